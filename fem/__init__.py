@@ -1,0 +1,1 @@
+"""Spectral (hp) finite elements on one cross-section; everything here is dimensionless."""

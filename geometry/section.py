@@ -1,0 +1,116 @@
+"""A cross-section: closed loops of named curves, held at unit size about the origin."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+from geometry.curves import Curve, Line, cross
+from geometry.errors import InputError, Notice, place
+from geometry.outline import Flaw, Outline, trace_outline
+
+
+class Edge(NamedTuple):
+    curve: Curve
+    wall: str
+
+
+Loop = Sequence[Edge]
+
+
+@dataclass(frozen=True)
+class Section:
+    """The fluid is on the left of every edge: the outer loop comes first and runs anticlockwise.
+
+    A point z of the loops stands for `origin + size * z` in the user's coordinates and `unit`.
+    """
+
+    loops: tuple[Loop, ...]
+    origin: complex
+    size: float
+    unit: str
+    wall_names: tuple[str, ...]
+    """Every name that the user may give, walls that have shrunk to nothing included."""
+    notices: tuple[Notice, ...] = ()
+
+    @classmethod
+    def from_loops(
+        cls, loops: Sequence[Loop], unit: str, notices: Sequence[Notice] = ()
+    ) -> "Section":
+        """Normalise loops in the user's coordinates, each in either direction."""
+        names = tuple(dict.fromkeys(edge.wall for loop in loops for edge in loop))
+        origin, size = extent(loops[0])
+        scaled: list[Loop] = []
+        for index, loop in enumerate(loops):
+            edges = [
+                Edge(curve.rescaled(origin, size), wall)
+                for curve, wall in loop
+                if not (isinstance(curve, Line) and curve.start == curve.end)
+            ]
+            if (sum(edge.curve.moments.area for edge in edges) < 0) == (index == 0):
+                edges = [Edge(curve.reversed(), wall) for curve, wall in edges[::-1]]
+            scaled.append(edges)
+        return cls(tuple(scaled), origin, size, unit, names, tuple(notices))
+
+    @cached_property
+    def edges(self) -> list[Edge]:
+        return [edge for loop in self.loops for edge in loop]
+
+    @cached_property
+    def walls(self) -> list[str]:
+        """Names of the walls that have a length."""
+        present = {edge.wall for edge in self.edges}
+        return [name for name in self.wall_names if name in present]
+
+    @cached_property
+    def outline(self) -> Outline:
+        """Chords that stand for the curves; raises InputError if the walls cross or touch."""
+        try:
+            return trace_outline([[edge.curve for edge in loop] for loop in self.loops])
+        except Flaw as flaw:
+            where = self.to_user(flaw.where)
+            detail = flaw.template.format(place(where))
+            raise InputError(flaw.code, detail, (where.real, where.imag)) from None
+
+    def to_user(self, point: complex) -> complex:
+        return self.origin + self.size * point
+
+    def straightened(self, kinds: dict[str, Hashable]) -> "Section":
+        """Join each run of collinear lines whose walls are of one kind; it keeps its first name."""
+        loops = tuple(_join_collinear(loop, kinds) for loop in self.loops)
+        return self if sum(map(len, loops)) == len(self.edges) else replace(self, loops=loops)
+
+
+def extent(loop: Loop) -> tuple[complex, float]:
+    """A point in the middle of a loop, and roughly its largest dimension."""
+    points = [curve.start for curve, _ in loop]
+    for curve, _ in loop:
+        if not isinstance(curve, Line):
+            points += [complex(curve.at(t)) for t in (0.25, 0.5, 0.75)]
+    xs, ys = [z.real for z in points], [z.imag for z in points]
+    low, high = complex(min(xs), min(ys)), complex(max(xs), max(ys))
+    return (low + high) / 2, max((high - low).real, (high - low).imag)
+
+
+def _join_collinear(loop: Loop, kinds: dict[str, Hashable]) -> Loop:
+    def continues(first: Edge, second: Edge) -> bool:
+        a, b = first.curve, second.curve
+        if not (isinstance(a, Line) and isinstance(b, Line)):
+            return False
+        before, after = a.end - a.start, b.end - b.start
+        return (
+            abs(cross(before, after)) <= 1e-14 * abs(before + after)
+            and (before.conjugate() * after).real > 0
+            and kinds[first.wall] == kinds[second.wall]
+        )
+
+    joined = [loop[0]]
+    for edge in loop[1:]:
+        if continues(joined[-1], edge):
+            joined[-1] = Edge(Line(joined[-1].curve.start, edge.curve.end), joined[-1].wall)
+        else:
+            joined.append(edge)
+    if len(joined) > 2 and continues(joined[-1], joined[0]):
+        last = joined.pop()
+        joined[0] = Edge(Line(last.curve.start, joined[0].curve.end), last.wall)
+    return joined

@@ -1,0 +1,82 @@
+"""What every kind of section that users can describe has in common."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+
+from pydantic import Field
+
+from geometry.curves import Moments, bulged
+from geometry.errors import InputError, Notice
+from geometry.fields import Input
+from geometry.limits import current_limits
+from geometry.section import Edge, Loop, Section, extent
+from geometry.units import Unit
+
+
+class Shape(Input):
+    type: str
+    unit: Unit = Field("m", description="Unit of the section's lengths.")
+
+    @abstractmethod
+    def loops(self, notices: list[Notice]) -> list[Loop]:
+        """The outer loop, then the holes; any clean-up on the way is added to `notices`."""
+
+    def check_size(self) -> None:
+        """Refuse a description that is past the limits, without building it."""
+
+    def build(self) -> Section:
+        """The valid section, or an InputError."""
+        self.check_size()
+        notices: list[Notice] = []
+        loops = self.loops(notices)
+        if extent(loops[0])[1] < 1e-30:
+            raise InputError("degenerate_outline", "The outline is smaller than 1e-30 of its unit.")
+        section = Section.from_loops(loops, self.unit, notices)
+        _check(section)
+        return section
+
+
+def _check(section: Section) -> None:
+    length, area, _, _ = Moments.total([edge.curve.moments for edge in section.edges])
+    limit = current_limits().max_aspect_ratio
+    slender = length**2 > 4 * area * (limit + 3)
+    # Lobes of opposite sense cancel in the area: where they cross is the more useful message.
+    if not slender or (len(section.edges) > 3 and area < 1e-9) or len(section.loops) > 1:
+        _ = section.outline
+    if slender:
+        ratio = f"{length**2 / (4 * area):.3g}" if area > 0 else "infinite"
+        raise InputError(
+            "too_slender",
+            f"The section's aspect ratio (perimeter over hydraulic diameter) is {ratio}; "
+            f"the limit is {limit}. Check its sizes, or raise DUCTWISE_MAX_ASPECT_RATIO.",
+        )
+
+
+def check_counts(vertices: int, holes: int = 0) -> None:
+    limits = current_limits()
+    for name, count, limit in (
+        ("vertices", vertices, limits.max_vertices),
+        ("holes", holes, limits.max_holes),
+    ):
+        if count > limit:
+            raise InputError(
+                f"too_many_{name}",
+                f"The section has {count} {name}; the limit is {limit}. "
+                f"Simplify it, or raise DUCTWISE_MAX_{name.upper()}.",
+            )
+
+
+def require(condition: bool, detail: str) -> None:
+    if not condition:
+        raise InputError("invalid_dimensions", detail)
+
+
+def chain(points: Sequence[complex], walls: Sequence[str], bulges: Sequence[float] = ()) -> Loop:
+    """The loop through the points, with a wall name and optionally a bulge for each edge."""
+    ends = [*points[1:], points[0]]
+    return [
+        Edge(bulged(complex(start), complex(end), bulge if start != end else 0), wall)
+        for start, end, wall, bulge in zip(
+            points, ends, walls, bulges or [0.0] * len(points), strict=True
+        )
+    ]

@@ -1,0 +1,1 @@
+"""The doors: HTTP, the command line, the page, workers and the job store."""
