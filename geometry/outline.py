@@ -55,6 +55,15 @@ class Piece(NamedTuple):
         leaving, arriving = (complex(curve.velocity(t)) * (t1 - t0) for t in (t0, t1))
         return cls(edge, t0, t1, start, end, leaving, arriving, True)
 
+    def halves(self, curve: Curve, t: float) -> tuple["Piece", "Piece"]:
+        edge, t0, t1, start, end, leaving, arriving, curved = self
+        middle, velocity = complex(curve.at(t)), complex(curve.velocity(t))
+        share = (t - t0) / (t1 - t0)
+        return (
+            Piece(edge, t0, t, start, middle, leaving * share, velocity * (t - t0), curved),
+            Piece(edge, t, t1, middle, end, velocity * (t1 - t), arriving * (1 - share), curved),
+        )
+
 
 @dataclass(frozen=True)
 class Outline:
@@ -144,7 +153,7 @@ def _cut(loops: Sequence[Sequence[Curve]], cuts: list[list[float]]) -> Outline:
     for loop in loops:
         first = len(pieces)
         for curve in loop:
-            if len(loop) < 3 and not isinstance(curve, Line) and len(cuts[edge]) == 2:
+            if len(loop) < 3 and len(cuts[edge]) == 2:
                 cuts[edge].insert(1, 0.5)
             pieces += [Piece.of(curve, edge, t0, t1) for t0, t1 in pairwise(cuts[edge])]
             edge += 1

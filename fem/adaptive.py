@@ -1,0 +1,69 @@
+"""Solve, estimate, refine: the loop that every problem with an error estimate runs."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+import numpy as np
+
+from fem.arrays import Reals
+from fem.discretisation import Discretisation, OverBudget
+from fem.indicators import Estimated, error_shares
+from fem.skeleton import NotPositiveDefinite
+from fem.space import Space
+from fem.threads import single_threaded
+from geometry.errors import InputError
+
+MAX_PASSES = 16
+MAX_IDLE_PASSES = 3
+# The round-off of the matrices, which no refinement removes.
+ERROR_FLOOR = 2e-12
+
+State = TypeVar("State")
+
+
+@dataclass(frozen=True)
+class Pass(Generic[State]):
+    space: Space
+    state: State
+    values: list[float]
+    errors: Reals
+
+
+def converge(
+    plan: Discretisation, solve: Callable[[Space], tuple[State, list[Estimated]]]
+) -> Pass[State]:
+    """The first pass that meets the tolerance, or else the best that the limits allow."""
+    best: Pass[State] | None = None
+    idle = 0
+    with single_threaded():
+        space = plan.first_space()
+        for _ in range(MAX_PASSES):
+            try:
+                state, numbers = solve(space)
+            except (NotPositiveDefinite, np.linalg.LinAlgError):
+                if best or not plan.layers.any():
+                    break
+                plan.layers //= 2
+                space = plan.first_space()
+                continue
+            shares = error_shares(space, plan.corners, numbers)
+            fixed = np.array([n.algebraic_error for n in numbers]) + plan.wall_error + ERROR_FLOOR
+            errors = shares.sum(axis=1) + fixed
+            idle = 0 if best is None or errors.max() < 0.7 * best.errors.max() else idle + 1
+            if best is None or errors.max() < best.errors.max():
+                best = Pass(space, state, [n.value for n in numbers], errors)
+            if errors.max() <= plan.tolerance or idle == MAX_IDLE_PASSES:
+                break
+            del state, numbers
+            # Refining by the worst number alone would leave a close second for another pass.
+            worst = shares.max(axis=0)
+            plan.refine(space, worst * (errors.max() / worst.sum()) ** 0.5)
+            try:
+                space = plan.space()
+            except OverBudget:
+                break
+    if best is None:
+        detail = "The section has a gap too thin for double precision. Widen or close it."
+        raise InputError("ill_conditioned", detail)
+    return best

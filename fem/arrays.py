@@ -1,0 +1,20 @@
+"""Array types, and the letters that docstrings use for their shapes.
+
+E elements, n shape functions of one element, q quadrature points of one element.
+
+Fields and loads are both kept element by element, as (E, n). A field repeats the coefficients
+that elements share and a load leaves them unsummed, so `dot(field, load)` is their true product
+and only a factorisation ever needs a global vector.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Reals = NDArray[np.float64]
+Complexes = NDArray[np.complex128]
+Indices = NDArray[np.intp]
+Flags = NDArray[np.bool_]
+
+
+def dot(field: Reals, load: Reals) -> float:
+    return float(np.vdot(field, load))

@@ -1,0 +1,71 @@
+"""fRe and the three Nusselt numbers of one duct, refined to a tolerance."""
+
+from dataclasses import dataclass
+
+from fem.adaptive import converge
+from fem.arrays import Reals
+from fem.discretisation import Discretisation
+from fem.duct import Duct
+from fem.flow import friction_number, solve_flow
+from fem.heat_flux import solve_h1, solve_h2, thermal_walls
+from fem.indicators import Estimated
+from fem.operator import Operator
+from fem.profile import Profile, describe_profile
+from fem.skeleton import Skeleton
+from fem.space import Space
+from fem.wall_temperature import solve_t
+
+NAMES = ("fRe", "Nu_H1", "Nu_H2", "Nu_T")
+
+
+@dataclass(frozen=True)
+class Fields:
+    """Coefficients on the space, (E, n)."""
+
+    velocity: Reals
+    """u/ū"""
+    h1: Reals
+    """(wall − fluid temperature)·k/(heat per length)"""
+    h2: Reals
+    """The same up to a constant."""
+    t: Reals
+    """Wall − fluid temperature, up to a factor of either sign."""
+
+
+@dataclass(frozen=True)
+class Developed:
+    numbers: dict[str, tuple[float, float]]
+    """Each number on Dh, and its relative error."""
+    profile: Profile
+    fields: Fields
+    space: Space
+
+
+def solve_developed(
+    duct: Duct, tolerance: float, brinkman: float = 0.0, peclet: float | None = None
+) -> Developed:
+    def solve(space: Space) -> tuple[tuple[Profile, Fields], list[Estimated]]:
+        return solve_on(space, duct, tolerance, brinkman, peclet)
+
+    best = converge(Discretisation(duct, tolerance), solve)
+    numbers = dict(zip(NAMES, zip(best.values, best.errors.tolist(), strict=True), strict=True))
+    return Developed(numbers, *best.state, best.space)
+
+
+def solve_on(
+    space: Space, duct: Duct, tolerance: float, brinkman: float = 0.0, peclet: float | None = None
+) -> tuple[tuple[Profile, Fields], list[Estimated]]:
+    """One pass, on a given space."""
+    operator = Operator(space, Skeleton(space))
+    flow = solve_flow(duct, operator)
+    u = flow.velocity
+    friction = Estimated(friction_number(duct, flow), [(flow.mean / flow.area, u, u)])
+    h2 = solve_h2(duct, operator, flow, brinkman, tolerance)
+    walls = thermal_walls(duct, space)
+    alike = duct.heated.all() and duct.slip_length == duct.jump_length
+    inverse = flow.inverse if alike else operator.inverse(walls)
+    h1 = solve_h1(duct, space, flow, inverse, brinkman)
+    start = h1.without_dissipation
+    t, mode = solve_t(duct, operator, flow, walls, inverse, start, peclet, tolerance)
+    fields = Fields(u, h1.field, h2.field, mode)
+    return (describe_profile(space, flow), fields), [friction, h1.nusselt, h2.nusselt, t]

@@ -1,0 +1,121 @@
+"""Cuts coarse triangles into geometric layers, toward corners and toward walls."""
+
+import cmath
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from fem.bending import Bends
+from fem.corners import LAYER_RATIO
+from fem.mesh import Mesh, Topology
+from fem.triangulation import Side, Triangle, Triangulation
+from geometry.outline import coordinates
+
+WIDEST_FAN_ANGLE = 1.65
+# Coordinates hold too few digits of anything smaller.
+SMALLEST_TIP = 1e-12
+
+
+class Grading:
+    """A copy of a coarse mesh whose sides can be split; every part remembers its coarse parent."""
+
+    def __init__(self, coarse: Triangulation) -> None:
+        self.points = list(coarse.points)
+        self.parents: list[Triangle] = list(coarse.triangles())
+        self.walls = {side: piece.edge for side, piece in coarse.walls.items()}
+        self.following = dict(coarse.following)
+        self.left: dict[Side, tuple[int, int]] = {}
+        """The apex and the parent of the triangle to the left of each side."""
+        for parent, (a, b, c) in enumerate(self.parents):
+            self.left[a, b], self.left[b, c], self.left[c, a] = (
+                (c, parent),
+                (a, parent),
+                (b, parent),
+            )
+        self._wall_parents = {side: self.left[side][1] for side in coarse.walls}
+
+    def split(self, a: int, b: int, fraction: float) -> int:
+        """Add a vertex on the side a–b, and halve the triangles on either hand."""
+        left, points, new = self.left, self.points, len(self.points)
+        points.append(points[a] + fraction * (points[b] - points[a]))
+        for u, v in ((a, b), (b, a)):
+            if (entry := left.pop((u, v), None)) is None:
+                continue
+            c, parent = entry
+            left[u, new] = left[new, v] = entry
+            left[c, u] = left[v, c] = new, parent
+            left[new, c], left[c, new] = (u, parent), (v, parent)
+            if (u, v) in self.walls:
+                self.walls[u, new] = self.walls[new, v] = self.walls.pop((u, v))
+                self.following[u], self.following[new] = new, v
+        return new
+
+    def _spokes(self, corner: int) -> list[int]:
+        spokes = [self.following[corner]]
+        while entry := self.left.get((corner, spokes[-1])):
+            spokes.append(entry[0])
+        return spokes
+
+    def grade_corners(self, layers: Sequence[int]) -> None:
+        points = self.points
+        graded = [(corner, count) for corner, count in enumerate(layers) if count]
+        for corner, _ in graded:
+            # The far side of a wide triangle passes close to the corner, in every layer.
+            for a, b in pairwise(self._spokes(corner)):
+                u, v = points[a] - points[corner], points[b] - points[corner]
+                if cmath.phase(v / u) > WIDEST_FAN_ANGLE:
+                    self.split(a, b, abs(u) / (abs(u) + abs(v)))
+        for corner, count in graded:
+            tip = points[corner]
+            # Splitting the longer spoke first leaves the shorter diagonal.
+            spokes = sorted(self._spokes(corner), key=lambda end: -abs(points[end] - tip))
+            for _ in range(count):
+                if abs(points[spokes[-1]] - tip) < SMALLEST_TIP:
+                    break
+                spokes = [self.split(corner, end, LAYER_RATIO) for end in spokes]
+
+    def grade_walls(self, is_graded: Callable[[int], bool], depths: Sequence[float]) -> None:
+        """Cut a layer at each of these falling depths along the chosen edges of the section."""
+        points = self.points
+        on_wall = {v for side, edge in self.walls.items() if is_graded(edge) for v in side}
+        for a, b in list(self.left):
+            across = (a, b) not in self.walls or not is_graded(self.walls[a, b])
+            if across and a in on_wall and b in on_wall and (a, b) in self.left:
+                self.split(a, b, 0.5)
+        for depth in depths:
+            spokes = {
+                (a, b) if a in on_wall else (b, a)
+                for a, b in self.left
+                if (a in on_wall) != (b in on_wall)
+            }
+            for length, a, b in sorted(
+                ((abs(points[b] - points[a]), a, b) for a, b in spokes), reverse=True
+            ):
+                if length > 1.6 * depth:
+                    self.split(a, b, depth / length)
+
+    def mesh(self, bends: Bends | None) -> Mesh:
+        rows = np.array(
+            [(a, b, *rest) for (a, b), rest in self.left.items() if a < b and a < rest[0]]
+        )
+        points, parents = np.array(self.points), rows[:, 3]
+        topology = Topology(coordinates(points).T.copy(), rows[:, :3].T.copy(), validate=False)
+        wall_keys = [(a << 32) + b if a < b else (b << 32) + a for a, b in self.walls]
+        low, high = topology.facets
+        edges = np.full(len(low), -1)
+        edges[((low << 32) + high).searchsorted(wall_keys)] = list(self.walls.values())
+        bent = np.zeros(0, np.intp)
+        bent_by = np.zeros((0, 1), np.intp)
+        if bends:
+            table = np.full((len(self.parents), 3), -1)
+            counts = [0] * len(self.parents)
+            for wall, side in enumerate(bends.sides):
+                parent = self._wall_parents[side]
+                table[parent, counts[parent]] = wall
+                counts[parent] += 1
+            bent = np.flatnonzero(table[parents, 0] >= 0)
+            bent_by = table[parents[bent], : max(counts)]
+        return Mesh(
+            topology, points[topology.t.T], edges[topology.t2f.T], parents, bends, bent, bent_by
+        )

@@ -1,0 +1,69 @@
+"""Each element's share of a field's error, from the decay of its highest polynomial degrees."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fem.arrays import Reals
+from fem.corners import SMOOTH, Corners
+from fem.space import Space
+from geometry.curves import cross
+
+# Calibrated with benchmarks/honesty.py.
+SAFETY = 3.0
+FASTEST_DECAY = 0.06
+SLOWEST_DECAY = 0.6
+
+
+@dataclass(frozen=True)
+class Estimated:
+    """A number, and what its relative error is made of.
+
+    Each term (weight, a, b) adds weight·∫ ∇(error of a)·∇(error of b), where b is the adjoint of a.
+    """
+
+    value: float
+    terms: Sequence[tuple[float, Reals, Reals]]
+    algebraic_error: float = 0.0
+
+
+def error_shares(space: Space, corners: Corners, numbers: Sequence[Estimated]) -> Reals:
+    """(numbers, E): each element's part of each number's relative discretisation error."""
+    fields = {id(field): field for number in numbers for term in number.terms for field in term[1:]}
+    norms = dict(zip(fields, error_norms(space, corners, list(fields.values())), strict=True))
+    return np.array(
+        [
+            sum(abs(weight) * norms[id(a)] * norms[id(b)] for weight, a, b in n.terms)
+            for n in numbers
+        ]
+    )
+
+
+def error_norms(space: Space, corners: Corners, fields: Sequence[Reals]) -> Reals:
+    """(fields, E): the error of each field on each element, in the energy norm."""
+    top, second, third = _shell_energies(space, fields)
+    measured = (top + second) / (second + third + 1e-300)
+    # At a corner the error falls as order^(-4·exponent), however fast the low degrees decay.
+    exponents = np.full(space.mesh.topology.doflocs.shape[1], SMOOTH)
+    exponents[: len(corners.exponent)] = corners.exponent
+    algebraic = (1 - 1 / space.order) ** (4 * exponents[space.mesh.topology.t].min(axis=0))
+    decay = np.maximum(np.minimum(measured, SLOWEST_DECAY), np.maximum(algebraic, FASTEST_DECAY))
+    # Symmetry can empty the top degree, so the one below vouches for it.
+    last = np.maximum(top, second * np.clip(measured, FASTEST_DECAY, SLOWEST_DECAY) / 2)
+    return np.sqrt(SAFETY * last * decay / (1 - decay))
+
+
+def _shell_energies(space: Space, fields: Sequence[Reals]) -> Reals:
+    """(SHELLS, fields, E): the energy in each of the highest degrees."""
+    ref = space.reference
+    energies = np.empty((len(fields), space.element_count, ref.shell_sums.shape[1]))
+    for rows in space.chunks:
+        dx, dy = space.tangents[:, rows]
+        by_x, by_y = np.array([field[rows] for field in fields]) @ ref.shells[:, None]
+        skew, length = dx.conjugate() * dy, abs(dy)
+        scale = 1 / (np.sqrt(abs(cross(dx, dy))) * length)
+        along = (length**2 * scale)[:, None] * by_x - (skew.real * scale)[:, None] * by_y
+        across = (skew.imag * scale)[:, None] * by_y
+        energies[:, rows] = (along * along + across * across) @ ref.shell_sums
+    return energies.transpose(2, 0, 1)

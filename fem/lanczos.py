@@ -1,0 +1,85 @@
+"""The lowest eigenpair of −∇²φ = λ·ρ·φ."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg.lapack import dstev
+
+from fem.arrays import Reals, dot
+from fem.operator import Inverse, Operator, Walls
+from fem.skeleton import NotPositiveDefinite
+from fem.space import Space
+
+# About what a new factorisation costs, and gains, in steps.
+STEPS_PER_SHIFT = 16
+MAX_SHIFTS = 12
+
+
+@dataclass(frozen=True)
+class Eigenpair:
+    value: float
+    field: Reals
+    """Scaled so that ∫ ρ·φ² = 1."""
+    error: float
+    """A bound on the relative error of the value that iterating further could remove."""
+
+
+def lowest_eigenpair(
+    operator: Operator,
+    walls: Walls,
+    inverse: Inverse,
+    weights: Reals,
+    start: Reals,
+    tolerance: float,
+) -> Eigenpair:
+    """Lanczos from a positive field; `weights` is ρ times the quadrature weights.
+
+    The residual itself must meet the tolerance, not its square over a gap: twin chambers have no
+    gap. Slots have many close eigenvalues, which a shift to just below the lowest spreads apart.
+    """
+    shift = 0.0
+    pair = _iterate(operator.space, inverse, shift, weights, start, tolerance)
+    for _ in range(MAX_SHIFTS):
+        if pair.error <= tolerance:
+            break
+        margin = min(pair.error * pair.value, (pair.value - shift) / 2)
+        while pair.value - margin > shift:
+            try:
+                shifted = operator.shifted((margin - pair.value) * weights)
+                inverse, shift = shifted.inverse(walls, check_sign=True), pair.value - margin
+                break
+            except NotPositiveDefinite:
+                margin *= 4
+        pair = _iterate(operator.space, inverse, shift, weights, pair.field, tolerance)
+    return pair
+
+
+def _iterate(
+    space: Space, inverse: Inverse, shift: float, weights: Reals, field: Reals, tolerance: float
+) -> Eigenpair:
+    load = space.apply_mass(weights, field)
+    norm = math.sqrt(dot(field, load))
+    basis: list[Reals] = []
+    diagonal, beside = [], []
+    while True:
+        basis.append(field / norm)
+        load /= norm
+        field = inverse(load)
+        diagonal.append(dot(field, load))
+        field -= diagonal[-1] * basis[-1]
+        if len(basis) > 1:
+            field -= norm * basis[-2]
+        load = space.apply_mass(weights, field)
+        norm = math.sqrt(max(dot(field, load), 0.0))
+        values, vectors, _ = dstev(diagonal, beside or [0.0])
+        top, mixture = float(values[-1]), vectors[:, -1].tolist()
+        value = shift + 1 / top
+        error = norm * abs(mixture[-1]) / (top**2 * value)
+        if error <= tolerance or len(basis) == STEPS_PER_SHIFT:
+            break
+        beside.append(norm)
+    combined = np.zeros_like(field)
+    for share, vector in zip(mixture, basis, strict=True):
+        combined += share * vector
+    return Eigenpair(value, combined, error)

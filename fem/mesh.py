@@ -1,0 +1,60 @@
+"""The mesh that problems are solved on: straight triangles, some of them bent onto curved walls."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from skfem import MeshTri1
+
+from fem.arrays import Complexes, Indices, Reals
+from fem.bending import Bends
+
+
+class Topology(MeshTri1):
+    """scikit-fem's triangle mesh, with a quicker search for its facets."""
+
+    @staticmethod
+    def build_entities(t: Any, indices: Any, sort: bool = True) -> tuple[Any, Any]:
+        # The connectivity is sorted, so one integer stands for each facet.
+        ends = t[np.transpose(indices)].astype(np.int64)
+        keys = (ends[0] << 32) + ends[1]
+        ranked = np.sort(keys, axis=None)
+        unique = ranked[np.append(True, ranked[1:] != ranked[:-1])]
+        return np.array([unique >> 32, unique & 0xFFFFFFFF]), unique.searchsorted(keys)
+
+
+@dataclass(frozen=True)
+class Mesh:
+    topology: Topology
+    vertices: Complexes
+    """(E, 3), before bending."""
+    facet_edges: Indices
+    """(E, 3): the edge of the section that each facet lies on, or -1."""
+    parents: Indices
+    """(E,): the coarse triangle that each element is a part of."""
+    bends: Bends | None
+    bent: Indices
+    """The elements that bending moves."""
+    bent_by: Indices
+    """(bent, up to 3): the curved walls that move each of them, padded with -1."""
+
+    def bend(self, points: Reals, rows: slice = slice(None)) -> Complexes:
+        """Position and both tangent vectors, (3, bent, q), at barycentric points (3, q)."""
+        assert self.bends is not None
+        vertices, walls = self.vertices[self.bent[rows]], self.bent_by[rows]
+        frame = np.array(self.bends.displace(walls[:, 0], vertices, points))
+        for column in walls.T[1:]:
+            if (also := np.flatnonzero(column >= 0)).size:
+                frame[:, also] += self.bends.displace(column[also], vertices[also], points)
+        frame[0] += vertices @ points
+        frame[1:] += (vertices[:, 1:] - vertices[:, :1]).T[:, :, None]
+        return frame
+
+    def frames(self, points: Reals) -> Complexes:
+        """Position and both tangent vectors, (3, E, q), of every element."""
+        frame = np.empty((3, len(self.vertices), points.shape[1]), complex)
+        frame[0] = self.vertices @ points
+        frame[1:] = (self.vertices[:, 1:] - self.vertices[:, :1]).T[:, :, None]
+        if self.bent.size:
+            frame[:, self.bent] = self.bend(points)
+        return frame

@@ -1,0 +1,80 @@
+"""−∇·(k∇u) + ρu with its interior unknowns condensed, and its inverse under a wall condition."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from fem.arrays import Flags, Reals
+from fem.skeleton import Skeleton
+from fem.space import Space
+
+Inverse = Callable[[Reals], Reals]
+"""Takes a load and gives the field."""
+
+
+@dataclass(frozen=True)
+class Walls:
+    """u + length·∂u/∂n = 0 on these facets, and no flux through the others."""
+
+    facets: Flags
+    length: float = 0.0
+
+
+class Operator:
+    def __init__(
+        self,
+        space: Space,
+        skeleton: Skeleton,
+        reaction: Reals | None = None,
+        conductivity: Reals | None = None,
+    ) -> None:
+        """`reaction` is ρ times the quadrature weights; `conductivity` is k for each element."""
+        self.space, self.skeleton = space, skeleton
+        count, rim = space.element_count, 3 * space.order
+        inner = space.dofs.shape[1] - rim
+        self._condensed = np.empty((count, rim, rim))
+        self._interior = np.empty((count, inner, inner))
+        self._extension = np.empty((count, inner, rim))
+        for rows in space.chunks:
+            matrices = space.stiffness(rows)
+            if conductivity is not None:
+                matrices *= conductivity[rows, None, None]
+            if reaction is not None:
+                matrices += space.mass(reaction[rows])
+            coupling = matrices[:, rim:, :rim]
+            self._interior[rows] = np.linalg.inv(matrices[:, rim:, rim:])
+            extension = np.matmul(self._interior[rows], coupling, out=self._extension[rows])
+            self._condensed[rows] = (
+                matrices[:, :rim, :rim] - coupling.transpose(0, 2, 1) @ extension
+            )
+
+    def shifted(self, reaction: Reals) -> "Operator":
+        return Operator(self.space, self.skeleton, reaction)
+
+    def inverse(
+        self, walls: Walls | None, pinned: bool = False, check_sign: bool = False
+    ) -> Inverse:
+        """With no walls all are insulated; `pinned` then fixes the free constant."""
+        space, dofs = self.space, self.skeleton.dofs
+        matrices, held = self._condensed, np.zeros(0, np.intp)
+        if pinned:
+            held = dofs[space.weights[:, 0].argmax(), 2:3]
+        if walls and walls.length:
+            elements, mass = space.wall_mass(walls.facets)
+            matrices = matrices.copy()
+            matrices[elements] += mass / walls.length
+        elif walls:
+            held = dofs[walls.facets @ space.reference.on_facet]
+        solve_skeleton = self.skeleton.factorise(matrices, held, check_sign)
+        interior, extension = self._interior, self._extension
+        rim, slots, size = dofs.shape[1], dofs.ravel(), self.skeleton.size
+
+        def solve(load: Reals) -> Reals:
+            inside = load[:, None, rim:]
+            condensed = load[:, :rim] - (inside @ extension)[:, 0]
+            outer = solve_skeleton(np.bincount(slots, condensed.ravel(), size))[dofs]
+            inner = (inside @ interior)[:, 0] - (extension @ outer[:, :, None])[:, :, 0]
+            return np.concatenate([outer, inner], axis=1)
+
+        return solve

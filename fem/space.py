@@ -1,0 +1,165 @@
+"""Polynomials of one order on a mesh, and the integrals that every problem is made of.
+
+Stock assembly calls Python once for each pair of shape functions. Here reference tables are
+contracted with all elements' metrics at once; `fem.forms` states the same integrals as weak forms.
+"""
+
+from functools import cached_property
+
+import numpy as np
+from skfem.assembly import Dofs
+
+from fem.arrays import Complexes, Flags, Indices, Reals
+from fem.element import reference
+from fem.mesh import Mesh
+from geometry.curves import cross
+
+# Elements are handled this many matrix entries at a time, which bounds the temporary arrays.
+CHUNK_ENTRIES = 400_000
+
+
+class InvertedElement(ArithmeticError):
+    """Bending has folded these elements over."""
+
+    def __init__(self, elements: Indices) -> None:
+        self.elements = elements
+
+
+class Space:
+    def __init__(self, mesh: Mesh, order: int) -> None:
+        self.mesh, self.order = mesh, order
+        self.reference = ref = reference(order)
+        numbering = Dofs(mesh.topology, ref.element)
+        self.dofs: Indices = numbering.element_dofs.T
+        """(E, n)"""
+        self.size = int(numbering.N)
+        self.element_count = len(self.dofs)
+        self.tangents: Complexes = (mesh.vertices[:, 1:] - mesh.vertices[:, :1]).T
+        """(2, E): the columns of each element's Jacobian, or of its mean."""
+        determinant = cross(*self.tangents)
+        self.weights: Reals = abs(determinant)[:, None] * ref.weights
+        """(E, q): the area that each quadrature point stands for."""
+        self._bent_tangents = np.zeros((2, 0, ref.points.shape[1]), complex)
+        if mesh.bent.size:
+            self._bend(np.sign(determinant[mesh.bent]))
+
+    def _bend(self, orientation: Reals) -> None:
+        mesh, weights = self.mesh, self.reference.weights
+        parts = [
+            mesh.bend(self.reference.points, rows)[1:] for rows in self._chunks(len(mesh.bent))
+        ]
+        self._bent_tangents = np.concatenate(parts, axis=1)
+        inside = self._bent_tangents[..., : len(weights)]
+        determinant = cross(*inside) * orientation[:, None]
+        if determinant.min() <= 0:
+            raise InvertedElement(mesh.bent[determinant.min(axis=1) <= 0])
+        self.weights[mesh.bent] = determinant * weights
+        self.tangents[:, mesh.bent] = inside @ (2 * weights)
+
+    def _chunks(self, count: int) -> list[slice]:
+        step = CHUNK_ENTRIES // self.dofs.shape[1] ** 2
+        return [slice(first, min(first + step, count)) for first in range(0, count, step)]
+
+    @cached_property
+    def chunks(self) -> list[slice]:
+        return self._chunks(self.element_count)
+
+    def values(self, field: Reals) -> Reals:
+        """A field at the quadrature points, (E, q)."""
+        return field @ self.reference.values
+
+    def load(self, weights: Reals) -> Reals:
+        """∫ ρ·v, where `weights` is ρ times `self.weights`."""
+        return weights @ self.reference.values.T
+
+    def apply_mass(self, weights: Reals, field: Reals) -> Reals:
+        """∫ ρ·field·v."""
+        return self.load(weights * self.values(field))
+
+    def mass(self, weights: Reals) -> Reals:
+        """Element matrices of ∫ ρ·u·v, for any rows of the weights."""
+        values = self.reference.values
+        return (values * weights[:, None, :]) @ values.T
+
+    def stiffness(self, rows: slice) -> Reals:
+        """Element matrices of ∫ ∇u·∇v."""
+        ref, count = self.reference, self.dofs.shape[1]
+        dx, dy = self.tangents[:, rows]
+        skew = dx.conjugate() * dy
+        metric = np.array([abs(dy) ** 2, -skew.real, abs(dx) ** 2]) / abs(skew.imag)
+        matrices = (metric.T @ ref.stiffness).reshape(-1, count, count)
+        bent = self.mesh.bent
+        if bent.size:
+            first, last = bent.searchsorted([rows.start, rows.stop])
+            dx, dy = self._bent_tangents[:, first:last, : len(ref.weights)]
+            skew, length = dx.conjugate() * dy, abs(dy)
+            # The metric's Cholesky factor turns the integral into one matrix product.
+            scale = np.sqrt(ref.weights / abs(skew.imag)) / length
+            factor = np.array([length**2, -skew.real, abs(skew.imag)]) * scale
+            by_x, by_y = ref.gradients
+            slopes = np.empty((last - first, count, 2, len(ref.weights)))
+            np.multiply(factor[0, :, None], by_x, out=slopes[:, :, 0])
+            slopes[:, :, 0] += factor[1, :, None] * by_y
+            np.multiply(factor[2, :, None], by_y, out=slopes[:, :, 1])
+            flat = slopes.reshape(last - first, count, 2 * len(ref.weights))
+            matrices[bent[first:last] - rows.start] = flat @ flat.transpose(0, 2, 1)
+        return matrices
+
+    @cached_property
+    def _reference_slopes(self) -> Complexes:
+        """(2, E, 1 or q): the gradients of the two reference coordinates."""
+        tangents = self.tangents[:, :, None]
+        if self.mesh.bent.size:
+            count = len(self.reference.weights)
+            tangents = tangents.repeat(count, axis=2)
+            tangents[:, self.mesh.bent] = self._bent_tangents[..., :count]
+        dx, dy = tangents
+        return np.array([dy, -dx]) * (-1j / cross(dx, dy))
+
+    def gradient(self, field: Reals) -> Complexes:
+        """∇field at the quadrature points, (E, q)."""
+        parts = (field @ self.reference.gradients) * self._reference_slopes
+        return parts[0] + parts[1]
+
+    def flux_load(self, weighted_flux: Complexes) -> Reals:
+        """∫ flux·∇v, where `weighted_flux` is the flux times `self.weights`."""
+        parts = (self._reference_slopes * weighted_flux.conjugate()).real
+        loads = np.ascontiguousarray(parts) @ self.reference.gradients.transpose(0, 2, 1)
+        return loads[0] + loads[1]
+
+    def apply_stiffness(self, field: Reals, weights: Reals | None = None) -> Reals:
+        """∫ ρ·∇field·∇v. In stretched elements this loses half the digits that the matrices lose."""
+        return self.flux_load(self.gradient(field) * (self.weights if weights is None else weights))
+
+    def facets_on(self, edges: Flags | None = None) -> Flags:
+        """(E, 3): the facets on the chosen edges of the section, or on any."""
+        labels = self.mesh.facet_edges
+        return labels >= 0 if edges is None else np.append(edges, False)[labels]
+
+    def wall_weights(self, facets: Flags) -> Reals:
+        """(E, 3f): the length that each point on these facets stands for, and zero elsewhere."""
+        ref = self.reference
+        dx, dy = self.tangents
+        weights = (abs(np.array([dx, dy - dx, dy])).T * facets)[:, :, None] * ref.facet_weights
+        if (bent := self.mesh.bent).size:
+            dx, dy = self._bent_tangents[..., len(ref.weights) :].reshape(2, len(bent), 3, -1)
+            speed = abs(np.stack([dx[:, 0], dy[:, 1] - dx[:, 1], dy[:, 2]], axis=1))
+            weights[bent] = speed * facets[bent, :, None] * ref.facet_weights
+        return weights.reshape(self.element_count, -1)
+
+    def wall_load(self, facets: Flags) -> Reals:
+        """∮ v."""
+        return self.wall_weights(facets) @ self.reference.facet_values
+
+    def wall_mass(self, facets: Flags) -> tuple[Indices, Reals]:
+        """The elements on these facets, and their matrices of ∮ u·v without interior functions."""
+        elements = np.flatnonzero(facets.any(axis=1))
+        values = self.reference.facet_values[:, : 3 * self.order]
+        return elements, (values.T * self.wall_weights(facets)[elements, None, :]) @ values
+
+    @cached_property
+    def one(self) -> Reals:
+        """The constant field."""
+        field = np.zeros(self.dofs.shape)
+        field[:, :3] = 1
+        return field
