@@ -7,22 +7,21 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from ductwise.accuracy import Solver, report
+from ductwise.ducts import DuctRequest, prepare
 from ductwise.estimates import EstimateRequest, Models, apply_models
-from ductwise.schema import Output, heated_walls, parse
-from ductwise.section_summary import Geometry, summarise
-from ductwise.slip import Slip, SlipLengths, slip_lengths
+from ductwise.schema import Output, parse
+from ductwise.section_summary import Geometry
+from ductwise.slip import SlipLengths
 from geometry.errors import Notice
 from geometry.fields import NotBoolean
-from geometry.properties import measure
 
 
-class SolveRequest(EstimateRequest):
+class SolveRequest(DuctRequest, EstimateRequest):
     """A cross-section and its wall conditions."""
 
     tolerance: Annotated[float, Field(ge=1e-9, le=1e-2), NotBoolean] = Field(
         1e-6, description="Relative error wanted in fRe and every Nu."
     )
-    slip: Slip | None = Field(None, description="First-order slip and temperature jump.")
     brinkman: Annotated[float, Field(ge=-1e6, le=1e6), NotBoolean] | None = Field(
         None,
         description="Brinkman number μ·ū²/(q″·Dh), q″ being the mean flux into the fluid on the "
@@ -82,17 +81,12 @@ class SolveResult(Output):
 def solve(section: Any = None, **options: Any) -> SolveResult:
     """Solve for fRe, Nu_H1, Nu_H2 and Nu_T; the keywords are those of `SolveRequest`."""
     from fem.developed import solve_developed
-    from fem.duct import Duct
 
     started = time.perf_counter()
     request = parse(SolveRequest, {"section": section, **options})
-    built = request.section.build()
-    notices = list(built.notices)
-    heated = heated_walls(built, request.adiabatic, notices)
-    lengths = slip_lengths(request.slip, notices)
-    properties = measure(built)
-    geometry = summarise(built, properties, heated)
-    duct = Duct.of(built, heated, lengths.slip_length, lengths.jump_length)
+    problem = prepare(request)
+    properties, geometry, notices = problem.properties, problem.geometry, problem.notices
+    duct = problem.duct
     solution = solve_developed(duct, request.tolerance, request.brinkman or 0, request.peclet)
 
     to_root_area = properties.perimeter / (4 * math.sqrt(properties.area))
@@ -110,12 +104,12 @@ def solve(section: Any = None, **options: Any) -> SolveResult:
         kinetic_energy_factor=profile.energy,
         incremental_pressure_drop_estimate=2 * (profile.energy - profile.momentum),
     )
-    slips = bool(lengths.slip_length or lengths.jump_length)
+    slips = bool(duct.slip_length or duct.jump_length)
     physics = ["slip"] * slips + ["dissipation"] * bool(request.brinkman)
     models = apply_models(
         geometry, properties, request.submodel, notices, physics, fanning.sqrtA, exact.Nu_H1.sqrtA
     )
-    notices += _physics_notices(request, lengths, exact)
+    notices += _physics_notices(request, bool(duct.slip_length), exact)
     error = max(number.error for number in numbers.values())
     solver = report(solution.space, error, request.tolerance, started, notices)
     return SolveResult(
@@ -123,20 +117,20 @@ def solve(section: Any = None, **options: Any) -> SolveResult:
         exact=exact,
         flow=flow,
         models=models,
-        slip=lengths if request.slip else None,
+        slip=problem.slip,
         solver=solver,
         warnings=notices,
     )
 
 
-def _physics_notices(request: SolveRequest, lengths: SlipLengths, exact: Exact) -> list[Notice]:
+def _physics_notices(request: SolveRequest, slides: bool, exact: Exact) -> list[Notice]:
     messages = {}
     if request.brinkman:
         messages["brinkman_not_in_Nu_T"] = (
             "`brinkman` is defined by a wall flux, which the T condition does not fix: "
             "Nu_T is given without dissipation."
         )
-        if lengths.slip_length:
+        if slides:
             messages["wall_work_left_out"] = (
                 "Dissipation is that within the fluid. The work of slip at the wall counts as part "
                 "of q″, and a gas's expansion work is left out."

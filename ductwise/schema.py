@@ -31,11 +31,12 @@ def _plain_section(section: Any) -> Any:
         points, *holes = map(shapely.get_coordinates, shapely.get_rings(section))
         section = {"type": "polygon", "points": points, "holes": holes}
     if isinstance(section, dict) and section.get("type") == "polygon":
-        return {key: _listed(value) for key, value in section.items()}
+        return {key: listed(value) for key, value in section.items()}
     return section
 
 
-def _listed(value: Any) -> Any:
+def listed(value: Any) -> Any:
+    """NumPy arrays as lists; anything else as it is."""
     if isinstance(value, list | tuple) and value and isinstance(value[0], np.ndarray):
         return [item.tolist() if isinstance(item, np.ndarray) else item for item in value]
     return value.tolist() if isinstance(value, np.ndarray) else value

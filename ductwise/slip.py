@@ -74,7 +74,3 @@ class Slip(Input):
             detail = f"slip: the slip or jump length comes to more than {LONGEST:g} Dh."
             raise InputError("invalid_request", detail)
         return SlipLengths(slip_length=slip, jump_length=jump)
-
-
-def slip_lengths(slip: Slip | None, notices: list[Notice]) -> SlipLengths:
-    return slip.lengths(notices) if slip else SlipLengths(slip_length=0, jump_length=0)

@@ -29,13 +29,20 @@ def first_order(tolerance: float) -> int:
 
 
 class Discretisation:
-    def __init__(self, duct: Duct, tolerance: float) -> None:
+    def __init__(
+        self,
+        duct: Duct,
+        tolerance: float,
+        fewest_elements: float = FEWEST_ELEMENTS,
+        budget: float = 1.0,
+    ) -> None:
+        """`budget` is the share of the limit on unknowns that this problem may use."""
         self.duct, self.tolerance = duct, tolerance
-        self.max_unknowns = current_limits().max_unknowns
+        self.max_unknowns = int(budget * current_limits().max_unknowns)
         self.corners = Corners.of(duct.section, duct.heated)
         max_points = self.max_unknowns // MIN_ORDER**2
         self.coarse = CoarseMesh(
-            duct.section, self.corners, duct.area / FEWEST_ELEMENTS, max_points
+            duct.section, self.corners, duct.area / fewest_elements, max_points
         )
         self.bends = self._fit_walls()
         self.order = first_order(tolerance)

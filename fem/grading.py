@@ -1,7 +1,7 @@
-"""Cuts coarse triangles into geometric layers, toward corners and toward walls."""
+"""Cuts coarse triangles into geometric layers, toward corners."""
 
 import cmath
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -28,11 +28,7 @@ class Grading:
         self.left: dict[Side, tuple[int, int]] = {}
         """The apex and the parent of the triangle to the left of each side."""
         for parent, (a, b, c) in enumerate(self.parents):
-            self.left[a, b], self.left[b, c], self.left[c, a] = (
-                (c, parent),
-                (a, parent),
-                (b, parent),
-            )
+            self.add(a, b, c, parent)
         self._wall_parents = {side: self.left[side][1] for side in coarse.walls}
 
     def split(self, a: int, b: int, fraction: float) -> int:
@@ -75,25 +71,25 @@ class Grading:
                     break
                 spokes = [self.split(corner, end, LAYER_RATIO) for end in spokes]
 
-    def grade_walls(self, is_graded: Callable[[int], bool], depths: Sequence[float]) -> None:
-        """Cut a layer at each of these falling depths along the chosen edges of the section."""
-        points = self.points
-        on_wall = {v for side, edge in self.walls.items() if is_graded(edge) for v in side}
-        for a, b in list(self.left):
-            across = (a, b) not in self.walls or not is_graded(self.walls[a, b])
-            if across and a in on_wall and b in on_wall and (a, b) in self.left:
-                self.split(a, b, 0.5)
-        for depth in depths:
-            spokes = {
-                (a, b) if a in on_wall else (b, a)
-                for a, b in self.left
-                if (a in on_wall) != (b in on_wall)
-            }
-            for length, a, b in sorted(
-                ((abs(points[b] - points[a]), a, b) for a, b in spokes), reverse=True
-            ):
-                if length > 1.6 * depth:
-                    self.split(a, b, depth / length)
+    def grade_vertices(self, vertices: set[int]) -> None:
+        """Cut one layer round each vertex, on a wall or not."""
+        for _, a, b in self.leaving(vertices):
+            self.split(a, b, LAYER_RATIO)
+
+    def leaving(self, vertices: set[int]) -> list[tuple[float, int, int]]:
+        """The sides from these vertices to others, each after its length, the longest first."""
+        sides = {
+            (a, b) if a in vertices else (b, a)
+            for a, b in self.left
+            if (a in vertices) != (b in vertices)
+        }
+        return sorted(
+            ((abs(self.points[b] - self.points[a]), a, b) for a, b in sides), reverse=True
+        )
+
+    def add(self, a: int, b: int, c: int, parent: int) -> None:
+        left = self.left
+        left[a, b], left[b, c], left[c, a] = (c, parent), (a, parent), (b, parent)
 
     def mesh(self, bends: Bends | None) -> Mesh:
         rows = np.array(

@@ -77,18 +77,19 @@ class Triangulation:
             if piece and reach < 0.99 * abs(piece.end - piece.start):
                 ends = (piece.t0, piece.t1) if leg[0] == tip else (piece.t1, piece.t0)
                 t = self.curves[piece.edge].parameter_at_distance(reach, *ends)
-                done |= self._split_at(leg, t)
+                done |= self.split_wall_at(leg, t)
         return done
 
     def _split(self, side: Side, fraction: float) -> bool:
         piece = self.walls[side]
         if fraction == 0.5 or not piece.curved:
-            return self._split_at(side, piece.t0 + fraction * (piece.t1 - piece.t0))
+            return self.split_wall_at(side, piece.t0 + fraction * (piece.t1 - piece.t0))
         reach = fraction * abs(piece.end - piece.start)
         curve = self.curves[piece.edge]
-        return self._split_at(side, curve.parameter_at_distance(reach, piece.t0, piece.t1))
+        return self.split_wall_at(side, curve.parameter_at_distance(reach, piece.t0, piece.t1))
 
-    def _split_at(self, side: Side, t: float) -> bool:
+    def split_wall_at(self, side: Side, t: float) -> bool:
+        """Add the point of the curve's parameter t; False if there is no room for it."""
         (a, b), c, piece = side, self.apex[side], self.walls[side]
         first, second = piece.halves(self.curves[piece.edge], t)
         point = first.end

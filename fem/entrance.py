@@ -1,0 +1,189 @@
+"""The thermal entrance under a developed velocity: u·∂θ/∂x* = Dh²·∇²θ.
+
+On a reduced basis each wall condition is a short sum of exponentials in x*.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import eigh
+
+from fem.arrays import Reals, dot
+from fem.discretisation import Discretisation
+from fem.duct import Duct
+from fem.flow import solve_flow
+from fem.heat_flux import solve_h2, thermal_walls
+from fem.lanczos import lowest_eigenpair
+from fem.operator import Inverse, Operator, Walls
+from fem.order_comparison import raise_order
+from fem.reduction import Basis, shifts
+from fem.skeleton import Skeleton
+from fem.space import Space
+from fem.wall_layers import grade_walls, wall_depths
+
+DEVELOPED_WITHIN = 1.05
+# The length average starts this much nearer the inlet; a power law covers the little before it.
+LEAD = 30
+
+
+@dataclass(frozen=True)
+class Curves:
+    """Nu on Dh at each x*."""
+
+    local: Reals
+    mean: Reals
+    mean_by_temperature: Reals
+    developed: float
+    entrance_length: float
+
+
+@dataclass(frozen=True)
+class Entrance:
+    curves: dict[str, Curves]
+    errors: dict[str, float]
+    space: Space
+
+
+def solve_entrance(duct: Duct, x_star: Reals, tolerance: float) -> Entrance:
+    nearest = min(float(x_star.min()), 1e-3)
+    diameter = duct.hydraulic_diameter
+    slip = 8 * duct.slip_length / diameter
+    depths = wall_depths(diameter, nearest, slip / (1 + slip))
+    plan = Discretisation(duct, tolerance / 3)
+    # The boundary layer thickens toward a corner, where the flow is slow.
+    plan.layers = np.maximum(
+        plan.layers, (plan.corners.strength > 0.1) * math.ceil(len(depths) / 2)
+    )
+    grading = plan.grading()
+    grade_walls(grading, lambda edge: duct.heated[edge], depths)
+
+    def solve(space: Space) -> tuple[dict[str, Curves], Reals]:
+        curves = _curves(duct, space, x_star, nearest / LEAD)
+        return curves, np.array([[c.local, c.mean, c.mean_by_temperature] for c in curves.values()])
+
+    space, curves, change = raise_order(grading.mesh(plan.bends), tolerance, solve)
+    errors = change.max(axis=(1, 2)) + plan.wall_error + 1e-5
+    return Entrance(curves, dict(zip(curves, errors.tolist(), strict=True)), space)
+
+
+def _curves(duct: Duct, space: Space, x_star: Reals, nearest: float) -> dict[str, Curves]:
+    operator = Operator(space, Skeleton(space))
+    flow = solve_flow(duct, operator)
+    walls = thermal_walls(duct, space)
+    bulk = space.load(flow.weights) / flow.area
+    flux = space.wall_load(walls.facets)
+    flux = flux / dot(space.one, flux) - bulk
+    scale = duct.hydraulic_diameter**2
+
+    def extend(basis: Basis, inverse: Inverse, load: Reals) -> None:
+        # More vectors at a higher order let the comparison of orders see this error too.
+        for _ in range(1 + space.order // 2):
+            load = space.apply_mass(flow.weights, basis.add(inverse(load)))
+
+    isothermal, insulated = Basis(space, flow.weights), Basis(space, flow.weights)
+    inverse = operator.inverse(walls)
+    lowest = lowest_eigenpair(operator, walls, inverse, flow.weights, inverse(bulk), 1e-6)
+    isothermal.add(lowest.field)
+    extend(isothermal, inverse, bulk)
+    insulated.add(space.one)
+    settled = solve_h2(duct, operator, flow, 0, 1e-6).field
+    slowest = insulated.add(settled)
+    slowest_rate = dot(slowest, space.apply_stiffness(slowest))
+    for shift in shifts(min(slowest_rate, 2 * lowest.value), 1 / (scale * nearest)):
+        shifted = operator.shifted(shift * flow.weights)
+        extend(insulated, shifted.inverse(None), flux)
+        if shift > lowest.value / 7:
+            extend(isothermal, shifted.inverse(walls), bulk)
+
+    factor = duct.hydraulic_diameter / duct.heated_perimeter
+    stiffness, share = scale * _stiffness(space, isothermal, walls), isothermal.project(bulk)
+    identity = np.eye(len(share))
+    lengths, weights = _relaxation(identity, stiffness, share)
+    t = _wall_temperature(
+        lengths, weights * flow.area / lengths, factor * flow.area / scale, x_star
+    )
+    # With the wall's temperature free, only differences from the bulk temperature store heat.
+    lengths, weights = _relaxation(identity - flow.area * np.outer(share, share), stiffness, share)
+    h1 = _heat_input(lengths, weights * scale, 0.0, factor, x_star, nearest)
+    stiffness = scale * _stiffness(space, insulated, None)[1:, 1:]
+    lengths, weights = _relaxation(np.eye(len(stiffness)), stiffness, insulated.project(flux)[1:])
+    jump = duct.jump_length / duct.heated_perimeter
+    return {
+        "T": t,
+        "H1": h1,
+        "H2": _heat_input(lengths, weights * scale, jump, factor, x_star, nearest),
+    }
+
+
+def _stiffness(space: Space, basis: Basis, walls: Walls | None) -> Reals:
+    matrix = np.array([basis.project(space.apply_stiffness(field)) for field in basis.fields])
+    if walls and walls.length:
+        traces = (
+            basis.fields
+            @ space.reference.facet_values.T
+            * np.sqrt(space.wall_weights(walls.facets))
+        )
+        traces = traces.reshape(len(matrix), -1)
+        matrix += traces @ traces.T / walls.length
+    return matrix
+
+
+def _relaxation(mass: Reals, stiffness: Reals, load: Reals) -> tuple[Reals, Reals]:
+    """Each mode's decay length in x*, ascending, and its share of the steady response to the load."""
+    lengths, modes = eigh(mass, stiffness)
+    return np.maximum(lengths, 1e-15 * lengths[-1]), (load @ modes) ** 2
+
+
+def _wall_temperature(lengths: Reals, coefficients: Reals, factor: float, x_star: Reals) -> Curves:
+    """The bulk temperature is Σ coefficient·exp(−x*/length)."""
+    rates = 1 / lengths
+
+    def terms(x: Reals) -> Reals:
+        # The slowest decay is taken out, so that nothing underflows far downstream.
+        return coefficients * np.exp(-np.outer(x, rates - rates[-1]))
+
+    def local(x: Reals) -> Reals:
+        return factor * (terms(x) @ rates) / terms(x).sum(axis=1)
+
+    mean = factor * (rates[-1] - np.log(terms(x_star).sum(axis=1)) / x_star)
+    developed = factor * float(rates[-1])
+    return Curves(local(x_star), mean, mean, developed, _entrance_length(local, developed))
+
+
+def _heat_input(
+    lengths: Reals, weights: Reals, jump: float, factor: float, x_star: Reals, nearest: float
+) -> Curves:
+    """The wall is jump + Σ weight·(1 − exp(−x*/length)) above the bulk."""
+
+    def local(x: Reals) -> Reals:
+        return factor / (jump - np.expm1(-x[..., None] / lengths) @ weights)
+
+    spans = x_star[:, None] / lengths
+    by_temperature = factor / (jump + (1 + np.expm1(-spans) / spans) @ weights)
+    first, second = local(nearest * np.array([1.0, 1.5]))
+    lead = first * nearest / (1 - math.log(first / second, 1.5))
+    # Gauss panels in ln x*, none wider than 1, that end on every requested point.
+    ends = np.union1d(np.log(x_star), np.arange(math.log(nearest), math.log(x_star.max())))
+    nodes, gauss = np.polynomial.legendre.leggauss(4)
+    widths = np.diff(ends) / 2
+    x = np.exp(ends[:-1, None] + widths[:, None] * (nodes + 1))
+    integral = lead + np.append(0, np.cumsum((local(x) * x) @ gauss * widths))
+    mean = integral[ends.searchsorted(np.log(x_star))] / x_star
+    developed = factor / (jump + float(weights.sum()))
+    return Curves(
+        local(x_star), mean, by_temperature, developed, _entrance_length(local, developed)
+    )
+
+
+def _entrance_length(local: Callable[[Reals], Reals], developed: float) -> float:
+    """Where the local Nu, which only falls, comes within 5% of its end; 0 if it starts there."""
+    low, high = 1e-9, 1e12
+    for _ in range(5):
+        x = np.geomspace(low, high, 41)
+        above = int((local(x) > DEVELOPED_WITHIN * developed).sum())
+        if not above:
+            return 0.0
+        low, high = x[above - 1], x[min(above, 40)]
+    return math.sqrt(low * high)

@@ -1,0 +1,129 @@
+"""The Graetz eigenmodes: −Dh²·∇²φ = Λ·u·φ under the T condition."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse.linalg import LinearOperator, eigsh
+
+from fem.adaptive import converge
+from fem.arrays import Reals, dot
+from fem.discretisation import Discretisation
+from fem.duct import Duct
+from fem.flow import solve_flow
+from fem.heat_flux import thermal_walls
+from fem.indicators import Estimated
+from fem.lanczos import lowest_eigenpair
+from fem.operator import Inverse, Operator
+from fem.skeleton import Skeleton
+from fem.space import Space
+from fem.threads import single_threaded
+
+LEADING = 20
+# Coefficients of close modes are more sensitive than eigenvalues, so the solver aims well below
+# the accuracy that is promised.
+LEADING_AIM, LATER_AIM = 1e-8, 1e-5
+SAME_EIGENVALUE = 2e-8
+SPARE = 3
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    eigenvalues: Reals
+    coefficients: Reals
+    shapes: Reals
+    """(count, E, n), scaled so that the mean of u·φ² is 1."""
+
+
+@dataclass(frozen=True)
+class Modes:
+    spectrum: Spectrum
+    errors: Reals
+    """Relative, of the eigenvalues."""
+    coefficient_errors: Reals
+    """Absolute: the change from one order to the next."""
+    space: Space
+
+
+def solve_modes(duct: Duct, count: int) -> Modes:
+    leniency = np.where(np.arange(count) < LEADING, 1, LATER_AIM / LEADING_AIM)
+
+    def solve(space: Space) -> tuple[Spectrum, list[Estimated]]:
+        return _solve_on(space, duct, leniency)
+
+    plan = Discretisation(
+        duct, LEADING_AIM, fewest_elements=4 + 0.4 * count, budget=4 / (count + 20)
+    )
+    best = converge(plan, solve)
+    # One more order on the same mesh shows how settled the coefficients are.
+    with single_threaded():
+        step = 1 if best.space.size < plan.max_unknowns / 2 else -1
+        space = Space(best.space.mesh, best.space.order + step)
+        other = solve(space)[0]
+    change = abs(other.coefficients - best.state.coefficients) + 1e-12
+    if step < 0:
+        return Modes(best.state, best.errors * leniency, change, best.space)
+    return Modes(other, best.errors * leniency, change, space)
+
+
+def _solve_on(space: Space, duct: Duct, leniency: Reals) -> tuple[Spectrum, list[Estimated]]:
+    operator = Operator(space, Skeleton(space))
+    flow = solve_flow(duct, operator)
+    walls = thermal_walls(duct, space)
+    bulk = space.load(flow.weights)
+    inverse = operator.inverse(walls)
+    lowest = lowest_eigenpair(operator, walls, inverse, flow.weights, inverse(bulk), 1e-5)
+    # Just below the lowest eigenvalue, which spreads the close ones of a slot apart.
+    shift = 0.998 * lowest.value
+    shifted = operator.shifted(-shift * flow.weights).inverse(walls)
+    values, shapes = _lowest_modes(space, shifted, shift, flow.weights, len(leniency) + SPARE)
+    _gather_coefficients(values, shapes, bulk)
+    values, shapes = values[:-SPARE], shapes[:-SPARE]
+    numbers = []
+    for value, shape, lenient in zip(values, shapes, leniency, strict=True):
+        adjoint = flow.adjoint(space.load(space.weights * space.values(shape) ** 2))
+        terms = [(1 / (value * lenient), shape, shape), (1 / lenient, flow.velocity, adjoint)]
+        numbers.append(Estimated(value, terms))
+    coefficients = np.array([dot(shape, bulk) for shape in shapes]) ** 2 / flow.area
+    eigenvalues = values * duct.hydraulic_diameter**2
+    return Spectrum(eigenvalues, coefficients, shapes * np.sqrt(flow.area)), numbers
+
+
+def _lowest_modes(
+    space: Space, inverse: Inverse, shift: float, weights: Reals, count: int
+) -> tuple[Reals, Reals]:
+    dofs, size = space.dofs, space.size
+    sharing = np.bincount(dofs.ravel())[dofs]
+    values, vectors = np.zeros(0), np.zeros((size, 0))
+
+    def mass(vector: Reals) -> Reals:
+        return np.bincount(dofs.ravel(), space.apply_mass(weights, vector[dofs]).ravel())
+
+    def solve_deflated(load: Reals) -> Reals:
+        vector = np.empty(size)
+        vector[dofs] = inverse(load[dofs] / sharing)
+        return vector - vectors @ ((load @ vectors) / (values - shift))
+
+    mass_operator, solver = (
+        LinearOperator((size, size), f, dtype=float) for f in (mass, solve_deflated)
+    )
+    random = np.random.default_rng(0)
+    wanted = count
+    # Lanczos may miss a copy of a double eigenvalue: search again, with the found ones taken out.
+    while True:
+        start = solve_deflated(mass(random.standard_normal(size)))
+        found, more = eigsh(solver, wanted, mass_operator, shift, v0=start, OPinv=solver, tol=1e-11)
+        if len(values) and found.min() >= np.sort(values)[count - 1] * (1 - 1e-9):
+            break
+        values, vectors = np.append(values, found), np.hstack([vectors, more])
+        wanted = 1 if len(values) == count else min(count, 8)
+    ranking = values.argsort()[:count]
+    return values[ranking], vectors.T[ranking][:, dofs]
+
+
+def _gather_coefficients(values: Reals, shapes: Reals, bulk: Reals) -> None:
+    """Modes of one eigenvalue mix freely: turn them so that the first takes their whole coefficient."""
+    breaks = np.flatnonzero(np.diff(values) > SAME_EIGENVALUE * values[1:]) + 1
+    for group in np.split(np.arange(len(values)), breaks):
+        means = np.array([dot(shapes[k], bulk) for k in group])
+        turn, triangle = np.linalg.qr(means[:, None], mode="complete")
+        shapes[group] = np.tensordot(turn.T * (-1 if triangle[0, 0] < 0 else 1), shapes[group], 1)

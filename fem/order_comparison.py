@@ -1,0 +1,47 @@
+"""Raises the order on one mesh until two results agree, for results that are whole curves."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+import numpy as np
+
+from fem.arrays import Reals
+from fem.mesh import Mesh
+from fem.skeleton import NotPositiveDefinite
+from fem.space import InvertedElement, Space
+from fem.threads import single_threaded
+from geometry.errors import InputError
+from geometry.limits import current_limits
+
+# A basis of many fields is kept, so only this share of the limit on unknowns fits in memory.
+BASIS_SHARE = 0.2
+
+Result = TypeVar("Result")
+
+
+def raise_order(
+    mesh: Mesh, tolerance: float, solve: Callable[[Space], tuple[Result, Reals]]
+) -> tuple[Space, Result, Reals]:
+    """The last result, and the relative change in each of its figures since the order before."""
+    elements, limit = len(mesh.vertices), BASIS_SHARE * current_limits().max_unknowns
+    orders = (4, 6, 8, 10) if elements < 1500 else (3, 4, 5, 6, 8)
+    orders = tuple(order for order in orders if elements * order**2 / 2 <= limit)
+    if len(orders) < 2:
+        raise InputError(
+            "too_many_unknowns",
+            f"This analysis would need more than {limit:.0f} unknowns, its share of the limit. "
+            "Simplify the section, or raise DUCTWISE_MAX_UNKNOWNS.",
+        )
+    try:
+        with single_threaded():
+            _, before = solve(Space(mesh, orders[0]))
+            for order in orders[1:]:
+                result, figures = solve(space := Space(mesh, order))
+                change = abs(before / figures - 1)
+                if change.max() <= tolerance:
+                    break
+                before = figures
+    except (NotPositiveDefinite, InvertedElement, np.linalg.LinAlgError):
+        detail = "The sizes in this request are too far apart for double precision."
+        raise InputError("ill_conditioned", detail) from None
+    return space, result, change

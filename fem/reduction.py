@@ -1,0 +1,54 @@
+"""Small bases that hold a cross-section's response at all distances along the channel.
+
+Solutions of the shifted problems (rational Krylov vectors) span it with a few dozen fields, where
+eigenmodes would take thousands.
+"""
+
+import math
+
+import numpy as np
+
+from fem.arrays import Reals, dot
+from fem.space import Space
+
+SHIFT_RATIO = 7.0
+
+
+class Basis:
+    """Fields that are orthonormal under a weighted mass matrix."""
+
+    def __init__(self, space: Space, weights: Reals) -> None:
+        self._space, self._weights = space, weights
+        self._fields = np.empty((32, space.dofs.size))
+        self._count = 0
+
+    @property
+    def fields(self) -> Reals:
+        """(count, E, n)"""
+        return self._fields[: self._count].reshape(-1, *self._space.dofs.shape)
+
+    def add(self, field: Reals) -> Reals:
+        """Add what is new in the field, and return that part; or the field, if nothing is."""
+        known, new = self._fields[: self._count], field
+        before = dot(field, load := self._space.apply_mass(self._weights, field))
+        for _ in range(2):
+            new = new - ((known @ load.ravel()) @ known).reshape(field.shape)
+            load = self._space.apply_mass(self._weights, new)
+        after = dot(new, load)
+        if not after > 1e-20 * abs(before):
+            return field / (math.sqrt(abs(before)) or 1)
+        if self._count == len(self._fields):
+            self._fields = np.concatenate([self._fields, np.empty_like(self._fields[:16])])
+        new = new / math.sqrt(after)
+        self._fields[self._count] = new.ravel()
+        self._count += 1
+        return new
+
+    def project(self, load: Reals) -> Reals:
+        return self._fields[: self._count] @ load.ravel()
+
+
+def shifts(lowest: float, highest: float) -> Reals:
+    """Evenly spaced on a logarithmic scale, both ends included."""
+    highest = max(highest, lowest * SHIFT_RATIO)
+    return np.geomspace(lowest, highest, 1 + math.ceil(math.log(highest / lowest, SHIFT_RATIO)))
