@@ -130,7 +130,7 @@ def solve_conjugate(
 ) -> ConjugateSolution:
     """`conductivity_ratio` is solid over fluid, `peclet` is Re·Pr, and `length` is over Dh."""
     diameter = Duct.of(section).hydraulic_diameter
-    regions = mesh_cell(cell, wall_depths(diameter, max(length / peclet / 20, 1e-8)))
+    regions = mesh_cell(cell, wall_depths(diameter, max(length / peclet / 100, 1e-8)))
 
     def solve(space: Space) -> tuple[_Reduced, Reals]:
         reduced = _reduce(
@@ -181,12 +181,12 @@ def _reduce(
     for rate in shifts(1 / length, 3000 / length):
         reaction = rate * convection + rate**2 * axial
         inverse = Operator(space, skeleton, reaction, conductivity[:, 0]).inverse(None)
-        field = basis.add(inverse(bulk))
+        field, load = basis.add(inverse(bulk))
         basis.add(inverse(heating))
         # More vectors at a higher order let the comparison of orders see this error too.
-        for _ in range(space.order // 2 - 1):
-            basis.add(inverse(space.apply_mass(axial, field)))
-            field = basis.add(inverse(space.apply_mass(convection, field)))
+        for _ in range(space.order // 2):
+            basis.add(inverse(load))
+            field, load = basis.add(inverse(space.apply_mass(convection, field)))
 
     fields = basis.fields
     across = np.array([basis.project(space.apply_stiffness(field, axial)) for field in fields])

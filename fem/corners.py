@@ -44,7 +44,7 @@ class Corners:
             else:
                 row = (SMOOTH, 0.0)
             if angle < CUSP_ANGLE and outline.is_horn(vertex):
-                row = (0.5, 0.0)  # the H2 temperature goes as ln r
+                row = (0.5, 1.0)  # the H2 temperature goes as ln r
             if row[0] < SMOOTH or angle < 1:
                 at_ends[before.edge].append(after.start)
                 at_ends[after.edge].append(after.start)

@@ -24,8 +24,8 @@ from fem.space import Space
 from fem.wall_layers import grade_walls, wall_depths
 
 DEVELOPED_WITHIN = 1.05
-# The length average starts this much nearer the inlet; a power law covers the little before it.
-LEAD = 30
+# What comparing orders cannot see: the power law next to the inlet, and the corners' last layers.
+UNSEEN_ERROR = 2e-4
 
 
 @dataclass(frozen=True)
@@ -47,24 +47,25 @@ class Entrance:
 
 
 def solve_entrance(duct: Duct, x_star: Reals, tolerance: float) -> Entrance:
-    nearest = min(float(x_star.min()), 1e-3)
+    first = min(float(x_star.min()), 1e-3)
+    # The length average starts here. Before it a power law stands in, which is the better the
+    # thinner the boundary layer is.
+    nearest = first / (8 * max(first / 1e-6, 1) ** (1 / 3))
     diameter = duct.hydraulic_diameter
     slip = 8 * duct.slip_length / diameter
     depths = wall_depths(diameter, nearest, slip / (1 + slip))
-    plan = Discretisation(duct, tolerance / 3)
+    plan = Discretisation(duct, UNSEEN_ERROR, fewest_elements=8)
     # The boundary layer thickens toward a corner, where the flow is slow.
-    plan.layers = np.maximum(
-        plan.layers, (plan.corners.strength > 0.1) * math.ceil(len(depths) / 2)
-    )
+    plan.layers = np.maximum(plan.layers, (plan.corners.strength > 0.1) * (len(depths) // 2))
     grading = plan.grading()
     grade_walls(grading, lambda edge: duct.heated[edge], depths)
 
     def solve(space: Space) -> tuple[dict[str, Curves], Reals]:
-        curves = _curves(duct, space, x_star, nearest / LEAD)
+        curves = _curves(duct, space, x_star, nearest)
         return curves, np.array([[c.local, c.mean, c.mean_by_temperature] for c in curves.values()])
 
-    space, curves, change = raise_order(grading.mesh(plan.bends), tolerance, solve)
-    errors = change.max(axis=(1, 2)) + plan.wall_error + 1e-5
+    space, curves, change = raise_order(grading.mesh(plan.bends), tolerance - UNSEEN_ERROR, solve)
+    errors = change.max(axis=(1, 2)) + plan.wall_error + UNSEEN_ERROR
     return Entrance(curves, dict(zip(curves, errors.tolist(), strict=True)), space)
 
 
@@ -79,8 +80,8 @@ def _curves(duct: Duct, space: Space, x_star: Reals, nearest: float) -> dict[str
 
     def extend(basis: Basis, inverse: Inverse, load: Reals) -> None:
         # More vectors at a higher order let the comparison of orders see this error too.
-        for _ in range(1 + space.order // 2):
-            load = space.apply_mass(flow.weights, basis.add(inverse(load)))
+        for _ in range(space.order):
+            _, load = basis.add(inverse(load))
 
     isothermal, insulated = Basis(space, flow.weights), Basis(space, flow.weights)
     inverse = operator.inverse(walls)
@@ -89,12 +90,12 @@ def _curves(duct: Duct, space: Space, x_star: Reals, nearest: float) -> dict[str
     extend(isothermal, inverse, bulk)
     insulated.add(space.one)
     settled = solve_h2(duct, operator, flow, 0, 1e-6).field
-    slowest = insulated.add(settled)
+    slowest, _ = insulated.add(settled)
     slowest_rate = dot(slowest, space.apply_stiffness(slowest))
-    for shift in shifts(min(slowest_rate, 2 * lowest.value), 1 / (scale * nearest)):
+    for shift in shifts(min(slowest_rate, 2 * lowest.value), 2 / (scale * nearest)):
         shifted = operator.shifted(shift * flow.weights)
         extend(insulated, shifted.inverse(None), flux)
-        if shift > lowest.value / 7:
+        if shift > 3 * lowest.value:
             extend(isothermal, shifted.inverse(walls), bulk)
 
     factor = duct.hydraulic_diameter / duct.heated_perimeter
@@ -160,10 +161,13 @@ def _heat_input(
     def local(x: Reals) -> Reals:
         return factor / (jump - np.expm1(-x[..., None] / lengths) @ weights)
 
-    spans = x_star[:, None] / lengths
-    by_temperature = factor / (jump + (1 + np.expm1(-spans) / spans) @ weights)
-    first, second = local(nearest * np.array([1.0, 1.5]))
-    lead = first * nearest / (1 - math.log(first / second, 1.5))
+    def by_temperature(x: Reals) -> Reals:
+        spans = x[..., None] / lengths
+        return factor / (jump + (1 + np.expm1(-spans) / spans) @ weights)
+
+    # Under a power law Nu ∝ x^-m the two differ by 1 + m, which gives m without a derivative.
+    start = np.array(nearest)
+    lead = local(start) * nearest / (2 - by_temperature(start) / local(start))
     # Gauss panels in ln x*, none wider than 1, that end on every requested point.
     ends = np.union1d(np.log(x_star), np.arange(math.log(nearest), math.log(x_star.max())))
     nodes, gauss = np.polynomial.legendre.leggauss(4)
@@ -173,7 +177,7 @@ def _heat_input(
     mean = integral[ends.searchsorted(np.log(x_star))] / x_star
     developed = factor / (jump + float(weights.sum()))
     return Curves(
-        local(x_star), mean, by_temperature, developed, _entrance_length(local, developed)
+        local(x_star), mean, by_temperature(x_star), developed, _entrance_length(local, developed)
     )
 
 

@@ -1,6 +1,7 @@
 """Raises the order on one mesh until two results agree, for results that are whole curves."""
 
 from collections.abc import Callable
+from itertools import pairwise
 from typing import TypeVar
 
 import numpy as np
@@ -22,7 +23,7 @@ Result = TypeVar("Result")
 def raise_order(
     mesh: Mesh, tolerance: float, solve: Callable[[Space], tuple[Result, Reals]]
 ) -> tuple[Space, Result, Reals]:
-    """The last result, and the relative change in each of its figures since the order before."""
+    """The last result, and the relative error of each of its figures."""
     elements, limit = len(mesh.vertices), BASIS_SHARE * current_limits().max_unknowns
     orders = (4, 6, 8, 10) if elements < 1500 else (3, 4, 5, 6, 8)
     orders = tuple(order for order in orders if elements * order**2 / 2 <= limit)
@@ -35,9 +36,10 @@ def raise_order(
     try:
         with single_threaded():
             _, before = solve(Space(mesh, orders[0]))
-            for order in orders[1:]:
+            for lower, order in pairwise(orders):
                 result, figures = solve(space := Space(mesh, order))
-                change = abs(before / figures - 1)
+                # Each order at least halves the error.
+                change = abs(before / figures - 1) / (2 ** (order - lower) - 1)
                 if change.max() <= tolerance:
                     break
                 before = figures

@@ -11,7 +11,7 @@ import numpy as np
 from fem.arrays import Reals, dot
 from fem.space import Space
 
-SHIFT_RATIO = 7.0
+SHIFT_RATIO = 20.0
 
 
 class Basis:
@@ -27,22 +27,24 @@ class Basis:
         """(count, E, n)"""
         return self._fields[: self._count].reshape(-1, *self._space.dofs.shape)
 
-    def add(self, field: Reals) -> Reals:
-        """Add what is new in the field, and return that part; or the field, if nothing is."""
+    def add(self, field: Reals) -> tuple[Reals, Reals]:
+        """Add what is new in the field. Returns that part, and the mass matrix times it."""
         known, new = self._fields[: self._count], field
-        before = dot(field, load := self._space.apply_mass(self._weights, field))
-        for _ in range(2):
-            new = new - ((known @ load.ravel()) @ known).reshape(field.shape)
-            load = self._space.apply_mass(self._weights, new)
+        load = self._space.apply_mass(self._weights, field)
+        before = dot(field, load)
+        new = new - ((known @ load.ravel()) @ known).reshape(field.shape)
+        load = self._space.apply_mass(self._weights, new)
+        # The second pass removes round-off, so it changes the load too little to matter.
+        new -= ((known @ load.ravel()) @ known).reshape(field.shape)
         after = dot(new, load)
         if not after > 1e-20 * abs(before):
-            return field / (math.sqrt(abs(before)) or 1)
+            return new, load
         if self._count == len(self._fields):
             self._fields = np.concatenate([self._fields, np.empty_like(self._fields[:16])])
-        new = new / math.sqrt(after)
-        self._fields[self._count] = new.ravel()
+        size = math.sqrt(after)
+        self._fields[self._count] = new.ravel() / size
         self._count += 1
-        return new
+        return self.fields[-1], load / size
 
     def project(self, load: Reals) -> Reals:
         return self._fields[: self._count] @ load.ravel()

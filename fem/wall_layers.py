@@ -16,7 +16,7 @@ def wall_depths(diameter: float, x_star: float, slip_velocity: float = 0.0) -> l
     thickness = x_star ** (1 / 3)
     if slip_velocity:
         thickness = min(thickness, 2 * math.sqrt(x_star / slip_velocity))
-    depths = [min(1.5 * thickness, 0.1)]
+    depths = [min(1.3 * thickness, 0.1)]
     while depths[-1] < 0.06:
         depths.append(depths[-1] * DEPTH_RATIO)
     return [diameter * depth for depth in depths]
