@@ -8,6 +8,7 @@ import numpy as np
 
 from fem.arrays import Reals
 from fem.discretisation import Discretisation, OverBudget
+from fem.flow import Flow
 from fem.indicators import Estimated, error_shares
 from fem.skeleton import NotPositiveDefinite
 from fem.space import Space
@@ -31,7 +32,7 @@ class Pass(Generic[State]):
 
 
 def converge(
-    plan: Discretisation, solve: Callable[[Space], tuple[State, list[Estimated]]]
+    plan: Discretisation, solve: Callable[[Space], tuple[State, Flow, list[Estimated]]]
 ) -> Pass[State]:
     """The first pass that meets the tolerance, or else the best that the limits allow."""
     best: Pass[State] | None = None
@@ -40,14 +41,14 @@ def converge(
         space = plan.first_space()
         for _ in range(MAX_PASSES):
             try:
-                state, numbers = solve(space)
+                state, flow, numbers = solve(space)
+                shares = error_shares(space, plan.corners, flow, numbers)
             except (NotPositiveDefinite, np.linalg.LinAlgError):
-                if best or not plan.layers.any():
+                if best or not plan.depths.any():
                     break
-                plan.layers //= 2
+                plan.depths *= 0.7
                 space = plan.first_space()
                 continue
-            shares = error_shares(space, plan.corners, numbers)
             fixed = np.array([n.algebraic_error for n in numbers]) + plan.wall_error + ERROR_FLOOR
             errors = shares.sum(axis=1) + fixed
             idle = 0 if best is None or errors.max() < 0.7 * best.errors.max() else idle + 1
@@ -55,7 +56,7 @@ def converge(
                 best = Pass(space, state, [n.value for n in numbers], errors)
             if errors.max() <= plan.tolerance or idle == MAX_IDLE_PASSES:
                 break
-            del state, numbers
+            del state, flow, numbers
             # Refining by the worst number alone would leave a close second for another pass.
             worst = shares.max(axis=0)
             plan.refine(space, worst * (errors.max() / worst.sum()) ** 0.5)

@@ -8,7 +8,9 @@ import numpy as np
 from fem.arrays import Flags, Reals
 from geometry.section import Section
 
-LAYER_RATIO = 0.25
+FIRST_STEP, GENTLEST_STEP = -math.log(0.18), -math.log(0.3)
+STEEPEST_RATIO = 0.04
+STEEPENING = 0.9
 SMOOTH = 50.0
 # Layers do not pay at milder singularities: a higher order resolves those.
 MILDEST_GRADED = 2.6
@@ -52,12 +54,35 @@ class Corners:
         exponent, strength = np.array(rows).T
         return cls(exponent, strength, at_ends)
 
-    def layers_for(self, errors: Reals, allowed: float) -> np.ndarray:
-        """The layers to add at each corner so that the sum of their errors falls to `allowed`."""
-        share = fair_share(errors, allowed)
-        excess = np.log(np.maximum(errors / share, 1.0))
-        layers = np.ceil(excess / (-2 * math.log(LAYER_RATIO) * self.exponent))
-        return np.where(self.exponent < MILDEST_GRADED, layers, 0).astype(int)
+    def depths_for(self, errors: Reals, allowed: float) -> Reals:
+        """How much deeper to grade each corner, as -ln of the size of its last elements, so that
+        the sum of their errors falls to `allowed`."""
+        errors = np.where(self.exponent < MILDEST_GRADED, errors, 0)
+        if errors.sum() <= allowed:
+            return np.zeros(len(errors))
+        # A first layer gains far more than a small excess asks for, so the least go without.
+        ranking = errors.argsort()
+        spared = ranking[: errors[ranking].cumsum().searchsorted(0.6 * allowed)]
+        allowed -= errors[spared].sum()
+        errors[spared] = 0
+        return np.log(np.maximum(errors / fair_share(errors, allowed), 1.0)) / (2 * self.exponent)
+
+    def layer_ratios(self, depths: Reals, order: int) -> dict[int, list[float]]:
+        """For each graded corner, the size of each layer over that of the one outside it.
+
+        Inner layers hold less of the solution, and so may be steeper for the same error.
+        """
+        layers = {}
+        for corner in np.flatnonzero(depths).tolist():
+            depth, growth = float(depths[corner]), 2 * float(self.exponent[corner]) / order
+            steps = [FIRST_STEP]
+            while (reached := sum(steps)) < depth:
+                # A layer of ratio σ leaves about exp(-4·order·√σ) of its energy as error.
+                root = math.exp(-FIRST_STEP / 2) - STEEPENING * growth * reached / 4
+                steps.append(-2 * math.log(max(root, math.sqrt(STEEPEST_RATIO))))
+            scale = max(depth / reached, GENTLEST_STEP / FIRST_STEP)
+            layers[corner] = [math.exp(-step * scale) for step in steps]
+        return layers
 
 
 def _singularity(angle: float, mixed: int) -> tuple[float, float]:
@@ -65,7 +90,7 @@ def _singularity(angle: float, mixed: int) -> tuple[float, float]:
     opening = max(angle, 1e-3) * mixed
     exponent = min(math.pi / opening, SMOOTH)
     # Near a straight angle the singular term fades into the linear one.
-    strength = min(1.0, (2 * (exponent - 1)) ** 2)
+    strength = min(1.0, (3.2 * (exponent - 1)) ** 2)
     if mixed == 2 and exponent >= 1 - 1e-9:
         # The flow is singular here as well, and more so where the temperature is smooth.
         return (exponent, strength) if strength > 1e-3 else (2 * exponent, 1.0)

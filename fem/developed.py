@@ -6,7 +6,7 @@ from fem.adaptive import converge
 from fem.arrays import Reals
 from fem.discretisation import Discretisation
 from fem.duct import Duct
-from fem.flow import friction_number, solve_flow
+from fem.flow import Flow, friction_number, solve_flow
 from fem.heat_flux import solve_h1, solve_h2, thermal_walls
 from fem.indicators import Estimated
 from fem.operator import Operator
@@ -44,7 +44,7 @@ class Developed:
 def solve_developed(
     duct: Duct, tolerance: float, brinkman: float = 0.0, peclet: float | None = None
 ) -> Developed:
-    def solve(space: Space) -> tuple[tuple[Profile, Fields], list[Estimated]]:
+    def solve(space: Space) -> tuple[tuple[Profile, Fields], Flow, list[Estimated]]:
         return solve_on(space, duct, tolerance, brinkman, peclet)
 
     best = converge(Discretisation(duct, tolerance), solve)
@@ -54,7 +54,7 @@ def solve_developed(
 
 def solve_on(
     space: Space, duct: Duct, tolerance: float, brinkman: float = 0.0, peclet: float | None = None
-) -> tuple[tuple[Profile, Fields], list[Estimated]]:
+) -> tuple[tuple[Profile, Fields], Flow, list[Estimated]]:
     """One pass, on a given space."""
     operator = Operator(space, Skeleton(space))
     flow = solve_flow(duct, operator)
@@ -68,4 +68,4 @@ def solve_on(
     start = h1.without_dissipation
     t, mode = solve_t(duct, operator, flow, walls, inverse, start, peclet, tolerance)
     fields = Fields(u, h1.field, h2.field, mode)
-    return (describe_profile(space, flow), fields), [friction, h1.nusselt, h2.nusselt, t]
+    return (describe_profile(space, flow), fields), flow, [friction, h1.nusselt, h2.nusselt, t]

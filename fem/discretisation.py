@@ -11,10 +11,11 @@ from fem.corners import MILDEST_GRADED, Corners, fair_share
 from fem.duct import Duct
 from fem.grading import Grading
 from fem.space import InvertedElement, Space
+from geometry.curves import cross
 from geometry.errors import InputError
 from geometry.limits import current_limits
 
-MIN_ORDER, MAX_ORDER = 3, 14
+MIN_ORDER, MAX_ORDER = 4, 14
 FEWEST_ELEMENTS = 3.5
 # One more order divides the error by about this much.
 GAIN_PER_ORDER = 6.0
@@ -22,10 +23,6 @@ GAIN_PER_ORDER = 6.0
 
 class OverBudget(Exception):
     """The space would have more unknowns than the limit."""
-
-
-def first_order(tolerance: float) -> int:
-    return max(MIN_ORDER, math.ceil(0.9 - math.log10(tolerance)))
 
 
 class Discretisation:
@@ -45,8 +42,8 @@ class Discretisation:
             duct.section, self.corners, duct.area / fewest_elements, max_points
         )
         self.bends = self._fit_walls()
-        self.order = first_order(tolerance)
-        self.layers = self.corners.layers_for(self._expected_corner_errors(), 0.3 * tolerance)
+        self.order = self._expected_order()
+        self.depths = self.corners.depths_for(self._expected_corner_errors(), 0.4 * tolerance)
 
     def _fit_walls(self) -> Bends | None:
         """Halve the curved walls until polynomials follow them well within the tolerance."""
@@ -68,29 +65,47 @@ class Discretisation:
         """The relative error that comes from the polynomials that stand for the curves."""
         return float(self.bends.misfit.sum()) / self.duct.area if self.bends else 0.0
 
+    def _expected_order(self) -> int:
+        """The order at which the smooth part usually meets the tolerance; fitted likewise."""
+        points, on_wall = self.coarse.points, self.coarse.following
+        largest = spanning = 0.0
+        for a, b, c in self.coarse.triangles():
+            area = cross(points[b] - points[a], points[c] - points[a]) / 2
+            largest = max(largest, area)
+            spanning += area * (a in on_wall and b in on_wall and c in on_wall)
+        order = math.ceil(2.6 - 0.72 * math.log10(self.tolerance))
+        if spanning > 0.6 * self.duct.area:
+            order += 1  # one element must hold the whole profile across a gap
+        elif largest < 0.06 * self.duct.hydraulic_diameter**2:
+            order -= 1 if self.corners.exponent.min() < 0.9 else 2
+        return max(order, MIN_ORDER)
+
     def _expected_corner_errors(self) -> Reals:
-        coarse, exponent = self.coarse, np.minimum(self.corners.exponent, 4)
-        points = coarse.points
-        reach = np.array(
-            [
-                abs(points[coarse.following[k]] - points[k])
-                + abs(points[coarse.previous[k]] - points[k])
-                for k in range(len(exponent))
-            ]
-        )
-        size = np.minimum(reach / (2 * self.duct.hydraulic_diameter), 1)
-        return 0.3 * self.corners.strength * (size / self.order**2) ** (2 * exponent)
+        """Each corner's part of the relative error without layers; fitted to the error estimate."""
+        coarse, duct, corners = self.coarse, self.duct, self.corners
+        points, diameter = coarse.points, duct.hydraulic_diameter
+        reach = [
+            math.sqrt(
+                abs(
+                    (points[coarse.following[k]] - points[k])
+                    * (points[coarse.previous[k]] - points[k])
+                )
+            )
+            for k in range(len(corners.exponent))
+        ]
+        resolved = np.minimum(np.array(reach) / diameter, 1.5) * (4 / self.order**2)
+        return 0.5 * diameter**2 / duct.area * corners.strength * resolved ** (2 * corners.exponent)
 
     def grading(self) -> Grading:
         grading = Grading(self.coarse)
-        grading.grade_corners(self.layers.tolist())
+        grading.grade_corners(self.corners.layer_ratios(self.depths, self.order))
         return grading
 
     def space(self) -> Space:
         """Raises OverBudget."""
         for _ in range(20):
             if (
-                len(self.coarse.points) + 3 * self.layers.sum()
+                len(self.coarse.points) + self.depths.sum()
             ) * self.order**2 > 2 * self.max_unknowns:
                 raise OverBudget
             grading = self.grading()
@@ -113,7 +128,7 @@ class Discretisation:
             try:
                 return self.space()
             except OverBudget:
-                if self.order == MIN_ORDER and not self.layers.any():
+                if self.order == MIN_ORDER and not self.depths.any():
                     raise InputError(
                         "too_many_unknowns",
                         f"Even the coarsest mesh of this section has more than {self.max_unknowns} "
@@ -122,10 +137,10 @@ class Discretisation:
                 self.coarsen()
 
     def coarsen(self) -> None:
-        if self.order > MIN_ORDER + 1 + self.layers.max() / 2 or not self.layers.any():
+        if self.order > MIN_ORDER + 1 + self.depths.max() / 3 or not self.depths.any():
             self.order -= 1
         else:
-            self.layers = np.maximum(self.layers - 1, 0)
+            self.depths = np.maximum(self.depths - 1, 0)
 
     def _subdivide(self, parents: np.ndarray) -> None:
         self.coarse.subdivide([self._parents[parent] for parent in parents.tolist()])
@@ -144,7 +159,7 @@ class Discretisation:
         shares = blame[vertices]
         total = shares.sum(axis=0)
         at_corners = np.bincount(vertices.ravel(), (shares * (errors / (total + 1e-300))).ravel())
-        self.layers = self.layers + corners.layers_for(at_corners[:count], 0.15 * tolerance)
+        self.depths = self.depths + corners.depths_for(at_corners[:count], 0.15 * tolerance)
 
         # Where a corner has no layers yet, its elements' error may as well be the smooth part's.
         ungraded = np.bincount(space.mesh.parents)[space.mesh.parents] == 1

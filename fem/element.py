@@ -11,7 +11,7 @@ from skfem.refdom import RefTri
 from fem.arrays import Flags, Reals
 
 FACETS = ((0, 1), (1, 2), (0, 2))
-SHELLS = 3
+SHELLS = 4
 
 
 def shape_functions(order: int, x: Any, y: Any) -> Any:

@@ -56,7 +56,9 @@ def solve_entrance(duct: Duct, x_star: Reals, tolerance: float) -> Entrance:
     depths = wall_depths(diameter, nearest, slip / (1 + slip))
     plan = Discretisation(duct, UNSEEN_ERROR, fewest_elements=8)
     # The boundary layer thickens toward a corner, where the flow is slow.
-    plan.layers = np.maximum(plan.layers, (plan.corners.strength > 0.1) * (len(depths) // 2))
+    plan.depths = np.maximum(
+        plan.depths, (plan.corners.strength > 0.1) * (1.4 * (len(depths) // 2))
+    )
     grading = plan.grading()
     grade_walls(grading, lambda edge: duct.heated[edge], depths)
 

@@ -1,18 +1,17 @@
 """Cuts coarse triangles into geometric layers, toward corners."""
 
 import cmath
-from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
 
 from fem.bending import Bends
-from fem.corners import LAYER_RATIO
 from fem.mesh import Mesh, Topology
 from fem.triangulation import Side, Triangle, Triangulation
 from geometry.outline import coordinates
 
-WIDEST_FAN_ANGLE = 1.65
+# In radians, for a corner with few layers and for one with many.
+WIDEST_FAN = (1.65, 1.4)
 # Coordinates hold too few digits of anything smaller.
 SMALLEST_TIP = 1e-12
 
@@ -53,28 +52,28 @@ class Grading:
             spokes.append(entry[0])
         return spokes
 
-    def grade_corners(self, layers: Sequence[int]) -> None:
+    def grade_corners(self, layers: dict[int, list[float]]) -> None:
         points = self.points
-        graded = [(corner, count) for corner, count in enumerate(layers) if count]
-        for corner, _ in graded:
+        for corner, ratios in layers.items():
             # The far side of a wide triangle passes close to the corner, in every layer.
+            widest = WIDEST_FAN[len(ratios) > 2]
             for a, b in pairwise(self._spokes(corner)):
                 u, v = points[a] - points[corner], points[b] - points[corner]
-                if cmath.phase(v / u) > WIDEST_FAN_ANGLE:
+                if cmath.phase(v / u) > widest:
                     self.split(a, b, abs(u) / (abs(u) + abs(v)))
-        for corner, count in graded:
+        for corner, ratios in layers.items():
             tip = points[corner]
             # Splitting the longer spoke first leaves the shorter diagonal.
             spokes = sorted(self._spokes(corner), key=lambda end: -abs(points[end] - tip))
-            for _ in range(count):
+            for ratio in ratios:
                 if abs(points[spokes[-1]] - tip) < SMALLEST_TIP:
                     break
-                spokes = [self.split(corner, end, LAYER_RATIO) for end in spokes]
+                spokes = [self.split(corner, end, ratio) for end in spokes]
 
     def grade_vertices(self, vertices: set[int]) -> None:
         """Cut one layer round each vertex, on a wall or not."""
         for _, a, b in self.leaving(vertices):
-            self.split(a, b, LAYER_RATIO)
+            self.split(a, b, 0.25)
 
     def leaving(self, vertices: set[int]) -> list[tuple[float, int, int]]:
         """The sides from these vertices to others, each after its length, the longest first."""

@@ -80,9 +80,11 @@ def _heating(
         sensitivity = space.apply_mass(space.weights, field + carried * plain) / flow.area
         sensitivity -= 2 * space.apply_stiffness(flow.velocity, reach * space.weights)
         terms.append((float(abs(reach).max()), flow.velocity, flow.velocity))
-    terms += [(1.0, field, plain), (1.0, flow.velocity, flow.adjoint(sensitivity))]
+    terms.append((1.0, field, plain))
     # Dissipation can cancel the difference, and Nu then has a pole.
     difference = difference or 1e-16 * without
     relative = [(weight / difference, a, b) for weight, a, b in terms]
     algebraic = (round_off + 1e-14) * max(1.0, abs(without / difference))
-    return Heating(Estimated(scale / difference, relative, algebraic), field, plain)
+    return Heating(
+        Estimated(scale / difference, relative, sensitivity / difference, algebraic), field, plain
+    )

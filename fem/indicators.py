@@ -7,13 +7,14 @@ import numpy as np
 
 from fem.arrays import Reals
 from fem.corners import SMOOTH, Corners
+from fem.flow import Flow
 from fem.space import Space
 from geometry.curves import cross
 
 # Calibrated with benchmarks/honesty.py.
 SAFETY = 3.0
-FASTEST_DECAY = 0.06
-SLOWEST_DECAY = 0.6
+FASTEST_DECAY = 0.004
+SLOWEST_DECAY = 0.4
 
 
 @dataclass(frozen=True)
@@ -21,37 +22,41 @@ class Estimated:
     """A number, and what its relative error is made of.
 
     Each term (weight, a, b) adds weight·∫ ∇(error of a)·∇(error of b), where b is the adjoint of a.
+    The number also changes by `sensitivity`·δu, relatively, when the velocity is off by δu.
     """
 
     value: float
     terms: Sequence[tuple[float, Reals, Reals]]
+    sensitivity: Reals | None = None
     algebraic_error: float = 0.0
 
 
-def error_shares(space: Space, corners: Corners, numbers: Sequence[Estimated]) -> Reals:
+def error_shares(space: Space, corners: Corners, flow: Flow, numbers: Sequence[Estimated]) -> Reals:
     """(numbers, E): each element's part of each number's relative discretisation error."""
-    fields = {id(field): field for number in numbers for term in number.terms for field in term[1:]}
+    sums = [
+        [*n.terms, (1.0, flow.velocity, flow.adjoint(n.sensitivity))]
+        if n.sensitivity is not None
+        else n.terms
+        for n in numbers
+    ]
+    fields = {id(field): field for terms in sums for term in terms for field in term[1:]}
     norms = dict(zip(fields, error_norms(space, corners, list(fields.values())), strict=True))
     return np.array(
-        [
-            sum(abs(weight) * norms[id(a)] * norms[id(b)] for weight, a, b in n.terms)
-            for n in numbers
-        ]
+        [sum(abs(w) * norms[id(a)] * norms[id(b)] for w, a, b in terms) for terms in sums]
     )
 
 
 def error_norms(space: Space, corners: Corners, fields: Sequence[Reals]) -> Reals:
     """(fields, E): the error of each field on each element, in the energy norm."""
-    top, second, third = _shell_energies(space, fields)
-    measured = (top + second) / (second + third + 1e-300)
+    top, second, third, fourth = _shell_energies(space, fields)
+    # Degrees are taken in pairs, because symmetry can empty every other one.
+    last = top + second
+    decay = np.clip(last / (third + fourth + 1e-300), FASTEST_DECAY, SLOWEST_DECAY)
     # At a corner the error falls as order^(-4·exponent), however fast the low degrees decay.
     exponents = np.full(space.mesh.topology.doflocs.shape[1], SMOOTH)
     exponents[: len(corners.exponent)] = corners.exponent
-    algebraic = (1 - 1 / space.order) ** (4 * exponents[space.mesh.topology.t].min(axis=0))
-    decay = np.maximum(np.minimum(measured, SLOWEST_DECAY), np.maximum(algebraic, FASTEST_DECAY))
-    # Symmetry can empty the top degree, so the one below vouches for it.
-    last = np.maximum(top, second * np.clip(measured, FASTEST_DECAY, SLOWEST_DECAY) / 2)
-    return np.sqrt(SAFETY * last * decay / (1 - decay))
+    slow = (1 - 1 / space.order) ** (4 * exponents[space.mesh.topology.t].min(axis=0))
+    return np.sqrt(SAFETY * np.maximum(last * decay / (1 - decay), top * (slow / (1 - slow))))
 
 
 def _shell_energies(space: Space, fields: Sequence[Reals]) -> Reals:

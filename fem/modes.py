@@ -9,7 +9,7 @@ from fem.adaptive import converge
 from fem.arrays import Reals, dot
 from fem.discretisation import Discretisation
 from fem.duct import Duct
-from fem.flow import solve_flow
+from fem.flow import Flow, solve_flow
 from fem.heat_flux import thermal_walls
 from fem.indicators import Estimated
 from fem.lanczos import lowest_eigenpair
@@ -47,7 +47,7 @@ class Modes:
 def solve_modes(duct: Duct, count: int) -> Modes:
     leniency = np.where(np.arange(count) < LEADING, 1, LATER_AIM / LEADING_AIM)
 
-    def solve(space: Space) -> tuple[Spectrum, list[Estimated]]:
+    def solve(space: Space) -> tuple[Spectrum, Flow, list[Estimated]]:
         return _solve_on(space, duct, leniency)
 
     plan = Discretisation(
@@ -65,7 +65,7 @@ def solve_modes(duct: Duct, count: int) -> Modes:
     return Modes(other, best.errors * leniency, change, space)
 
 
-def _solve_on(space: Space, duct: Duct, leniency: Reals) -> tuple[Spectrum, list[Estimated]]:
+def _solve_on(space: Space, duct: Duct, leniency: Reals) -> tuple[Spectrum, Flow, list[Estimated]]:
     operator = Operator(space, Skeleton(space))
     flow = solve_flow(duct, operator)
     walls = thermal_walls(duct, space)
@@ -80,12 +80,11 @@ def _solve_on(space: Space, duct: Duct, leniency: Reals) -> tuple[Spectrum, list
     values, shapes = values[:-SPARE], shapes[:-SPARE]
     numbers = []
     for value, shape, lenient in zip(values, shapes, leniency, strict=True):
-        adjoint = flow.adjoint(space.load(space.weights * space.values(shape) ** 2))
-        terms = [(1 / (value * lenient), shape, shape), (1 / lenient, flow.velocity, adjoint)]
-        numbers.append(Estimated(value, terms))
+        sensitivity = space.load(space.weights * space.values(shape) ** 2) / lenient
+        numbers.append(Estimated(value, [(1 / (value * lenient), shape, shape)], sensitivity))
     coefficients = np.array([dot(shape, bulk) for shape in shapes]) ** 2 / flow.area
     eigenvalues = values * duct.hydraulic_diameter**2
-    return Spectrum(eigenvalues, coefficients, shapes * np.sqrt(flow.area)), numbers
+    return Spectrum(eigenvalues, coefficients, shapes * np.sqrt(flow.area)), flow, numbers
 
 
 def _lowest_modes(

@@ -9,6 +9,9 @@ from fem.arrays import Flags, Reals
 from fem.skeleton import Skeleton
 from fem.space import Space
 
+# A diagonal this large holds an unknown at zero, and leaves the pattern alone.
+HELD = 1e40
+
 Inverse = Callable[[Reals], Reals]
 """Takes a load and gives the field."""
 
@@ -33,7 +36,7 @@ class Operator:
         self.space, self.skeleton = space, skeleton
         count, rim = space.element_count, 3 * space.order
         inner = space.dofs.shape[1] - rim
-        self._condensed = np.empty((count, rim, rim))
+        condensed = np.empty((count, rim * (rim + 1) // 2))
         self._interior = np.empty((count, inner, inner))
         self._extension = np.empty((count, inner, rim))
         for rows in space.chunks:
@@ -45,9 +48,9 @@ class Operator:
             coupling = matrices[:, rim:, :rim]
             self._interior[rows] = np.linalg.inv(matrices[:, rim:, rim:])
             extension = np.matmul(self._interior[rows], coupling, out=self._extension[rows])
-            self._condensed[rows] = (
-                matrices[:, :rim, :rim] - coupling.transpose(0, 2, 1) @ extension
-            )
+            outer = matrices[:, :rim, :rim] - coupling.transpose(0, 2, 1) @ extension
+            condensed[rows] = skeleton.upper(outer)
+        self._entries = skeleton.sum(condensed)
 
     def shifted(self, reaction: Reals) -> "Operator":
         return Operator(self.space, self.skeleton, reaction)
@@ -56,17 +59,16 @@ class Operator:
         self, walls: Walls | None, pinned: bool = False, check_sign: bool = False
     ) -> Inverse:
         """With no walls all are insulated; `pinned` then fixes the free constant."""
-        space, dofs = self.space, self.skeleton.dofs
-        matrices, held = self._condensed, np.zeros(0, np.intp)
+        space, skeleton = self.space, self.skeleton
+        dofs, entries = skeleton.dofs, self._entries.copy()
         if pinned:
-            held = dofs[space.weights[:, 0].argmax(), 2:3]
+            entries[skeleton.diagonal[dofs[space.weights[:, 0].argmax(), 2]]] = HELD
         if walls and walls.length:
             elements, mass = space.wall_mass(walls.facets)
-            matrices = matrices.copy()
-            matrices[elements] += mass / walls.length
+            entries += skeleton.sum(skeleton.upper(mass), elements) / walls.length
         elif walls:
-            held = dofs[walls.facets @ space.reference.on_facet]
-        solve_skeleton = self.skeleton.factorise(matrices, held, check_sign)
+            entries[skeleton.diagonal[dofs[walls.facets @ space.reference.on_facet]]] = HELD
+        solve_skeleton = skeleton.solver(entries, check_sign)
         interior, extension = self._interior, self._extension
         rim, slots, size = dofs.shape[1], dofs.ravel(), self.skeleton.size
 

@@ -1,20 +1,14 @@
 """Sums and factorises the system on vertices and facets that condensation leaves."""
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cache
 
 import numpy as np
-from scipy.linalg.lapack import dpbtrf, dpbtrs
-from scipy.sparse import coo_array, csr_array
+import qdldl
+from scipy.sparse import csc_matrix
 
 from fem.arrays import Indices, Reals
 from fem.space import Space
-
-# Up to this width LAPACK's banded Cholesky beats SuperLU.
-WIDEST_BAND = 260
-LARGEST_BAND_ENTRIES = 30_000_000
-# A diagonal this large holds an unknown at zero, and leaves the pattern alone.
-HELD = 1e40
 
 Solver = Callable[[Reals], Reals]
 
@@ -24,80 +18,80 @@ class NotPositiveDefinite(ArithmeticError):
 
 
 class Skeleton:
-    """The vertex and facet unknowns of a space, renumbered to narrow the band."""
+    """The upper triangle of that system's pattern, and one sparse LDLᵀ factor of it.
+
+    Ordering the unknowns costs several times as much as factorising, so all matrices share it.
+    Only the one last used stays factorised: use each solver in as few runs as possible.
+    """
 
     def __init__(self, space: Space) -> None:
         topology, per_facet = space.mesh.topology, space.order - 1
-        facets = topology.facets
         vertex_count = topology.doflocs.shape[1]
-        rank = _sweep(facets, vertex_count)
-        position = np.concatenate([2 * rank, (rank[facets[0]] + rank[facets[1]]).repeat(per_facet)])
-        self.size = len(position)
-        numbers = np.empty(self.size, np.intp)
-        numbers[position.argsort(kind="stable")] = np.arange(self.size)
-        self.dofs: Indices = numbers[space.dofs[:, : 3 * space.order]]
-        self.bandwidth = int((self.dofs.max(axis=1) - self.dofs.min(axis=1)).max())
-        self.is_banded = (
-            self.bandwidth <= WIDEST_BAND and self.bandwidth * self.size <= LARGEST_BAND_ENTRIES
+        self.dofs: Indices = space.dofs[:, : 3 * space.order].astype(np.intp, order="C")
+        self._rows, self._columns, block, place = _element_pattern(space.order)
+
+        # The pattern is found for whole vertices and facets, which leaves far less to sort.
+        entities = np.concatenate([topology.t, topology.t2f + vertex_count]).T.astype(np.int64)
+        keys = (entities[:, _BLOCK_COLUMNS] << 32) + entities[:, _BLOCK_ROWS]
+        blocks, found = np.unique(keys, return_inverse=True)
+        column, row = blocks >> 32, blocks & 0xFFFFFFFF
+        heights = np.where(row < vertex_count, 1, per_facet)
+        ends, diagonal = heights.cumsum(), np.flatnonzero(row == column)
+        offsets = ends - heights - np.concatenate([[0], ends[diagonal]])[column]
+        above = offsets[diagonal]
+        in_facets = (above[vertex_count:, None] + np.arange(per_facet)).ravel()
+        starts = (np.concatenate([[-1], above[:vertex_count], in_facets]) + 1).cumsum()
+
+        self.size = len(starts) - 1
+        self.diagonal: Indices = starts[1:] - 1
+        self._slots = starts[self.dofs][:, self._columns]
+        self._slots += offsets[found.reshape(keys.shape)][:, block]
+        self._slots += place
+        indices = np.empty(starts[-1], np.int32)
+        indices[self._slots] = self.dofs.astype(np.int32)[:, self._rows]
+        self._matrix = csc_matrix(
+            (np.empty(len(indices)), indices, starts.astype(np.int32)), (self.size, self.size)
         )
+        self._factor: qdldl.Solver | None = None
 
-    @cached_property
-    def _band_slots(self) -> Indices:
-        rows, columns = self.dofs[:, :, None], self.dofs[:, None, :]
-        spare = self.size * (self.bandwidth + 1)
-        return np.where(rows >= columns, columns * self.bandwidth + rows, spare).ravel()
+    def upper(self, matrices: Reals) -> Reals:
+        """Of each element's matrix, the entries that `sum` takes."""
+        return matrices[:, self._rows, self._columns]
 
-    def factorise(self, matrices: Reals, held: Indices, check_sign: bool = False) -> Solver:
-        """A solver for the sum of the element matrices, with the `held` unknowns at zero."""
-        if self.is_banded:
-            return self._banded(matrices, held)
-        return self._sparse(matrices, held, check_sign)
+    def sum(self, upper: Reals, elements: Indices | slice = slice(None)) -> Reals:
+        """The entries of the global matrix."""
+        return np.bincount(self._slots[elements].ravel(), upper.ravel(), len(self._matrix.data))
 
-    def _banded(self, matrices: Reals, held: Indices) -> Solver:
-        count = self.size * (self.bandwidth + 1)
-        band = np.bincount(self._band_slots, matrices.ravel(), count + 1)[:count]
-        band = band.reshape(self.size, -1).T
-        band[0, held] = HELD
-        factor, failed = dpbtrf(band, lower=1, overwrite_ab=1)
-        if failed:
+    def solver(self, entries: Reals, check_sign: bool = False) -> Solver:
+        if check_sign and self._factorised(entries).factors()[1].min() <= 0:
             raise NotPositiveDefinite
-        return lambda load: dpbtrs(factor, load, lower=1, overwrite_b=1)[0]
+        return lambda load: self._factorised(entries).solve(load)
 
-    def _sparse(self, matrices: Reals, held: Indices, check_sign: bool) -> Solver:
-        from scipy.sparse.linalg import splu
-
-        free = np.ones(self.size, bool)
-        free[held] = False
-        count = int(free.sum())
-        dofs = np.where(free, np.cumsum(free) - 1, count).astype(np.int32)[self.dofs]
-        width = dofs.shape[1]
-        places = dofs.repeat(width, axis=1).ravel(), np.tile(dofs, width).ravel()
-        matrix = coo_array((matrices.ravel(), places), (count + 1, count + 1)).tocsc()
-        del places
-        matrix = matrix[:count, :count]
-        try:
-            factor = splu(
-                matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
-            )
-        except RuntimeError as singular:
-            raise NotPositiveDefinite from singular
-        if check_sign and factor.U.diagonal().min() <= 0:
-            raise NotPositiveDefinite
-
-        def solve(load: Reals) -> Reals:
-            solution = np.zeros(self.size)
-            solution[free] = factor.solve(load[free])
-            return solution
-
-        return solve
+    def _factorised(self, entries: Reals) -> qdldl.Solver:
+        if self._factor is None or self._matrix.data is not entries:
+            self._matrix.data = entries
+            try:
+                if self._factor is None:
+                    self._factor = qdldl.Solver(self._matrix, upper=True)
+                else:
+                    self._factor.update(self._matrix, upper=True)
+            except RuntimeError as zero_pivot:
+                raise NotPositiveDefinite from zero_pivot
+        return self._factor
 
 
-def _sweep(facets: Indices, vertex_count: int) -> Indices:
-    """Each vertex's place in the reverse Cuthill–McKee order."""
-    from scipy.sparse.csgraph import reverse_cuthill_mckee
+# The global order of an element's three vertices and three facets, given sorted connectivity.
+_RANK = np.array([0, 1, 2, 3, 5, 4])
+_BLOCK_ROWS, _BLOCK_COLUMNS = np.nonzero(_RANK[:, None] <= _RANK)
 
-    tails, heads = facets.ravel(), facets[::-1].ravel()
-    ranking = tails.argsort(kind="stable")
-    starts = tails[ranking].searchsorted(np.arange(vertex_count + 1))
-    graph = csr_array((np.ones(len(tails)), heads[ranking], starts), (vertex_count, vertex_count))
-    return reverse_cuthill_mckee(graph, symmetric_mode=True).argsort()
+
+@cache
+def _element_pattern(order: int) -> tuple[Indices, Indices, Indices, Indices]:
+    """Row, column, block and row within the block of each element entry above the diagonal."""
+    entity = np.repeat(np.arange(6), [1, 1, 1] + [order - 1] * 3)
+    place = np.arange(3 * order) - entity.searchsorted(entity)
+    rank = _RANK[entity] * order + place
+    rows, columns = np.nonzero(rank[:, None] <= rank)
+    numbers = np.zeros((6, 6), np.intp)
+    numbers[_BLOCK_ROWS, _BLOCK_COLUMNS] = np.arange(len(_BLOCK_ROWS))
+    return rows, columns, numbers[entity[rows], entity[columns]], place[rows]

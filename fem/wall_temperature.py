@@ -46,7 +46,7 @@ def solve_t(
         offset = axial * rate
         if unsettled <= accuracy:
             break
-    terms = [(1 / pair.value, field, field), (1.0, flow.velocity, flow.adjoint(space.load(square)))]
+    terms, sensitivity = [(1 / pair.value, field, field)], space.load(square)
     nusselt = rate * flow.area * duct.hydraulic_diameter / duct.heated_perimeter
     if peclet:
         bulk_load = space.load(flow.weights)
@@ -54,8 +54,6 @@ def solve_t(
         conducted = offset * mean / bulk
         nusselt *= 1 + conducted
         share = 2 * conducted / (1 + conducted)
-        terms += [
-            (share, field, inverse(flow.uniform_load / mean - bulk_load / bulk)),
-            (share / bulk, flow.velocity, flow.adjoint(space.apply_mass(space.weights, field))),
-        ]
-    return Estimated(nusselt, terms, pair.error + unsettled), field
+        terms.append((share, field, inverse(flow.uniform_load / mean - bulk_load / bulk)))
+        sensitivity -= share / bulk * space.apply_mass(space.weights, field)
+    return Estimated(nusselt, terms, sensitivity, pair.error + unsettled), field
