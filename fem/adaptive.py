@@ -18,7 +18,7 @@ from geometry.errors import InputError
 MAX_PASSES = 16
 MAX_IDLE_PASSES = 3
 # The round-off of the matrices, which no refinement removes.
-ERROR_FLOOR = 2e-12
+ERROR_FLOOR = 5e-11
 
 State = TypeVar("State")
 
@@ -62,7 +62,7 @@ def converge(
             plan.refine(space, worst * (errors.max() / worst.sum()) ** 0.5)
             try:
                 space = plan.space()
-            except OverBudget:
+            except (OverBudget, InputError):
                 break
     if best is None:
         detail = "The section has a gap too thin for double precision. Widen or close it."

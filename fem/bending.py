@@ -19,6 +19,8 @@ from geometry.curves import cross
 from geometry.outline import TANGENT_SLACK
 
 TERMS = 13
+# In radians: just enough that round-off cannot fold the tip of a cusp.
+CUSP_OPENING = 2e-14
 _NODES = -np.cos(np.pi * np.arange(TERMS) / (TERMS - 1))
 _INNER = (_NODES[1:-1] + 1) / 2
 _TO_CHEBYSHEV = np.linalg.inv(chebyshev.chebvander(_NODES, TERMS - 1)).T
@@ -38,6 +40,8 @@ class Bends:
     """(walls, 4, TERMS): real and imaginary parts of κ and of κ′, in powers of λb − λa."""
     misfit: Reals
     """Roughly the area between the polynomial and the true wall."""
+    surplus: Reals
+    """Roughly how much longer it is."""
 
     @classmethod
     def of(cls, mesh: Triangulation) -> "Bends | None":
@@ -58,14 +62,16 @@ class Bends:
         inner = (np.concatenate(traced) - start - chord * _INNER) / (_INNER * (1 - _INNER))
         # The end values come from the tangents, which a cusp needs exactly.
         series = np.hstack([leaving - chord, inner, chord - arriving]) @ _TO_CHEBYSHEV
-        misfit = abs(series[:, -2:]).sum(axis=1) * abs(chord[:, 0]) / 6
+        tail, length = abs(series[:, -2:]).sum(axis=1), abs(chord[:, 0])
         powers = series @ _TO_POWERS
         _close_overlaps(mesh, sides, powers)
         slopes = np.zeros_like(powers)
         slopes[:, :-1] = powers[:, 1:] * np.arange(1, TERMS)
         corners = np.array([[mesh.points[k] for k in (*side, mesh.apex[side])] for side in sides])
         parts = np.array([powers.real, powers.imag, slopes.real, slopes.imag])
-        return cls(sides, corners, parts.transpose(1, 0, 2), misfit)
+        return cls(
+            sides, corners, parts.transpose(1, 0, 2), tail * length / 6, 50 * tail**2 / length
+        )
 
     def displace(
         self, walls: np.ndarray, vertices: Complexes, points: Reals
@@ -105,9 +111,10 @@ def _close_overlaps(mesh: Triangulation, sides: list[Side], powers: Complexes) -
         outgoing, incoming = (tip, mesh.following[tip]), (mesh.previous[tip], tip)
         after, before = mesh.walls[outgoing], mesh.walls[incoming]
         angle = cmath.phase(-before.arriving / after.leaving)
-        if -TANGENT_SLACK <= angle < 0 and mesh.apex[outgoing] == incoming[0]:
+        if -TANGENT_SLACK <= angle < CUSP_OPENING and mesh.apex[outgoing] == incoming[0]:
             side, turn, sign = (
                 (outgoing, after.leaving, -1) if after.curved else (incoming, before.arriving, 1)
             )
+            change = -sign * turn * (cmath.exp(-1j * sign * (angle - CUSP_OPENING)) - 1)
             fading = [math.comb(4, k) * sign**k / 16 for k in range(5)]
-            powers[sides.index(side), :5] += 1j * angle * turn * np.array(fading)
+            powers[sides.index(side), :5] += change * np.array(fading)

@@ -7,6 +7,8 @@ from heapq import heappop, heappush
 
 from fem.corners import Corners
 from fem.triangulation import Side, Triangle, Triangulation
+from geometry.curves import Moments
+from geometry.outline import Piece
 from geometry.section import Section
 
 MIN_SINE = math.sin(math.radians(24))
@@ -15,6 +17,7 @@ CAP_COSINE = math.cos(math.radians(112))
 STRETCH = 2.0
 # Bending a wall may change the sine of an angle, and so the Jacobian, by this factor.
 DISTORTION = 2.0
+MODE_LENGTHS = 3.0
 SHORTEST = 1e-9
 
 
@@ -26,6 +29,8 @@ class CoarseMesh(Triangulation):
     ) -> None:
         super().__init__(section)
         self.max_area, self.max_points = max_area, max_points
+        moments = Moments.total([edge.curve.moments for edge in section.edges])
+        self._wide_gap = 1.5 * moments.area / moments.length
         self._cornered = corners.at_ends
         self.improve()
 
@@ -75,39 +80,47 @@ class CoarseMesh(Triangulation):
         if long < SHORTEST:
             return None
         twice_area = (ab.conjugate() * bc).imag
-        curved = None
-        wall_count = 0
-        for side, along, after, before in (
-            ((a, b), ab, bc, ca),
-            ((b, c), bc, ca, ab),
-            ((c, a), ca, ab, bc),
-        ):
+        own_walls = []
+        for side, along, before in (((a, b), ab, ca), ((b, c), bc, ab), ((c, a), ca, bc)):
             if piece := walls.get(side):
-                view = -after.conjugate() * before
+                view = (along + before).conjugate() * before
                 if view.real < CAP_COSINE * abs(view):
                     # Cutting under the apex leaves right angles, however thin the gap is.
                     return long, side, (-before / along).real
-                if piece.curved and (curved is None or abs(along) > curved[0]):
-                    curved = abs(along), side
-                wall_count += abs(along) > short
+                own_walls.append((abs(along), side, piece))
         if twice_area > 2 * self.max_area:
             return long, None, 0.5
         if twice_area < MIN_SINE * middle * long and short > SHORTEST:
-            is_tip = wall_count == 2
-            square = long**2 - middle**2 - short**2 < short * middle
-            if not (is_tip or (wall_count and square and self._clear_of_corners(triangle, long))):
+            spanned = [piece for length, _, piece in own_walls if length > short]
+            is_square = long**2 - middle**2 - short**2 < short * middle
+            if not (
+                spanned
+                and is_square
+                and self._may_stretch(triangle, spanned, long, twice_area / long)
+            ):
                 return long, None, 0.5
+        curved = [(length, side) for length, side, piece in own_walls if piece.curved]
         if curved and self._distorted(triangle):
-            return long, curved[1], 0.5
+            return long, max(curved)[1], 0.5
         return None
 
-    def _clear_of_corners(self, triangle: Triangle, length: float) -> bool:
+    def _may_stretch(
+        self, triangle: Triangle, along: list[Piece], length: float, gap: float
+    ) -> bool:
+        """Whether the solution changes slowly along the gap that this thin triangle spans."""
+        # The T mode gathers where a gap is widest, over a length of (gap³/curvature)^¼.
+        turn = abs(cmath.phase(along[0].arriving * along[0].leaving.conjugate()))
+        if gap > self._wide_gap and (length / gap) ** 3 * turn > MODE_LENGTHS**4:
+            return False
+        # Between two walls the sharp tip itself does no harm.
+        tip = {along[0].start, along[0].end} & {along[1].start, along[1].end} if along[1:] else ()
         for vertex in triangle:
+            point = self.points[vertex]
             if vertex not in self.following:
                 return False
             edge = self.walls[vertex, self.following[vertex]].edge
-            for corner in self._cornered[edge]:
-                if STRETCH * abs(self.points[vertex] - corner) < length:
+            for corner in () if point in tip else self._cornered[edge]:
+                if STRETCH * abs(point - corner) < length:
                     return False
         return True
 

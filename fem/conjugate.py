@@ -189,7 +189,9 @@ def _reduce(
             field, load = basis.add(inverse(space.apply_mass(convection, field)))
 
     fields = basis.fields
-    across = np.array([basis.project(space.apply_stiffness(field, axial)) for field in fields])
+    across = np.array(
+        [basis.project(space.apply_stiffness(field, conductivity)) for field in fields]
+    )
     carried = np.array([basis.project(space.apply_mass(convection, field)) for field in fields])
     turn = np.eye(len(fields))
     conduction, turn[1:, 1:] = np.linalg.eigh(across[1:, 1:])

@@ -6,7 +6,7 @@ import numpy as np
 
 from fem.arrays import Reals
 from fem.bending import Bends
-from fem.coarse_mesh import CoarseMesh
+from fem.coarse_mesh import SHORTEST, CoarseMesh
 from fem.corners import MILDEST_GRADED, Corners, fair_share
 from fem.duct import Duct
 from fem.grading import Grading
@@ -41,29 +41,27 @@ class Discretisation:
         self.coarse = CoarseMesh(
             duct.section, self.corners, duct.area / fewest_elements, max_points
         )
-        self.bends = self._fit_walls()
+        self._fit_walls()
         self.order = self._expected_order()
         self.depths = self.corners.depths_for(self._expected_corner_errors(), 0.4 * tolerance)
 
-    def _fit_walls(self) -> Bends | None:
+    def _fit_walls(self) -> None:
         """Halve the curved walls until polynomials follow them well within the tolerance."""
-        coarse, allowed = self.coarse, 0.02 * self.tolerance * self.duct.area
-        bends = Bends.of(coarse)
-        while bends and bends.misfit.sum() > allowed and len(coarse.points) < coarse.max_points:
-            count = len(coarse.points)
-            for wall in np.flatnonzero(bends.misfit > fair_share(bends.misfit, allowed)):
-                if bends.sides[wall] in coarse.walls:
+        coarse, duct, allowed = self.coarse, self.duct, 0.02 * self.tolerance
+        self.wall_error = 0.0
+        while bends := Bends.of(coarse):
+            errors = bends.misfit / duct.area + 5 * bends.surplus / duct.perimeter
+            self.wall_error, count = float(errors.sum()), len(coarse.points)
+            if self.wall_error <= allowed or count >= coarse.max_points:
+                break
+            for wall in np.flatnonzero(errors > fair_share(errors, allowed)):
+                piece = coarse.walls.get(bends.sides[wall])
+                if piece and abs(piece.end - piece.start) > SHORTEST:
                     coarse.split_wall(bends.sides[wall])
             if len(coarse.points) == count:
                 break
             coarse.improve()
-            bends = Bends.of(coarse)
-        return bends
-
-    @property
-    def wall_error(self) -> float:
-        """The relative error that comes from the polynomials that stand for the curves."""
-        return float(self.bends.misfit.sum()) / self.duct.area if self.bends else 0.0
+        self.bends = bends
 
     def _expected_order(self) -> int:
         """The order at which the smooth part usually meets the tolerance; fitted likewise."""
@@ -144,7 +142,7 @@ class Discretisation:
 
     def _subdivide(self, parents: np.ndarray) -> None:
         self.coarse.subdivide([self._parents[parent] for parent in parents.tolist()])
-        self.bends = self._fit_walls()
+        self._fit_walls()
 
     def refine(self, space: Space, errors: Reals) -> None:
         """Aim below the tolerance, given each element's part of the relative error on `space`."""
@@ -158,17 +156,20 @@ class Discretisation:
         )
         shares = blame[vertices]
         total = shares.sum(axis=0)
-        at_corners = np.bincount(vertices.ravel(), (shares * (errors / (total + 1e-300))).ravel())
+        at_corners = np.bincount(vertices.ravel(), (shares / (total + 1e-300) * errors).ravel())
         self.depths = self.depths + corners.depths_for(at_corners[:count], 0.15 * tolerance)
 
         # Where a corner has no layers yet, its elements' error may as well be the smooth part's.
-        ungraded = np.bincount(space.mesh.parents)[space.mesh.parents] == 1
-        smooth = np.bincount(space.mesh.parents, errors * np.where(total > 0, 0.3 * ungraded, 1))
+        parents = space.mesh.parents
+        layered = np.bincount(parents) > 1
+        smooth = np.bincount(parents, errors * np.where(total > 0, 0.3 * ~layered[parents], 1))
         excess = smooth.sum() / (0.4 * tolerance)
         if excess <= 1:
             return
         level = fair_share(smooth, 0.4 * tolerance)
-        if np.mean(smooth > level) > 0.1 or space.element_count < 300:
+        # Layers look the same at any size, so only a higher order mends them.
+        widespread = np.mean(smooth > level) > 0.1 or smooth[layered].sum() > 0.3 * tolerance
+        if widespread or space.element_count < 300:
             step = min(math.ceil(math.log(excess, GAIN_PER_ORDER)), 3, MAX_ORDER - self.order)
             self.order += step
             level = fair_share(smooth, 0.4 * tolerance * GAIN_PER_ORDER**step)

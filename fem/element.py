@@ -90,6 +90,8 @@ class Reference:
     """(n, q)"""
     gradients: Reals
     """(2, n, q)"""
+    weighted_gradients: Reals
+    """(q, 2, n): times the square root of the weight."""
     facet_values: Reals
     """(3f, n)"""
     stiffness: Reals
@@ -129,6 +131,7 @@ def reference(order: int) -> Reference:
         facet_weights=line_weights,
         values=values,
         gradients=gradients,
+        weighted_gradients=np.ascontiguousarray((gradients * np.sqrt(weights)).transpose(2, 0, 1)),
         facet_values=np.ascontiguousarray(shape_functions(order, rim[1], rim[2]).T),
         stiffness=stiffness.reshape(3, -1),
         on_facet=on_facet,

@@ -13,7 +13,7 @@ from geometry.outline import coordinates
 # In radians, for a corner with few layers and for one with many.
 WIDEST_FAN = (1.65, 1.4)
 # Coordinates hold too few digits of anything smaller.
-SMALLEST_TIP = 1e-12
+SMALLEST_TIP = 4e-15
 
 
 class Grading:
@@ -66,7 +66,7 @@ class Grading:
             # Splitting the longer spoke first leaves the shorter diagonal.
             spokes = sorted(self._spokes(corner), key=lambda end: -abs(points[end] - tip))
             for ratio in ratios:
-                if abs(points[spokes[-1]] - tip) < SMALLEST_TIP:
+                if abs(points[spokes[-1]] - tip) * ratio < SMALLEST_TIP:
                     break
                 spokes = [self.split(corner, end, ratio) for end in spokes]
 

@@ -70,7 +70,7 @@ def _heating(
     terms = []
     difference = without = dot(plain, load) + jump
     if brinkman:
-        friction = brinkman * scale * space.weights * abs(space.gradient(flow.velocity)) ** 2
+        friction = brinkman * scale * space.dissipation(flow.velocity)
         carried += float(friction.sum())
         bulk_load = space.load(flow.weights) / flow.area
         extra = (carried - 1) * bulk_load - space.load(friction)
@@ -78,7 +78,7 @@ def _heating(
         difference += dot(plain, extra)
         reach = brinkman * scale * (space.values(plain) - dot(plain, bulk_load))
         sensitivity = space.apply_mass(space.weights, field + carried * plain) / flow.area
-        sensitivity -= 2 * space.apply_stiffness(flow.velocity, reach * space.weights)
+        sensitivity -= 2 * space.apply_stiffness(flow.velocity, reach)
         terms.append((float(abs(reach).max()), flow.velocity, flow.velocity))
     terms.append((1.0, field, plain))
     # Dissipation can cancel the difference, and Nu then has a pole.

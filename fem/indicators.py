@@ -9,7 +9,6 @@ from fem.arrays import Reals
 from fem.corners import SMOOTH, Corners
 from fem.flow import Flow
 from fem.space import Space
-from geometry.curves import cross
 
 # Calibrated with benchmarks/honesty.py.
 SAFETY = 3.0
@@ -64,11 +63,8 @@ def _shell_energies(space: Space, fields: Sequence[Reals]) -> Reals:
     ref = space.reference
     energies = np.empty((len(fields), space.element_count, ref.shell_sums.shape[1]))
     for rows in space.chunks:
-        dx, dy = space.tangents[:, rows]
+        a, b, c = space.metric[:, rows, None]
         by_x, by_y = np.array([field[rows] for field in fields]) @ ref.shells[:, None]
-        skew, length = dx.conjugate() * dy, abs(dy)
-        scale = 1 / (np.sqrt(abs(cross(dx, dy))) * length)
-        along = (length**2 * scale)[:, None] * by_x - (skew.real * scale)[:, None] * by_y
-        across = (skew.imag * scale)[:, None] * by_y
+        along, across = a * by_x + b * by_y, c * by_y
         energies[:, rows] = (along * along + across * across) @ ref.shell_sums
     return energies.transpose(2, 0, 1)

@@ -12,6 +12,7 @@ from skfem.assembly import Dofs
 from fem.arrays import Complexes, Flags, Indices, Reals
 from fem.element import reference
 from fem.mesh import Mesh
+from fem.metric import metric_factor, weakening_of
 from geometry.curves import cross
 
 # Elements are handled this many matrix entries at a time, which bounds the temporary arrays.
@@ -42,6 +43,9 @@ class Space:
         self._bent_tangents = np.zeros((2, 0, ref.points.shape[1]), complex)
         if mesh.bent.size:
             self._bend(np.sign(determinant[mesh.bent]))
+        self._weakening = weakening_of(self.tangents)
+        self.metric: Reals = metric_factor(self.tangents, self._weakening)
+        """(3, E): see `metric_factor`; from the mean Jacobian of a bent element."""
 
     def _bend(self, orientation: Reals) -> None:
         mesh, weights = self.mesh, self.reference.weights
@@ -84,52 +88,49 @@ class Space:
     def stiffness(self, rows: slice) -> Reals:
         """Element matrices of ∫ ∇u·∇v."""
         ref, count = self.reference, self.dofs.shape[1]
-        dx, dy = self.tangents[:, rows]
-        skew = dx.conjugate() * dy
-        metric = np.array([abs(dy) ** 2, -skew.real, abs(dx) ** 2]) / abs(skew.imag)
-        matrices = (metric.T @ ref.stiffness).reshape(-1, count, count)
+        a, b, c = self.metric[:, rows]
+        matrices = (np.array([a * a, a * b, b * b + c * c]).T @ ref.stiffness).reshape(
+            -1, count, count
+        )
         bent = self.mesh.bent
         if bent.size:
             first, last = bent.searchsorted([rows.start, rows.stop])
-            dx, dy = self._bent_tangents[:, first:last, : len(ref.weights)]
-            skew, length = dx.conjugate() * dy, abs(dy)
-            # The metric's Cholesky factor turns the integral into one matrix product.
-            scale = np.sqrt(ref.weights / abs(skew.imag)) / length
-            factor = np.array([length**2, -skew.real, abs(skew.imag)]) * scale
-            by_x, by_y = ref.gradients
-            slopes = np.empty((last - first, count, 2, len(ref.weights)))
-            np.multiply(factor[0, :, None], by_x, out=slopes[:, :, 0])
-            slopes[:, :, 0] += factor[1, :, None] * by_y
-            np.multiply(factor[2, :, None], by_y, out=slopes[:, :, 1])
-            flat = slopes.reshape(last - first, count, 2 * len(ref.weights))
-            matrices[bent[first:last] - rows.start] = flat @ flat.transpose(0, 2, 1)
+            a, b, c = self._bent_metric[:, first:last]
+            # (point, direction, element, coordinate) times (point, coordinate, function)
+            factor = np.zeros((len(ref.weights), 2, last - first, 2))
+            factor[:, 0, :, 0], factor[:, 0, :, 1], factor[:, 1, :, 1] = a.T, b.T, c.T
+            slopes = factor.reshape(len(ref.weights), -1, 2) @ ref.weighted_gradients
+            slopes = slopes.reshape(2 * len(ref.weights), last - first, count).transpose(1, 0, 2)
+            matrices[bent[first:last] - rows.start] = slopes.transpose(0, 2, 1) @ slopes
         return matrices
 
     @cached_property
-    def _reference_slopes(self) -> Complexes:
-        """(2, E, 1 or q): the gradients of the two reference coordinates."""
-        tangents = self.tangents[:, :, None]
+    def _bent_metric(self) -> Reals:
+        """(3, bent, q)"""
+        weakening = None if self._weakening is None else self._weakening[self.mesh.bent, None]
+        return metric_factor(self._bent_tangents[..., : len(self.reference.weights)], weakening)
+
+    def _pointwise_metric(self) -> Reals:
+        """(3, E, 1 or q)"""
+        metric = self.metric[:, :, None]
         if self.mesh.bent.size:
-            count = len(self.reference.weights)
-            tangents = tangents.repeat(count, axis=2)
-            tangents[:, self.mesh.bent] = self._bent_tangents[..., :count]
-        dx, dy = tangents
-        return np.array([dy, -dx]) * (-1j / cross(dx, dy))
+            metric = metric.repeat(len(self.reference.weights), axis=2)
+            metric[:, self.mesh.bent] = self._bent_metric
+        return metric
 
-    def gradient(self, field: Reals) -> Complexes:
-        """∇field at the quadrature points, (E, q)."""
-        parts = (field @ self.reference.gradients) * self._reference_slopes
-        return parts[0] + parts[1]
+    def dissipation(self, field: Reals) -> Reals:
+        """|∇field|² times the quadrature weights."""
+        (a, b, c), (by_x, by_y) = self._pointwise_metric(), field @ self.reference.gradients
+        return ((a * by_x + b * by_y) ** 2 + (c * by_y) ** 2) * self.reference.weights
 
-    def flux_load(self, weighted_flux: Complexes) -> Reals:
-        """∫ flux·∇v, where `weighted_flux` is the flux times `self.weights`."""
-        parts = (self._reference_slopes * weighted_flux.conjugate()).real
-        loads = np.ascontiguousarray(parts) @ self.reference.gradients.transpose(0, 2, 1)
-        return loads[0] + loads[1]
-
-    def apply_stiffness(self, field: Reals, weights: Reals | None = None) -> Reals:
-        """∫ ρ·∇field·∇v. In stretched elements this loses half the digits that the matrices lose."""
-        return self.flux_load(self.gradient(field) * (self.weights if weights is None else weights))
+    def apply_stiffness(self, field: Reals, conductivity: Reals | float = 1.0) -> Reals:
+        """∫ k·∇field·∇v. In stretched elements this loses half the digits that the matrices lose."""
+        gradients, weights = self.reference.gradients, self.reference.weights * conductivity
+        (a, b, c), (by_x, by_y) = self._pointwise_metric(), field @ gradients
+        along = (a * by_x + b * by_y) * weights
+        return (a * along) @ gradients[0].T + (b * along + (c * c * weights) * by_y) @ gradients[
+            1
+        ].T
 
     def facets_on(self, edges: Flags | None = None) -> Flags:
         """(E, 3): the facets on the chosen edges of the section, or on any."""

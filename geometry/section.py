@@ -1,5 +1,6 @@
 """A cross-section: closed loops of named curves, held at unit size about the origin."""
 
+import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -31,7 +32,7 @@ class Section:
     unit: str
     wall_names: tuple[str, ...]
     """Every name that the user may give, walls that have shrunk to nothing included."""
-    notices: tuple[Notice, ...] = ()
+    notices: list[Notice]
 
     @classmethod
     def from_loops(
@@ -50,7 +51,7 @@ class Section:
             if (sum(edge.curve.moments.area for edge in edges) < 0) == (index == 0):
                 edges = [Edge(curve.reversed(), wall) for curve, wall in edges[::-1]]
             scaled.append(edges)
-        return cls(tuple(scaled), origin, size, unit, names, tuple(notices))
+        return cls(tuple(scaled), origin, size, unit, names, list(notices))
 
     @cached_property
     def edges(self) -> list[Edge]:
@@ -77,7 +78,8 @@ class Section:
 
     def straightened(self, kinds: dict[str, Hashable]) -> "Section":
         """Join each run of collinear lines whose walls are of one kind; it keeps its first name."""
-        loops = tuple(_join_collinear(loop, kinds) for loop in self.loops)
+        round_off = 1e-14 + 2 * math.ulp(abs(self.origin)) / self.size
+        loops = tuple(_join_collinear(loop, kinds, round_off) for loop in self.loops)
         return self if sum(map(len, loops)) == len(self.edges) else replace(self, loops=loops)
 
 
@@ -92,14 +94,14 @@ def extent(loop: Loop) -> tuple[complex, float]:
     return (low + high) / 2, max((high - low).real, (high - low).imag)
 
 
-def _join_collinear(loop: Loop, kinds: dict[str, Hashable]) -> Loop:
+def _join_collinear(loop: Loop, kinds: dict[str, Hashable], round_off: float) -> Loop:
     def continues(first: Edge, second: Edge) -> bool:
         a, b = first.curve, second.curve
         if not (isinstance(a, Line) and isinstance(b, Line)):
             return False
         before, after = a.end - a.start, b.end - b.start
         return (
-            abs(cross(before, after)) <= 1e-14 * abs(before + after)
+            abs(cross(before, after)) <= round_off * abs(before + after)
             and (before.conjugate() * after).real > 0
             and kinds[first.wall] == kinds[second.wall]
         )

@@ -1,12 +1,13 @@
 """What every kind of section that users can describe has in common."""
 
+import math
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from pydantic import Field
 
 from geometry.curves import Moments, bulged
-from geometry.errors import InputError, Notice
+from geometry.errors import InputError, Notice, place
 from geometry.fields import Input
 from geometry.limits import current_limits
 from geometry.section import Edge, Loop, Section, extent
@@ -33,6 +34,7 @@ class Shape(Input):
             raise InputError("degenerate_outline", "The outline is smaller than 1e-30 of its unit.")
         section = Section.from_loops(loops, self.unit, notices)
         _check(section)
+        section.notices.extend(_remarks(section))
         return section
 
 
@@ -50,6 +52,23 @@ def _check(section: Section) -> None:
             f"The section's aspect ratio (perimeter over hydraulic diameter) is {ratio}; "
             f"the limit is {limit}. Check its sizes, or raise DUCTWISE_MAX_ASPECT_RATIO.",
         )
+
+
+def _remarks(section: Section) -> Iterator[Notice]:
+    """Corners that were accepted, but may not be what the user meant."""
+    angles = section.outline.angles
+    for code, angle, applies, message in (
+        ("walls_made_tangent", min(angles), min(angles) < -1e-8, _TANGENT),
+        ("zero_thickness_wall", max(angles), max(angles) == 2 * math.pi, _SLIT),
+    ):
+        if applies:
+            where = section.to_user(section.outline.pieces[angles.index(angle)].start)
+            text = message.format(place=place(where), overlap=-math.degrees(angle))
+            yield Notice(code=code, message=text, where=(where.real, where.imag))
+
+
+_TANGENT = "The walls overlap by {overlap:.2g}° at {place}, and are taken to be tangent there."
+_SLIT = "A fin of no thickness ends at {place}. Both of its faces count as wall."
 
 
 def check_counts(vertices: int, holes: int = 0) -> None:
@@ -73,6 +92,12 @@ def require(condition: bool, detail: str) -> None:
 
 def chain(points: Sequence[complex], walls: Sequence[str], bulges: Sequence[float] = ()) -> Loop:
     """The loop through the points, with a wall name and optionally a bulge for each edge."""
+    # Sizes that cancel, such as a stadium's width and height, leave edges of mere round-off.
+    points, snap = list(points), 1e-9 * max(abs(point - points[0]) for point in points)
+    for k in range(1, len(points)):
+        for other in (points[k - 1], points[0] if k == len(points) - 1 else math.inf):
+            if abs(points[k] - other) < snap:
+                points[k] = other
     ends = [*points[1:], points[0]]
     return [
         Edge(bulged(complex(start), complex(end), bulge if start != end else 0), wall)
