@@ -1,0 +1,1 @@
+"""What rating a channel, solving it with its solid and reducing measurements share."""

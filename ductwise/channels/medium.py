@@ -1,0 +1,146 @@
+"""The fluid in one channel: it keeps the phase in which it enters."""
+
+from dataclasses import replace
+
+from pydantic import Field
+
+from ductwise.fluid import PLAUSIBLE, FluidConstants, FluidState, Phase, fluid_state
+from ductwise.schema import Output
+from geometry.errors import InputError, Notice
+
+# CoolProp refuses states on the saturation line and on the melting line.
+MARGIN = 0.02
+LIGHTEST_LIQUID, DENSEST_GAS = 30.0, 700.0
+
+
+class FluidProperties(Output):
+    """The fluid at the mean of the inlet and outlet states."""
+
+    name: str | None = Field(description="CoolProp's name; null for constants.")
+    phase: Phase = Field(description="Whether it is treated as a liquid or as a gas.")
+    temperature: float = Field(description="Mean of the inlet and outlet temperatures, in K.")
+    pressure: float = Field(description="Mean of the inlet and outlet pressures, in Pa.")
+    density: float = Field(description="In kg/m³.")
+    viscosity: float = Field(description="In Pa·s.")
+    conductivity: float = Field(description="In W/(m·K).")
+    specific_heat: float = Field(description="In J/(kg·K).")
+    prandtl: float = Field(description="Prandtl number.")
+
+
+class Medium:
+    def __init__(
+        self, fluid: str | FluidConstants, inlet_temperature: float, outlet_pressure: float
+    ) -> None:
+        self.named = None
+        if isinstance(fluid, str):
+            from ductwise.channels.named_fluids import NamedFluid
+
+            self.named = NamedFluid(fluid)
+            self.named.check_range(inlet_temperature, outlet_pressure, "at the inlet")
+            self.reference = self.named.state(inlet_temperature, outlet_pressure)
+        else:
+            self.reference = fluid_state(fluid, inlet_temperature, outlet_pressure)
+        self.phase = self.reference.phase
+        self.is_gas = self.phase == "gas"
+
+    def at(self, temperature: float, pressure: float) -> FluidState:
+        """The nearest state of this phase that has data, so that a search may overshoot."""
+        named, reference = self.named, self.reference
+        if named is None:
+            density = reference.density * (pressure / reference.pressure if self.is_gas else 1)
+            return replace(reference, temperature=temperature, pressure=pressure, density=density)
+        pressure = min(pressure, named.highest_pressure)
+        low, high = named.coldest + MARGIN, named.hottest
+        if saturation := named.saturation(pressure, self.phase):
+            low, high = (saturation + MARGIN, high) if self.is_gas else (low, saturation - MARGIN)
+        return named.state(min(max(temperature, low), high), pressure)
+
+    def nearest(self, temperature: float, pressure: float) -> FluidState | None:
+        """As `at`, for a state that only a criterion needs."""
+        try:
+            return self.at(temperature, pressure)
+        except InputError:
+            return None
+
+    def check_bulk(self, temperature: float, pressure: float, place: str) -> None:
+        if change := self._phase_change(temperature, pressure, place):
+            raise InputError(*change)
+        if temperature <= 0:
+            detail = f"The fluid would be at {temperature:.4g} K {place}. Cool it less."
+            raise InputError("below_absolute_zero", detail)
+        if self.named:
+            self.named.check_range(temperature, pressure, place)
+
+    def wall_notices(self, temperature: float, pressure: float) -> list[Notice]:
+        """For the wall temperature that lies farthest from the bulk's."""
+        named = self.named
+        if temperature <= 0:
+            detail = f"The wall would be at {temperature:.4g} K. Cool it less."
+            raise InputError("below_absolute_zero", detail)
+        if change := self._phase_change(temperature, pressure, "at the wall"):
+            return [Notice(code=f"{change[0]}_at_wall", message=change[1])]
+        if named and not named.coldest <= temperature <= named.hottest:
+            message = (
+                f"The wall reaches {temperature:.5g} K, outside the data for {named.name} "
+                f"({named.coldest:.5g} to {named.hottest:.5g} K): it may freeze, boil or decompose."
+            )
+            return [Notice(code="wall_outside_property_range", message=message)]
+        if named and not named.has_vapour and self._may_boil(temperature, pressure):
+            message = (
+                f"{named.name} reaches {temperature:.5g} K at {pressure:.5g} Pa, where it may boil: "
+                "CoolProp's data for it do not rule that out."
+            )
+            return [Notice(code="boiling_at_wall", message=message)]
+        return []
+
+    def _may_boil(self, temperature: float, pressure: float) -> bool:
+        """Most solutions have no vapour pressure in CoolProp, so their water's stands in."""
+        from ductwise.channels.named_fluids import NamedFluid
+
+        if self.named and self.named.is_solution:
+            water = NamedFluid("water").saturation(max(pressure, 612.0), "liquid")
+            return water is not None and temperature >= water
+        return self.nearest(temperature, pressure) is None
+
+    def _phase_change(
+        self, temperature: float, pressure: float, place: str
+    ) -> tuple[str, str] | None:
+        saturation = self.named.saturation(pressure, self.phase) if self.named else None
+        if not self.named or saturation is None or (temperature > saturation) == self.is_gas:
+            return None
+        code, verb, cure = (
+            ("condensation", "condenses", "keep it warmer or lower the pressure")
+            if self.is_gas
+            else ("boiling", "boils", "raise the flow or outlet_pressure, or heat less")
+        )
+        return code, (
+            f"{self.named.name} {verb} {place}: {temperature:.5g} K against a saturation "
+            f"temperature of {saturation:.5g} K at {pressure:.5g} Pa. Only one phase is "
+            f"modelled: {cure}."
+        )
+
+    def notices(self) -> list[Notice]:
+        """Doubts about constants, which most often mean a wrong unit."""
+        if self.named:
+            return []
+        state = self.reference
+        found = [
+            Notice(
+                code="absurd_property",
+                message=f"No common fluid has a {name} of {getattr(state, name):g} {unit}: "
+                f"expected {low:g} to {high:g}. Check its unit.",
+            )
+            for name, (low, high, unit) in PLAUSIBLE.items()
+            if not low <= getattr(state, name) <= high
+        ]
+        if state.density > DENSEST_GAS if self.is_gas else state.density < LIGHTEST_LIQUID:
+            message = (
+                f"A density of {state.density:g} kg/m³ is not that of a {self.phase}, which this "
+                "fluid is taken to be. Set fluid.phase, or check the unit."
+            )
+            found.append(Notice(code="doubtful_phase", message=message))
+        return found
+
+    def describe(self, state: FluidState) -> FluidProperties:
+        fields = {n: getattr(state, n) for n in FluidProperties.model_fields if n != "name"}
+        return FluidProperties(name=self.named.name if self.named else None, **fields)
