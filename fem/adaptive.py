@@ -43,7 +43,7 @@ def converge(
             try:
                 state, flow, numbers = solve(space)
                 shares = error_shares(space, plan.corners, flow, numbers)
-            except (NotPositiveDefinite, np.linalg.LinAlgError):
+            except NotPositiveDefinite:
                 if best or not plan.depths.any():
                     break
                 plan.depths *= 0.7

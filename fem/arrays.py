@@ -16,5 +16,13 @@ Indices = NDArray[np.intp]
 Flags = NDArray[np.bool_]
 
 
+def distinct(keys: NDArray[np.int64]) -> NDArray[np.int64]:
+    """As `np.unique`, at a fraction of its cost on small arrays."""
+    ranked = np.sort(keys, axis=None)
+    first = np.ones(len(ranked), bool)
+    first[1:] = ranked[1:] != ranked[:-1]
+    return ranked[first]
+
+
 def dot(field: Reals, load: Reals) -> float:
     return float(np.vdot(field, load))

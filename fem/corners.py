@@ -14,6 +14,7 @@ STEEPENING = 0.9
 SMOOTH = 50.0
 # Layers do not pay at milder singularities: a higher order resolves those.
 MILDEST_GRADED = 2.6
+MANY_CORNERS = 24
 CUSP_ANGLE = 0.03
 
 
@@ -60,11 +61,12 @@ class Corners:
         errors = np.where(self.exponent < MILDEST_GRADED, errors, 0)
         if errors.sum() <= allowed:
             return np.zeros(len(errors))
-        # A first layer gains far more than a small excess asks for, so the least go without.
-        ranking = errors.argsort()
-        spared = ranking[: errors[ranking].cumsum().searchsorted(0.6 * allowed)]
-        allowed -= errors[spared].sum()
-        errors[spared] = 0
+        # A first layer gains far more than a small excess asks for, so of many the least go without.
+        if len(errors) > MANY_CORNERS:
+            ranking = errors.argsort()
+            spared = ranking[: errors[ranking].cumsum().searchsorted(0.6 * allowed)]
+            allowed -= errors[spared].sum()
+            errors[spared] = 0
         return np.log(np.maximum(errors / fair_share(errors, allowed), 1.0)) / (2 * self.exponent)
 
     def layer_ratios(self, depths: Reals, order: int) -> dict[int, list[float]]:

@@ -43,7 +43,7 @@ class Discretisation:
         )
         self._fit_walls()
         self.order = self._expected_order()
-        self.depths = self.corners.depths_for(self._expected_corner_errors(), 0.4 * tolerance)
+        self.depths = self.corners.depths_for(self._expected_corner_errors(), 0.35 * tolerance)
 
     def _fit_walls(self) -> None:
         """Halve the curved walls until polynomials follow them well within the tolerance."""
@@ -65,17 +65,22 @@ class Discretisation:
 
     def _expected_order(self) -> int:
         """The order at which the smooth part usually meets the tolerance; fitted likewise."""
-        points, on_wall = self.coarse.points, self.coarse.following
+        points, exponent = self.coarse.points, self.corners.exponent
+        on_wall = self.coarse.following.keys() - np.flatnonzero(exponent < 1).tolist()
         largest = spanning = 0.0
         for a, b, c in self.coarse.triangles():
             area = cross(points[b] - points[a], points[c] - points[a]) / 2
             largest = max(largest, area)
-            spanning += area * (a in on_wall and b in on_wall and c in on_wall)
+            spanning += area * any(
+                side[0] in on_wall and side[1] in on_wall and side not in self.coarse.walls
+                for side in ((a, b), (b, c), (c, a))
+            )
         order = math.ceil(2.6 - 0.72 * math.log10(self.tolerance))
-        if spanning > 0.6 * self.duct.area:
-            order += 1  # one element must hold the whole profile across a gap
+        # One element may have to hold the whole profile across a gap, or layers a slit's tip.
+        if spanning > 0.1 * self.duct.area or (exponent.min() < 0.55 and len(exponent) < 50):
+            order += 2 if self.bends and len(points) <= 8 else 1
         elif largest < 0.06 * self.duct.hydraulic_diameter**2:
-            order -= 1 if self.corners.exponent.min() < 0.9 else 2
+            order -= 1 if self.corners.strength.max() > 0.02 else 2
         return max(order, MIN_ORDER)
 
     def _expected_corner_errors(self) -> Reals:
@@ -92,7 +97,7 @@ class Discretisation:
             for k in range(len(corners.exponent))
         ]
         resolved = np.minimum(np.array(reach) / diameter, 1.5) * (4 / self.order**2)
-        return 0.5 * diameter**2 / duct.area * corners.strength * resolved ** (2 * corners.exponent)
+        return 0.6 * diameter**2 / duct.area * corners.strength * resolved ** (2 * corners.exponent)
 
     def grading(self) -> Grading:
         grading = Grading(self.coarse)

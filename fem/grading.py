@@ -63,8 +63,10 @@ class Grading:
                     self.split(a, b, abs(u) / (abs(u) + abs(v)))
         for corner, ratios in layers.items():
             tip = points[corner]
-            # Splitting the longer spoke first leaves the shorter diagonal.
-            spokes = sorted(self._spokes(corner), key=lambda end: -abs(points[end] - tip))
+            # A diagonal ends on the far end of the spoke that is split later. That had better be
+            # the shorter spoke, and no other corner, whose every layer it would add elements to.
+            spokes = self._spokes(corner)
+            spokes.sort(key=lambda end: (end not in layers, -abs(points[end] - tip)))
             for ratio in ratios:
                 if abs(points[spokes[-1]] - tip) * ratio < SMALLEST_TIP:
                     break

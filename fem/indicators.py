@@ -7,6 +7,7 @@ import numpy as np
 
 from fem.arrays import Reals
 from fem.corners import SMOOTH, Corners
+from fem.element import SHELLS
 from fem.flow import Flow
 from fem.space import Space
 
@@ -14,6 +15,8 @@ from fem.space import Space
 SAFETY = 3.0
 FASTEST_DECAY = 0.004
 SLOWEST_DECAY = 0.4
+# Per order, where the two above are per two orders.
+LAYER_DECAY, LOW_ORDER_DECAY = 0.13, 0.06
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,10 @@ def error_norms(space: Space, corners: Corners, fields: Sequence[Reals]) -> Real
     exponents = np.full(space.mesh.topology.doflocs.shape[1], SMOOTH)
     exponents[: len(corners.exponent)] = corners.exponent
     slow = (1 - 1 / space.order) ** (4 * exponents[space.mesh.topology.t].min(axis=0))
+    # So it does next to one, if faster; and at a low order the quadratic part hides the decay.
+    parents = space.mesh.parents
+    floor = LOW_ORDER_DECAY if space.order <= SHELLS + 1 else 0.0
+    slow = np.maximum(slow, np.where(np.bincount(parents)[parents] > 1, LAYER_DECAY, floor))
     return np.sqrt(SAFETY * np.maximum(last * decay / (1 - decay), top * (slow / (1 - slow))))
 
 

@@ -32,14 +32,15 @@ def lowest_eigenpair(
     weights: Reals,
     start: Reals,
     tolerance: float,
+    gap: float = 0.0,
 ) -> Eigenpair:
     """Lanczos from a positive field; `weights` is ρ times the quadrature weights.
 
-    The residual itself must meet the tolerance, not its square over a gap: twin chambers have no
-    gap. Slots have many close eigenvalues, which a shift to just below the lowest spreads apart.
+    Unless the relative `gap` to the next eigenvalue is known, the residual itself must meet the
+    tolerance, and not its square over the gap: twin chambers have none. Slots have many close eigenvalues, which a shift to just below the lowest spreads apart.
     """
     shift = 0.0
-    pair = _iterate(operator.space, inverse, shift, weights, start, tolerance)
+    pair = _iterate(operator.space, inverse, shift, weights, start, tolerance, gap)
     for _ in range(MAX_SHIFTS):
         if pair.error <= tolerance:
             break
@@ -51,12 +52,18 @@ def lowest_eigenpair(
                 break
             except NotPositiveDefinite:
                 margin *= 4
-        pair = _iterate(operator.space, inverse, shift, weights, pair.field, tolerance)
+        pair = _iterate(operator.space, inverse, shift, weights, pair.field, tolerance, gap)
     return pair
 
 
 def _iterate(
-    space: Space, inverse: Inverse, shift: float, weights: Reals, field: Reals, tolerance: float
+    space: Space,
+    inverse: Inverse,
+    shift: float,
+    weights: Reals,
+    field: Reals,
+    tolerance: float,
+    gap: float,
 ) -> Eigenpair:
     load = space.apply_mass(weights, field)
     norm = math.sqrt(dot(field, load))
@@ -76,10 +83,12 @@ def _iterate(
         top, mixture = float(values[-1]), vectors[:, -1].tolist()
         value = shift + 1 / top
         error = norm * abs(mixture[-1]) / (top**2 * value)
+        if error < gap / 2:
+            error *= 2 * error / gap
         if error <= tolerance or len(basis) == STEPS_PER_SHIFT:
             break
         beside.append(norm)
-    combined = np.zeros_like(field)
-    for share, vector in zip(mixture, basis, strict=True):
+    combined = mixture[0] * basis[0]
+    for share, vector in zip(mixture[1:], basis[1:], strict=True):
         combined += share * vector
     return Eigenpair(value, combined, error)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from skfem import MeshTri1
 
-from fem.arrays import Complexes, Indices, Reals
+from fem.arrays import Complexes, Indices, Reals, distinct
 from fem.bending import Bends
 
 
@@ -18,8 +18,7 @@ class Topology(MeshTri1):
         # The connectivity is sorted, so one integer stands for each facet.
         ends = t[np.transpose(indices)].astype(np.int64)
         keys = (ends[0] << 32) + ends[1]
-        ranked = np.sort(keys, axis=None)
-        unique = ranked[np.append(True, ranked[1:] != ranked[:-1])]
+        unique = distinct(keys)
         return np.array([unique >> 32, unique & 0xFFFFFFFF]), unique.searchsorted(keys)
 
 

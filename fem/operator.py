@@ -4,9 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg.lapack import dtrtri
 
 from fem.arrays import Flags, Reals
-from fem.skeleton import Skeleton
+from fem.skeleton import NotPositiveDefinite, Skeleton
 from fem.space import Space
 
 # A diagonal this large holds an unknown at zero, and leaves the pattern alone.
@@ -45,10 +46,11 @@ class Operator:
                 matrices *= conductivity[rows, None, None]
             if reaction is not None:
                 matrices += space.mass(reaction[rows])
-            coupling = matrices[:, rim:, :rim]
-            self._interior[rows] = np.linalg.inv(matrices[:, rim:, rim:])
-            extension = np.matmul(self._interior[rows], coupling, out=self._extension[rows])
-            outer = matrices[:, :rim, :rim] - coupling.transpose(0, 2, 1) @ extension
+            root = _inverse_root(matrices[:, rim:, rim:])
+            coupling, transposed = root @ matrices[:, rim:, :rim], root.transpose(0, 2, 1).copy()
+            np.matmul(transposed, root, out=self._interior[rows])
+            np.matmul(transposed, coupling, out=self._extension[rows])
+            outer = matrices[:, :rim, :rim] - coupling.transpose(0, 2, 1).copy() @ coupling
             condensed[rows] = skeleton.upper(outer)
         self._entries = skeleton.sum(condensed)
 
@@ -80,3 +82,14 @@ class Operator:
             return np.concatenate([outer, inner], axis=1)
 
         return solve
+
+
+def _inverse_root(matrices: Reals) -> Reals:
+    """The inverse of each matrix's Cholesky factor, in half the time of a general inverse."""
+    try:
+        factors = np.ascontiguousarray(np.linalg.cholesky(matrices))
+    except np.linalg.LinAlgError:
+        raise NotPositiveDefinite from None
+    for factor in factors.transpose(0, 2, 1):
+        dtrtri(factor, 0, 0, 1)  # upper, not unit, in place
+    return factors

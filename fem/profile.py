@@ -1,17 +1,18 @@
 """Peak and moments of the velocity profile."""
 
+import math
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 
 from fem.arrays import Reals
-from fem.element import reference
+from fem.element import shape_functions, shape_gradients
 from fem.flow import Flow
 from fem.space import Space
 
-_GRID = np.linspace(-1, 1, 25)
-_CANDIDATES = 4
+_STEPS = 30
+_CANDIDATES = 6
 
 
 @dataclass(frozen=True)
@@ -32,30 +33,36 @@ def describe_profile(space: Space, flow: Flow) -> Profile:
 
 
 def _peak(space: Space, field: Reals, values: Reals) -> float:
-    """Zoom in on the highest quadrature point of each of the highest elements."""
-    elements = values.max(axis=1).argsort()[-_CANDIDATES:]
-    rows, degrees = np.arange(len(elements)), space.order + 1
-    powers = (field[elements] @ _to_powers(space.order)).reshape(-1, degrees, degrees)
-    centre = space.reference.points[1:, values[elements].argmax(axis=1)]
-    for reach in (1.6 / degrees, 0.1 / degrees):
-        grid = centre[:, :, None] + reach * _GRID
-        x, y = np.vander(grid.ravel() - 1 / 3, degrees, increasing=True).reshape(*grid.shape, -1)
-        across, up = grid[0, :, :, None], grid[1, :, None, :]
-        inside = (across >= 0) & (up >= 0) & (across + up <= 1)
-        heights = ((x @ powers @ y.transpose(0, 2, 1)) * inside).reshape(len(rows), -1)
-        column, row = np.divmod(heights.argmax(axis=1), len(_GRID))
-        centre = np.array([grid[0, rows, column], grid[1, rows, row]])
-    return float(heights.max())
+    """One Newton step from each of the highest lattice points of the highest elements."""
+    heights, derivatives = _lattice(space.order)
+    candidates = field[values.max(axis=1).argsort()[-_CANDIDATES:]]
+    sampled = (candidates @ heights).ravel()
+    highest = sampled.argpartition(-_CANDIDATES)[-_CANDIDATES:]
+    elements, points = np.divmod(highest, len(derivatives))
+    local = (derivatives[points] @ candidates[elements, :, None])[..., 0]
+    return max(
+        top + _rise(*row)
+        for top, row in zip(sampled[highest].tolist(), local.tolist(), strict=True)
+    )
+
+
+def _rise(x: float, y: float, xx: float, xy: float, yy: float) -> float:
+    """How far a quadratic climbs within a lattice step along its axes; one is flat on a ridge."""
+    turn = math.atan2(2 * xy, xx - yy) / 2
+    rise = 0.0
+    for c, s in ((math.cos(turn), math.sin(turn)), (-math.sin(turn), math.cos(turn))):
+        slope, bend = abs(c * x + s * y), -(c * c * xx + 2 * c * s * xy + s * s * yy)
+        step = slope / bend if slope < bend / _STEPS else 1 / _STEPS
+        rise += step * (slope - bend * step / 2)
+    return rise
 
 
 @cache
-def _to_powers(order: int) -> Reals:
-    """(n, (order + 1)²): each shape function in powers of x − ⅓ and y − ⅓."""
-    ref = reference(order)
-    x, y = ref.points[1:, : len(ref.weights), None] - 1 / 3
-    i, j = np.divmod(np.arange((order + 1) ** 2), order + 1)
-    used = i + j <= order
-    table = np.zeros((len(ref.values), len(i)))
-    q, r = np.linalg.qr(x ** i[used] * y ** j[used])
-    table[:, used] = np.linalg.solve(r, q.T @ ref.values.T).T
-    return table
+def _lattice(order: int) -> tuple[Reals, Reals]:
+    """The shape functions, (n, points), and their first and second derivatives, (points, 5, n)."""
+    x, y = np.array([(i, j) for i in range(_STEPS + 1) for j in range(_STEPS + 1 - i)]).T / _STEPS
+    h = 1e-7
+    slopes = shape_gradients(order, np.array([x, x + h, x]), np.array([y, y, y + h]))
+    here, right, up = slopes.transpose(2, 0, 1, 3)
+    table = np.array([*here, *(right - here) / h, (up[1] - here[1]) / h])
+    return shape_functions(order, x, y), np.ascontiguousarray(table.transpose(2, 0, 1))

@@ -7,7 +7,7 @@ import numpy as np
 import qdldl
 from scipy.sparse import csc_matrix
 
-from fem.arrays import Indices, Reals
+from fem.arrays import Indices, Reals, distinct
 from fem.space import Space
 
 Solver = Callable[[Reals], Reals]
@@ -33,7 +33,7 @@ class Skeleton:
         # The pattern is found for whole vertices and facets, which leaves far less to sort.
         entities = np.concatenate([topology.t, topology.t2f + vertex_count]).T.astype(np.int64)
         keys = (entities[:, _BLOCK_COLUMNS] << 32) + entities[:, _BLOCK_ROWS]
-        blocks, found = np.unique(keys, return_inverse=True)
+        blocks = distinct(keys)
         column, row = blocks >> 32, blocks & 0xFFFFFFFF
         heights = np.where(row < vertex_count, 1, per_facet)
         ends, diagonal = heights.cumsum(), np.flatnonzero(row == column)
@@ -45,7 +45,7 @@ class Skeleton:
         self.size = len(starts) - 1
         self.diagonal: Indices = starts[1:] - 1
         self._slots = starts[self.dofs][:, self._columns]
-        self._slots += offsets[found.reshape(keys.shape)][:, block]
+        self._slots += offsets[blocks.searchsorted(keys)][:, block]
         self._slots += place
         indices = np.empty(starts[-1], np.int32)
         indices[self._slots] = self.dofs.astype(np.int32)[:, self._rows]

@@ -1,16 +1,24 @@
-"""One BLAS thread for the length of a solve: on matrices this small, more only wait for each other."""
+"""One BLAS thread during a solve: on matrices this small, more only wait for each other."""
 
-from contextlib import AbstractContextManager
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
-from typing import Any
 
-from threadpoolctl import ThreadpoolController
+from threadpoolctl import LibController, ThreadpoolController
 
 
 @cache
-def _blas() -> ThreadpoolController:
-    return ThreadpoolController().select(user_api="blas")
+def _libraries() -> list[LibController]:
+    return ThreadpoolController().select(user_api="blas").lib_controllers
 
 
-def single_threaded() -> AbstractContextManager[Any]:
-    return _blas().limit(limits=1)
+@contextmanager
+def single_threaded() -> Iterator[None]:
+    threaded = [(blas, count) for blas in _libraries() if (count := blas.get_num_threads()) != 1]
+    for blas, _ in threaded:
+        blas.set_num_threads(1)
+    try:
+        yield
+    finally:
+        for blas, count in threaded:
+            blas.set_num_threads(count)

@@ -93,6 +93,9 @@ class Curve(ABC):
 
     @cached_property
     def moments(self) -> Moments:
+        return self._integrated()
+
+    def _integrated(self) -> Moments:
         """By Gauss quadrature, halving each panel until two rules agree to round-off."""
         low, width = np.array(self.breaks[:-1]), np.diff(self.breaks)
         total = np.zeros(4, complex)
@@ -181,6 +184,28 @@ class Arc(Curve):
     def breaks(self) -> list[float]:
         count = math.ceil(abs(self.sweep) / (2 * MAX_DEVIATION))
         return [k / count for k in range(count + 1)]
+
+    @cached_property
+    def moments(self) -> Moments:
+        """The chord's, and those of the circular segment."""
+        half, chord = self.sweep / 2, self.end - self.start
+        if abs(half) < 0.2:
+            return self._integrated()  # the formulas below cancel in a flat arc
+        sin, cos = math.sin(half), math.cos(half)
+        radius = abs(chord) / (2 * sin)
+        outward = -1j * chord / abs(chord)
+        centre = (self.start + self.end) / 2 - radius * cos * outward
+        area = radius**2 * (half - sin * cos)
+        first = 2 / 3 * (radius * sin) ** 3 * outward
+        polar = radius**4 * (half / 2 - sin * cos * (1 + 2 * cos**2) / 6)
+        polar += 2 * (centre.conjugate() * first).real + area * abs(centre) ** 2
+        fan = Moments.of_chord(self.start, self.end)
+        return Moments(
+            radius * self.sweep,
+            fan.area + area,
+            fan.first + first + area * centre,
+            fan.polar + polar,
+        )
 
 
 class Parametric(Curve):

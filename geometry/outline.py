@@ -96,6 +96,18 @@ class Outline:
             ]
         )
 
+    @cached_property
+    def is_convex(self) -> bool:
+        """Whether it is one loop that only turns left, and once round."""
+        turns = [math.pi - angle for angle in self.angles]
+        for piece in self.pieces:
+            if piece.curved:
+                chord = piece.end - piece.start
+                turns += [cmath.phase(chord * piece.leaving.conjugate())]
+                turns += [cmath.phase(piece.arriving * chord.conjugate())]
+        is_simple = len(self.loops) == 1 and sum(turns) < 3 * math.pi and min(self.angles) > 1e-9
+        return is_simple and min(turns) > -1e-9
+
     def polygon(self, points: NDArray[np.complex128]) -> shapely.Polygon:
         shell, *holes = (coordinates(points[loop.start : loop.stop]) for loop in self.loops)
         return shapely.polygons(shell, [shapely.linearrings(hole) for hole in holes] or None)
@@ -131,9 +143,11 @@ def trace_outline(loops: Sequence[Sequence[Curve]]) -> Outline:
     rounds = 0
     while True:
         outline = _cut(loops, cuts)
-        if not any(piece.curved for piece in outline.pieces):
-            break
-        extra = _match_horns(outline, curves) or _halve_clashes(outline)
+        extra = _match_horns(outline, curves)
+        if not extra and outline.is_convex:
+            return outline
+        if not extra and any(piece.curved for piece in outline.pieces):
+            extra = _halve_clashes(outline)
         if not extra:
             break
         rounds += 1

@@ -35,32 +35,31 @@ def measure(section: Section) -> Properties:
     polygon = outline.polygon(np.array([piece.start for piece in outline.pieces]))
     chords = Moments.total([Moments.of_chord(piece.start, piece.end) for piece in outline.pieces])
     curves = Moments.total([edge.curve.moments for edge in section.edges])
-    area = float(shapely.area(polygon)) + (curves.area - chords.area)
-    perimeter = float(shapely.length(polygon)) + (curves.length - chords.length)
-    centroid = curves.first / area
     hull = shapely.convex_hull(shapely.linestrings(coordinates(_outer_points(section))))
+    shapes = np.array([polygon, hull, shapely.oriented_envelope(hull)])
+    area, hull_area, box_area = shapely.area(shapes).tolist()
+    perimeter, hull_perimeter, _ = shapely.length(shapes).tolist()
+    area += curves.area - chords.area
+    perimeter += curves.length - chords.length
+    centroid = curves.first / area
     return Properties(
         area=area,
         perimeter=perimeter,
         centroid=centroid,
         polar_moment=curves.polar - area * abs(centroid) ** 2,
-        fill=min(area / float(shapely.area(shapely.oriented_envelope(hull))), 1.0),
-        solidity=min(area / float(shapely.area(hull)), 1.0),
-        convexity=min(float(shapely.length(hull)) / perimeter, 1.0),
+        fill=min(area / box_area, 1.0),
+        solidity=min(area / hull_area, 1.0),
+        convexity=min(hull_perimeter / perimeter, 1.0),
     )
-
-
-_STEPS = np.arange(1, 32) / 32
 
 
 def _outer_points(section: Section) -> np.ndarray:
     """The outer wall, finely enough for three digits of the ratios above."""
-    outer = section.loops[0]
-    steps = _STEPS if len(outer) < 200 else _STEPS[7::8]
-    parts = [np.array([curve.start for curve, _ in outer])]
-    for curve, _ in outer:
+    outline = section.outline
+    parts = [np.array([outline.pieces[k].start for k in outline.loops[0]])]
+    steps = 2 * max(2, min(16, 64 // len(outline.loops[0])))
+    for curve, _ in section.loops[0]:
         if not isinstance(curve, Line):
-            breaks = np.array(curve.breaks)
-            t = breaks[:-1, None] + (breaks[1:] - breaks[:-1])[:, None] * steps
-            parts.append(curve.at(np.append(t, breaks)))
+            count = steps * (len(curve.breaks) - 1)
+            parts.append(curve.at(np.arange(1, count) / count))
     return np.concatenate(parts)
