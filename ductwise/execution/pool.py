@@ -1,0 +1,215 @@
+"""Warm worker processes on this machine.
+
+A loky executor fails all its tasks when one of its processes dies. So each worker is an executor
+of its own, and a thread feeds it from the common queue and holds it to the budget. Unlike
+`multiprocessing`, loky does not import the caller's script again, which so needs no guard.
+"""
+
+import contextlib
+import os
+import queue
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future
+from typing import Any, NamedTuple
+
+import psutil
+from loky import BrokenProcessPool, ProcessPoolExecutor
+
+from ductwise.execution import Budget, worker
+from ductwise.problems import Failure, log
+
+WATCH_SECONDS = 0.1
+START_SECONDS = 120.0
+MEGABYTE = 2**20
+# The allocator keeps much of what a very large solve took: such a worker makes way for a new one.
+RETIRING_GROWTH = 250 * MEGABYTE
+
+
+class _Task(NamedTuple):
+    future: Future[Any]
+    function: Callable[..., Any]
+    arguments: tuple[Any, ...]
+
+
+def _closed() -> Failure:
+    return Failure(503, "shutting_down", "The workers are shutting down. Try again later.")
+
+
+def _crashed() -> Failure:
+    detail = "The worker process died during this solve, and was replaced. Try again."
+    return Failure(500, "worker_crashed", detail)
+
+
+class _Worker:
+    """One process, until its first failure."""
+
+    def __init__(self, closing: threading.Event, background: bool) -> None:
+        self._closing = closing
+        self._executor = ProcessPoolExecutor(max_workers=1, env=worker.ONE_THREAD)
+        self._process: psutil.Process | None = None
+        try:
+            starting = self._executor.submit(worker.start, os.getpid(), background)
+            self._process = psutil.Process(self._wait(starting, Budget(seconds=START_SECONDS)))
+        except BaseException:
+            self.end()
+            raise
+        self._retiring_size = self._size() + RETIRING_GROWTH
+        self._worn = False
+
+    @property
+    def fit(self) -> bool:
+        return not self._worn and worker.is_alive(self._process)
+
+    def run(self, task: _Task, budget: Budget) -> Any:
+        started = time.monotonic()
+        try:
+            future = self._executor.submit(worker.run, budget.limits, task.function, task.arguments)
+        except BrokenProcessPool:
+            self._worn = True
+            raise _NotStarted from None
+        try:
+            return self._wait(future, budget)
+        except Failure:
+            self._worn = True
+            raise
+        finally:
+            if time.monotonic() - started > WATCH_SECONDS and self._size() > self._retiring_size:
+                self._worn = True
+
+    @property
+    def worn(self) -> bool:
+        return self._worn
+
+    def end(self) -> None:
+        # Without a process id yet, only loky can end the process, so wait for it to do so.
+        self._executor.shutdown(wait=self._process is None, kill_workers=True)
+        if self._process is not None:
+            with contextlib.suppress(psutil.Error):
+                self._process.kill()
+
+    def _wait(self, future: Future[Any], budget: Budget) -> Any:
+        deadline = time.monotonic() + budget.seconds
+        while True:
+            try:
+                error = future.exception(min(WATCH_SECONDS, budget.seconds))
+            except TimeoutError:
+                self._watch(deadline, budget)
+                continue
+            if isinstance(error, BrokenProcessPool):
+                raise _crashed()
+            return future.result()
+
+    def _watch(self, deadline: float, budget: Budget) -> None:
+        cure = "Loosen the tolerance, simplify the section, or raise"
+        if self._closing.is_set():
+            raise _closed()
+        if time.monotonic() >= deadline:
+            detail = f"The solve passed the limit of {budget.seconds:g} s. {cure} --time-limit."
+            raise Failure(504, "time_limit", detail)
+        if self._size() > budget.megabytes * MEGABYTE:
+            detail = f"The solve passed the limit of {budget.megabytes} MB. {cure} --max-memory-mb."
+            raise Failure(500, "out_of_memory", detail)
+        if self._process is not None and not worker.is_alive(self._process):
+            raise _crashed()
+
+    def _size(self) -> int:
+        try:
+            return int(self._process.memory_info().rss) if self._process else 0
+        except psutil.Error:
+            return 0
+
+
+class _NotStarted(Exception):
+    """The worker had died while idle."""
+
+
+class Pool:
+    """An `Executor` of local processes; `background` ones give way to the machine's other work."""
+
+    def __init__(self, workers: int, budget: Budget, background: bool = False) -> None:
+        self.workers = workers
+        self.replaced = 0
+        self._budget, self._background = budget, background
+        self._tasks: queue.SimpleQueue[_Task | None] = queue.SimpleQueue()
+        self._closing = threading.Event()
+        self._started = [threading.Event() for _ in range(workers)]
+        self._threads = [
+            threading.Thread(target=self._tend, args=(started,), daemon=True)
+            for started in self._started
+        ]
+        for thread in self._threads:
+            thread.start()
+
+    def wait_until_warm(self) -> None:
+        for started in self._started:
+            started.wait()
+
+    def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
+        task = _Task(Future(), function, arguments)
+        self._tasks.put(task)
+        if self._closing.is_set():
+            self._fail_waiting(_closed())
+        return task.future
+
+    def close(self) -> None:
+        self._closing.set()
+        for _ in self._threads:
+            self._tasks.put(None)
+        for thread in self._threads:
+            thread.join()
+        self._fail_waiting(_closed())
+
+    def _tend(self, started: threading.Event) -> None:
+        """Keep one worker alive and fed."""
+        while not self._closing.is_set():
+            try:
+                current = _Worker(self._closing, self._background)
+            except Exception as error:
+                self._cannot_start(error)
+                continue
+            finally:
+                started.set()
+            try:
+                self._feed(current)
+            finally:
+                current.end()
+            self.replaced += 1
+
+    def _cannot_start(self, error: Exception) -> None:
+        if isinstance(error, Failure) and error.code in ("worker_crashed", "shutting_down"):
+            self._closing.wait(WATCH_SECONDS)
+            return
+        log.error("a worker could not start", exc_info=error)
+        self._fail_waiting(Failure(503, "no_workers", f"A worker could not start: {error}"))
+        self._closing.wait(1)
+
+    def _feed(self, current: _Worker) -> None:
+        while not (self._closing.is_set() or current.worn):
+            try:
+                task = self._tasks.get(timeout=0.5)
+            except queue.Empty:
+                if current.fit:
+                    continue
+                return
+            if task is None or not _claim(task.future):
+                continue
+            try:
+                task.future.set_result(current.run(task, self._budget))
+            except _NotStarted:
+                self._tasks.put(task)
+            except Exception as error:
+                task.future.set_exception(error)
+
+    def _fail_waiting(self, failure: Failure) -> None:
+        with contextlib.suppress(queue.Empty):
+            while True:
+                task = self._tasks.get_nowait()
+                if task is not None and _claim(task.future):
+                    task.future.set_exception(failure)
+
+
+def _claim(future: Future[Any]) -> bool:
+    """False if the caller has lost interest."""
+    return future.running() or future.set_running_or_notify_cancel()
