@@ -1,0 +1,64 @@
+"""The analyses that have a route and a command.
+
+To add one, export `name`, `NameRequest` and `NameResult` from `ductwise`, list it here, and put its
+examples in `examples/name.json`.
+"""
+
+import json
+from dataclasses import dataclass
+from importlib import resources
+from typing import Any
+
+from pydantic import BaseModel
+
+import ductwise
+
+
+@dataclass(frozen=True)
+class Analysis:
+    name: str
+    summary: str
+    description: str
+
+    @property
+    def request(self) -> type[BaseModel]:
+        return getattr(ductwise, f"{self.name.title()}Request")
+
+    @property
+    def result(self) -> type[BaseModel]:
+        return getattr(ductwise, f"{self.name.title()}Result")
+
+    def run(self, fields: dict[str, Any]) -> BaseModel:
+        return getattr(ductwise, self.name)(**fields)
+
+
+def examples(name: str) -> dict[str, dict[str, Any]]:
+    """A route's named examples, each with its `summary` and its request as `value`."""
+    return json.loads((resources.files("service") / "examples" / f"{name}.json").read_bytes())
+
+
+_ALL = (
+    Analysis(
+        "solve",
+        "Exact fRe and Nu for fully developed flow",
+        "Solves the flow and the H1, H2 and T energy problems on the section, to `tolerance`, and "
+        "sets the compact models of Sadeghi and Bahrami beside the exact numbers.",
+    ),
+    Analysis(
+        "estimate",
+        "The compact models alone, without a mesh",
+        "Nu_H1 after Sadeghi and fRe after Bahrami, from the area, perimeter and polar moment.",
+    ),
+    Analysis(
+        "entrance",
+        "Local and mean Nu in the thermal entrance",
+        "Developed velocity, a uniform inlet temperature and no axial conduction, for the T, H1 "
+        "and H2 conditions at positions x* = x/(Dh·Re·Pr).",
+    ),
+    Analysis(
+        "modes",
+        "Graetz eigenvalues and coefficients",
+        "Under the T condition the bulk temperature is Σ coefficient·exp(−eigenvalue·x*).",
+    ),
+)
+ANALYSES = {analysis.name: analysis for analysis in _ALL}

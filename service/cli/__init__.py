@@ -1,0 +1,88 @@
+"""The command line."""
+
+import os
+import sys
+from collections.abc import Callable
+from importlib import import_module
+from typing import Annotated, Any
+
+import typer
+
+import ductwise
+from service.analyses import ANALYSES
+
+# Only the command that is called is built, as its flags come from models that are slow to import.
+_COMMANDS = {
+    "serve": ("serve", "Start the HTTP service"),
+    **{name: ("analysis", ANALYSES[name].summary) for name in ANALYSES if name != "estimate"},
+}
+
+
+def main() -> None:
+    """Exit with 0 on success, 2 on bad input, 130 on Ctrl-C, and 1 on any other failure."""
+    for stream in (sys.stdout, sys.stderr):
+        # A console or a file in a legacy code page has no √ or ū.
+        getattr(stream, "reconfigure", dict)(errors="replace")
+    sys.exit(run(sys.argv[1:]))
+
+
+def run(arguments: list[str]) -> int:
+    from ductwise.problems import Failure
+
+    try:
+        app = _app(arguments[0] if arguments else "")
+        return app(arguments or ["--help"], prog_name="ductwise", standalone_mode=False) or 0
+    except ductwise.InputError as error:
+        return _complain(f"{error.detail} [{error.code}]", 2)
+    except Failure as error:
+        return _complain(f"{error.detail} [{error.code}]", 1)
+    except (KeyboardInterrupt, typer.Abort):
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except OSError as error:
+        return _complain(f"{error.filename}: {error.strerror}." if error.filename else error, 2)
+    except Exception as error:
+        # Usage errors are Click's in some versions of Typer, and its own in others.
+        if not hasattr(error, "format_message"):
+            raise
+        return _complain(error.format_message(), 2)
+
+
+def _complain(message: object, status: int) -> int:
+    from service.cli.terminal import printable
+
+    print(f"ductwise: {printable(str(message))}", file=sys.stderr)
+    return status
+
+
+def _app(called: str) -> typer.Typer:
+    app = typer.Typer(
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode="markdown",
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(_root)
+    for name, (module, summary) in _COMMANDS.items():
+        command: Callable[..., Any] = _root
+        if name == called:
+            command = import_module(f"service.cli.{module}").command(name)
+        app.command(name, short_help=f"{summary}.")(command)
+    return app
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"ductwise {ductwise.__version__}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Exact laminar friction and heat transfer for any duct cross-section."""

@@ -1,0 +1,126 @@
+"""The commands that run one analysis: `ductwise solve` and its kin."""
+
+import difflib
+import inspect
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import ductwise
+from ductwise.json_input import read_json, request_fields
+from geometry.errors import InputError, Notice
+from geometry.shapes import SHAPES
+from service.analyses import ANALYSES
+from service.cli import flags as request_flags
+from service.cli.flags import Flag
+from service.cli.report import print_report
+
+Source = Annotated[
+    str,
+    typer.Argument(
+        metavar="SHAPE|FILE",
+        show_default=False,
+        help="A request as a .json file (- for standard input), a drawing or point table, or one "
+        f"of `{'`, `'.join(SHAPES)}`. Flags override a file's fields.",
+    ),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the answer as its HTTP body.")]
+Estimate = Annotated[
+    bool, typer.Option("--estimate", help="The compact models alone, without a mesh.")
+]
+Layer = Annotated[
+    str | None, typer.Option(help="Read only this layer of a drawing.", rich_help_panel="Section")
+]
+Region = Annotated[
+    int | None,
+    typer.Option(
+        help="Which region of a drawing, largest first from 0.", rich_help_panel="Section"
+    ),
+]
+
+
+def command(name: str) -> Callable[..., None]:
+    flags = request_flags.flags_of(ANALYSES[name].request)
+
+    def run(
+        source: str, as_json: bool, layer: str | None, region: int | None, **given: Any
+    ) -> None:
+        analysis = ANALYSES["estimate" if given.get("estimate") else name]
+        request, notices = _read_source(source, given.get("unit"), layer, region)
+        if given.get("estimate"):
+            request = _without_solver_fields(request)
+        request = request_flags.apply(flags, given, request)
+        result: Any = analysis.run(request_fields(request))
+        if notices:
+            result = result.model_copy(update={"warnings": [*notices, *result.warnings]})
+        if as_json:
+            sys.stdout.buffer.write(result.model_dump_json(indent=2).encode() + b"\n")
+        else:
+            print_report(result.model_dump(mode="json"))
+
+    parameters = [
+        _parameter("source", Source, inspect.Parameter.empty),
+        _parameter("as_json", AsJson, False),
+        *([_parameter("estimate", Estimate, False)] if name == "solve" else []),
+        *map(flag_parameter, sorted(flags, key=lambda flag: flag.path[0] == "section")),
+        _parameter("layer", Layer, None),
+        _parameter("region", Region, None),
+    ]
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    run.__doc__ = f"{ANALYSES[name].summary}.\n\n{ANALYSES[name].description}"
+    return run
+
+
+def _parameter(name: str, annotation: Any, default: Any) -> inspect.Parameter:
+    kind = inspect.Parameter.KEYWORD_ONLY
+    return inspect.Parameter(name, kind, annotation=annotation, default=default)
+
+
+def flag_parameter(flag: Flag) -> inspect.Parameter:
+    panel = flag.path[0].replace("_", " ").capitalize() if flag.path[1:] else None
+    switch = flag.kinds == {"boolean"}
+    option = typer.Option(
+        flag.option, help=flag.help, rich_help_panel=panel, metavar=None if switch else flag.metavar
+    )
+    if switch:
+        return _parameter(flag.name, Annotated[bool, option], False)
+    return _parameter(flag.name, Annotated[str | None, option], None)
+
+
+def _without_solver_fields(request: dict[str, Any]) -> dict[str, Any]:
+    """A solve's request file serves for an estimate too."""
+    return {field: value for field, value in request.items() if field != "tolerance"}
+
+
+def _read_source(
+    source: str, unit: str | None, layer: str | None, region: int | None
+) -> tuple[dict[str, Any], list[Notice]]:
+    """The request so far, and what reading a drawing had to say."""
+    shape, path = source.lower().replace("-", "_"), Path(source)
+    if source != "-" and shape not in SHAPES:
+        if not path.exists():
+            close = difflib.get_close_matches(shape, SHAPES, 1) if not path.suffix else []
+            cure = f"Did you mean {close[0]}?" if close else "--help lists the shapes."
+            raise InputError("file_not_found", f"{source} is no file and no shape. {cure}")
+        if path.suffix.lower() != ".json":
+            drawing = ductwise.read_section(path, unit=unit, layer=layer, region=region)
+            return {"section": drawing.model_dump(mode="json")["section"]}, drawing.warnings
+    if layer is not None or region is not None:
+        raise InputError("invalid_request", "--layer and --region only apply to a drawing.")
+    if shape in SHAPES:
+        return {"section": {"type": shape}}, []
+    return _as_request(
+        read_json(sys.stdin.buffer.read() if source == "-" else path.read_bytes())
+    ), []
+
+
+def _as_request(content: Any) -> dict[str, Any]:
+    """A file may also hold a bare section, or the answer of an import."""
+    if isinstance(content, dict) and "type" in content and "section" not in content:
+        return {"section": content}
+    request = request_fields(content)
+    return {"section": request["section"]} if {"geometry", "warnings"} <= set(request) else request

@@ -1,0 +1,79 @@
+"""`ductwise serve`."""
+
+from collections.abc import Callable
+from typing import Annotated
+
+from ductwise.execution import Budget, core_count
+from geometry.limits import Limits
+from service.cli.options import DataDir, MaxMemory, Scheduler, TimeLimit, Workers, limit, setting
+from service.settings import Settings, default_data_dir
+
+
+def command(name: str) -> Callable[..., None]:
+    return serve
+
+
+def serve(
+    host: Annotated[str, setting("host", "Address to listen on.")] = Settings.host,
+    port: Annotated[
+        int, setting("port", "Port to listen on; 0 takes a free one.", min=0, max=65535)
+    ] = Settings.port,
+    workers: Workers = None,
+    data_dir: DataDir = None,
+    scheduler: Scheduler = None,
+    api_key: Annotated[
+        str | None,
+        setting("api_key", "Ask for this bearer key. The variable keeps it out of process lists."),
+    ] = None,
+    allow_unauthenticated: Annotated[
+        bool, setting("allow_unauthenticated", "Listen beyond this machine without a key.")
+    ] = False,
+    cors_origins: Annotated[
+        str, setting("cors_origins", "Origins whose pages may call, separated by commas.")
+    ] = "",
+    time_limit: TimeLimit = Budget.seconds,
+    max_memory_mb: MaxMemory = Budget.megabytes,
+    max_queue: Annotated[
+        int, limit("max_queue", "Requests that may wait for a worker.", 0)
+    ] = Settings.max_queue,
+    max_body_mb: Annotated[
+        float, limit("max_body_mb", "Size of a request, in MB.", 0.001)
+    ] = Settings.max_body_mb,
+    max_job_mb: Annotated[
+        float, limit("max_job_mb", "Size of a job's request, in MB.", 0.001)
+    ] = Settings.max_job_mb,
+    max_vertices: Annotated[
+        int, limit("max_vertices", "Vertices of a section.")
+    ] = Limits.max_vertices,
+    max_holes: Annotated[int, limit("max_holes", "Holes of a section.", 0)] = Limits.max_holes,
+    max_aspect_ratio: Annotated[
+        int, limit("max_aspect_ratio", "Perimeter over hydraulic diameter.")
+    ] = Limits.max_aspect_ratio,
+    max_unknowns: Annotated[
+        int, limit("max_unknowns", "Unknowns of one solve.")
+    ] = Limits.max_unknowns,
+) -> None:
+    """Start the HTTP service, with Swagger UI at /docs."""
+    limits = Limits(
+        max_vertices=max_vertices,
+        max_holes=max_holes,
+        max_aspect_ratio=max_aspect_ratio,
+        max_unknowns=max_unknowns,
+    )
+    settings = Settings(
+        host=host,
+        port=port,
+        workers=workers or core_count(),
+        data_dir=data_dir or default_data_dir(),
+        scheduler=scheduler,
+        api_key=(api_key or "").strip() or None,
+        allow_unauthenticated=allow_unauthenticated,
+        cors_origins=tuple(origin.rstrip("/") for origin in cors_origins.replace(",", " ").split()),
+        max_queue=max_queue,
+        max_body_mb=max_body_mb,
+        max_job_mb=max_job_mb,
+        budget=Budget(time_limit, max_memory_mb, limits),
+    )
+    from service.http import server
+
+    server.serve(settings)

@@ -1,0 +1,36 @@
+"""One route for each analysis, and the catalogues that go with them."""
+
+from fastapi import APIRouter, Request, Response
+
+from service import work
+from service.analyses import ANALYSES, Analysis
+from service.catalogue import ShapeCatalogue, shape_catalogue
+from service.http.dispatch import answer
+from service.http.document import json_body, operation
+
+
+def add_routes(router: APIRouter) -> None:
+    for analysis in ANALYSES.values():
+        _add_analysis(router, analysis)
+
+    @router.get(
+        "/v1/shapes",
+        summary="The section types, with their sizes and wall names",
+        tags=["Sections"],
+        **operation(ShapeCatalogue, errors=()),
+    )
+    def shapes() -> Response:
+        return Response(shape_catalogue().model_dump_json(), media_type=work.JSON)
+
+
+def _add_analysis(router: APIRouter, analysis: Analysis) -> None:
+    @router.post(
+        f"/v1/{analysis.name}",
+        name=analysis.name,
+        summary=analysis.summary,
+        description=analysis.description,
+        tags=["Analyses"],
+        **operation(analysis.result, json_body(analysis.request, analysis.name)),
+    )
+    async def route(request: Request) -> Response:
+        return await answer(request, work.analyse, analysis.name, check=work.check)

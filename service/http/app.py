@@ -1,0 +1,80 @@
+"""The FastAPI application."""
+
+import asyncio
+import contextlib
+from collections.abc import AsyncIterator
+from functools import cache
+from typing import Any
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from starlette.exceptions import HTTPException
+from starlette.middleware.cors import CORSMiddleware
+
+from ductwise.problems import Failure, problem, problem_of
+from ductwise.schema import invalid_request
+from geometry.errors import InputError
+from service.http import analysis_routes, document, service_routes
+from service.http.dispatch import Dispatcher, respond
+from service.http.metrics import Metrics
+from service.http.middleware import Gate, Observer
+from service.settings import Settings
+from service.work import refusal
+
+ROUTES = (analysis_routes, service_routes)
+
+
+def create_app(settings: Settings) -> FastAPI:
+    app = FastAPI(
+        lifespan=_lifespan,
+        docs_url=None,
+        redoc_url=None,
+        generate_unique_id_function=lambda route: route.name,
+    )
+    app.state.settings, app.state.metrics = settings, Metrics()
+    for module in ROUTES:
+        module.add_routes(app.router)
+    describe = cache(lambda: document.openapi(app, bool(settings.api_key)))
+    app.openapi = describe  # type: ignore[method-assign]
+    for error in (InputError, Failure, RequestValidationError, HTTPException):
+        app.add_exception_handler(error, _refuse)
+
+    # The last one added is the outermost.
+    app.add_middleware(Gate, settings=settings)
+    if settings.cors_origins:
+        app.add_middleware(
+            CORSMiddleware,
+            allow_origins=settings.cors_origins,
+            allow_methods=["*"],
+            allow_headers=["*"],
+            expose_headers=["X-Request-ID", "Retry-After", "Location"],
+        )
+    app.add_middleware(Observer, metrics=app.state.metrics)
+    return app
+
+
+@contextlib.asynccontextmanager
+async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
+    settings, metrics = app.state.settings, app.state.metrics
+    app.state.dispatcher = dispatcher = Dispatcher(settings)
+    pool = dispatcher.pool
+    metrics.watch("workers", "Worker processes for requests.", lambda: pool.workers)
+    metrics.watch("workers_replaced", "Workers replaced since the start.", lambda: pool.replaced)
+    metrics.watch("requests_admitted", "Requests solving or queued.", lambda: dispatcher.admitted)
+    with contextlib.closing(pool):
+        await asyncio.to_thread(pool.wait_until_warm)
+        yield
+
+
+async def _refuse(request: Request, error: Any) -> Response:
+    if isinstance(error, RequestValidationError):
+        error = invalid_request([{**found, "loc": found["loc"][1:]} for found in error.errors()])
+    if not isinstance(error, HTTPException):
+        return respond(refusal(problem_of(error)))
+    code, detail = {
+        404: ("not_found", "There is no such route. /docs lists them."),
+        405: ("method_not_allowed", f"This route does not take {request.method}. See /docs."),
+    }.get(error.status_code, ("invalid_request", error.detail))
+    response = respond(refusal(problem(error.status_code, code, detail)))
+    response.headers.update(error.headers or {})
+    return response

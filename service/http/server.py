@@ -1,0 +1,62 @@
+"""Runs the application under Uvicorn."""
+
+import contextlib
+import logging
+import signal
+import socket
+
+import uvicorn
+
+from geometry.errors import InputError
+from geometry.limits import using_limits
+from service.http.app import create_app
+from service.settings import Settings
+
+GRACE_SECONDS = 5
+log = logging.getLogger("ductwise")
+
+
+def serve(settings: Settings) -> None:
+    """Serve until Ctrl-C or SIGTERM."""
+    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
+    log.setLevel(logging.INFO)
+    config = uvicorn.Config(
+        create_app(settings),
+        log_config=None,
+        access_log=False,
+        server_header=False,
+        ws="none",
+        lifespan="on",
+        timeout_keep_alive=60,
+        timeout_graceful_shutdown=GRACE_SECONDS,
+    )
+    # Uvicorn raises the signal again when it has stopped; as an exception, it lets Python clean up.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with (
+        _bind(settings.host, settings.port) as listener,
+        using_limits(settings.budget.limits),
+        contextlib.suppress(KeyboardInterrupt),
+    ):
+        _Server(config).run([listener])
+
+
+class _Server(uvicorn.Server):
+    async def startup(self, sockets: list[socket.socket] | None = None) -> None:
+        await super().startup(sockets)
+        if self.started and sockets:
+            host, port = sockets[0].getsockname()[:2]
+            url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+            log.info("Ductwise is serving at %s (Swagger UI: %s/docs)", url, url)
+
+
+def _bind(host: str, port: int) -> socket.socket:
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        listener = socket.create_server((host, port), family=family)
+    except OSError as error:
+        reason = str(error.strerror).partition(" (")[0]
+        detail = f"Cannot listen on {host}:{port}: {reason}. Choose another --host or --port."
+        raise InputError("invalid_setting", detail) from None
+    # Connections inherit this; without it an answer's body would wait for its headers' ACK.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener

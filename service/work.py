@@ -1,0 +1,49 @@
+"""What the workers do for the HTTP routes: from a request's bytes to those of its answer.
+
+Parsing and serialising here keeps them off the one process that every request passes through.
+"""
+
+from typing import Any, NamedTuple
+
+from pydantic_core import to_json
+
+from ductwise.json_input import read_json, request_fields
+from ductwise.problems import problem_of
+from ductwise.schema import parse
+from service.analyses import ANALYSES
+
+JSON = "application/json"
+PROBLEM_JSON = "application/problem+json"
+# Up to this size a section is built in a few milliseconds.
+SMALL_BODY = 10_000
+
+
+class Reply(NamedTuple):
+    body: bytes
+    media_type: str = JSON
+    status: int = 200
+
+
+def refusal(problem: dict[str, Any]) -> Reply:
+    return Reply(to_json(problem, inf_nan_mode="null"), PROBLEM_JSON, problem["status"])
+
+
+def guarded(function: Any, *arguments: Any) -> Any:
+    """What `function` returns, or its error as a `Reply`."""
+    try:
+        return function(*arguments)
+    except Exception as error:
+        return refusal(problem_of(error))
+
+
+def analyse(name: str, body: bytes) -> Reply:
+    result = ANALYSES[name].run(request_fields(read_json(body)))
+    return Reply(result.model_dump_json().encode())
+
+
+def check(name: str, body: bytes) -> None:
+    """The cheap part of `analyse`, which refuses most of what that would."""
+    request: Any = parse(ANALYSES[name].request, request_fields(read_json(body)))
+    request.section.check_size()
+    if len(body) <= SMALL_BODY:
+        request.section.build()

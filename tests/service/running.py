@@ -1,0 +1,77 @@
+"""Real Ductwise processes on loopback, for tests and benchmarks."""
+
+import contextlib
+import os
+import re
+import subprocess
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import httpx
+import psutil
+
+COMMAND = [sys.executable, "-m", "service"]
+
+
+def environment(**variables):
+    """This process's, without any settings of whoever runs the tests."""
+    kept = {name: value for name, value in os.environ.items() if not name.startswith("DUCTWISE_")}
+    return {**kept, **variables}
+
+
+def wait_for(condition, seconds=60):
+    """The first true value of `condition()`."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"still waiting after {seconds} s"
+        time.sleep(0.02)
+    return value
+
+
+def workers_of(pid):
+    found = []
+    for child in psutil.Process(pid).children(recursive=True):
+        with contextlib.suppress(psutil.Error):
+            if "LokyProcess" in " ".join(child.cmdline()):
+                found.append(child)
+    return sorted(found, key=lambda child: child.create_time())
+
+
+@dataclass
+class Service:
+    process: subprocess.Popen
+    url: str
+    log: Path
+    client: httpx.Client
+
+    def workers(self):
+        """The worker processes, oldest first."""
+        return workers_of(self.process.pid)
+
+
+@contextlib.contextmanager
+def running_service(folder, *flags, **variables):
+    """`ductwise serve` on a free port, with its data and its log in `folder`."""
+    log = Path(folder) / "service.log"
+    command = [*COMMAND, "serve", "--port", "0", "--data-dir", str(Path(folder) / "data"), *flags]
+    with log.open("wb") as output:
+        process = subprocess.Popen(
+            command, stdout=output, stderr=output, env=environment(**variables)
+        )
+
+    def address():
+        assert process.poll() is None, log.read_text()
+        return re.search(r"serving at (\S+) ", log.read_text())
+
+    try:
+        url = wait_for(address)[1]
+        with httpx.Client(base_url=url, timeout=120, trust_env=False) as client:
+            yield Service(process, url, log, client)
+    finally:
+        process.terminate()
+        try:
+            process.wait(20)
+        finally:
+            process.kill()
