@@ -14,16 +14,16 @@ LIGHTEST_LIQUID, DENSEST_GAS = 30.0, 700.0
 
 
 class FluidProperties(Output):
-    """The fluid at the mean of the inlet and outlet states."""
+    """The fluid at the mean bulk temperature and the mean pressure."""
 
     name: str | None = Field(description="CoolProp's name; null for constants.")
     phase: Phase = Field(description="Whether it is treated as a liquid or as a gas.")
-    temperature: float = Field(description="Mean of the inlet and outlet temperatures, in K.")
+    temperature: float = Field(description="Mean bulk temperature, in K.")
     pressure: float = Field(description="Mean of the inlet and outlet pressures, in Pa.")
     density: float = Field(description="In kg/m³.")
     viscosity: float = Field(description="In Pa·s.")
     conductivity: float = Field(description="In W/(m·K).")
-    specific_heat: float = Field(description="In J/(kg·K).")
+    specific_heat: float = Field(description="Midway between inlet and outlet, in J/(kg·K).")
     prandtl: float = Field(description="Prandtl number.")
 
 
@@ -87,7 +87,7 @@ class Medium:
             return [Notice(code="wall_outside_property_range", message=message)]
         if named and not named.has_vapour and self._may_boil(temperature, pressure):
             message = (
-                f"{named.name} reaches {temperature:.5g} K at {pressure:.5g} Pa, where it may boil: "
+                f"{named.name} reaches {temperature:.5g} K at {pressure:.5g} Pa and may boil: "
                 "CoolProp's data for it do not rule that out."
             )
             return [Notice(code="boiling_at_wall", message=message)]

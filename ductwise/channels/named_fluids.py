@@ -16,7 +16,9 @@ _SPELLING = re.compile(
     r"(?:[- ]?(?<=[- ])(?P<percent>\d+(?:\.\d+)?) ?%|\[(?P<fraction>\d*\.?\d+)\])?",
     re.ASCII | re.DOTALL,
 )
-_HINT = "Names are CoolProp's, such as water, air, nitrogen, R134a, or MEG-30% for a glycol mixture."
+_HINT = (
+    "Names are CoolProp's, such as water, air, nitrogen, R134a, or MEG-30% for a glycol mixture."
+)
 
 
 class _Entry(NamedTuple):
@@ -175,6 +177,8 @@ class NamedFluid:
             value = 0.0
         # A liquid's missing fit has zero coefficients, which give exactly 0, or exp(0).
         if value in (0.0, 1.0):
-            detail = f"CoolProp has no {name} for {self.name} here. Give the fluid by its constants."
+            detail = (
+                f"CoolProp has no {name} for {self.name} here. Give the fluid by its constants."
+            )
             raise InputError("no_transport_model", detail)
         return value

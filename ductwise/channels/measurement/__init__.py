@@ -1,0 +1,1 @@
+"""From measured runs to Nu and the friction factor."""

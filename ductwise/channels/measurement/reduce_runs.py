@@ -1,0 +1,183 @@
+"""Reduces each run, and sets it beside the prediction for the same channel."""
+
+from dataclasses import replace
+
+from ductwise.channels import convection
+from ductwise.channels.effects import judge
+from ductwise.channels.effects.situation import Situation
+from ductwise.channels.laminar_numbers import LaminarNumbers
+from ductwise.channels.measurement.courses import solid_thickness
+from ductwise.channels.measurement.evaluation import Evaluation, Figures, nusselt, propagate
+from ductwise.channels.measurement.results import ReducedRun, ReduceResult, RunUncertainty
+from ductwise.channels.measurement.runs import ReduceRequest, Run
+from ductwise.channels.medium import Medium
+from ductwise.channels.method import heat_transfer
+from ductwise.channels.operating_point import Circuit, OperatingPoint, check_point, straight
+from ductwise.channels.passage import Layout, lay_out
+from ductwise.channels.solid_response import solve_solid
+from ductwise.flow import FlowInput
+from ductwise.models.regimes import regime_of
+from ductwise.solid import Tube
+from geometry.errors import InputError, Notice
+
+_COURSES = {
+    "linear": "Nothing tells the real course of the bulk temperature, so Nu takes it as linear.",
+    "power_law": "Nu uses Yang's power law, fitted to the inlet, outlet and bulk readings.",
+    "conjugate": "Nu uses the bulk temperature's course from the conjugate solution, so it leans "
+    "on the model that also gives Nu_predicted.",
+    "wall": "Nu lets the bulk temperature follow the wall's at an h that is assumed uniform.",
+}
+
+
+def reduce_runs(request: ReduceRequest) -> ReduceResult:
+    notices: list[Notice] = []
+    layout = lay_out(request, request.solid, request.adiabatic, request.roughness, notices)
+    numbers, runs = LaminarNumbers(layout), []
+    for index, run in enumerate(request.runs):
+        try:
+            runs.append(_reduce_run(request, layout, numbers, run))
+        except InputError as refusal:
+            if refusal.code == "unknown_fluid":
+                raise
+            detail = f"runs[{index}]: {refusal.detail}"
+            raise InputError(refusal.code, detail, refusal.where, {"run": index}) from None
+    flagged: dict[str, list[int]] = {}
+    for index, reduced in enumerate(runs):
+        for notice in reduced.warnings:
+            flagged.setdefault(notice.code, []).append(index)
+    for code, indices in flagged.items():
+        first = next(notice for notice in runs[indices[0]].warnings if notice.code == code)
+        more = f" and {len(indices) - 1} more" if len(indices) > 1 else ""
+        notices.append(Notice(code=code, message=f"runs[{indices[0]}]{more}: {first.message}"))
+    return ReduceResult(geometry=layout.geometry, runs=runs, warnings=notices)
+
+
+def _reduce_run(
+    request: ReduceRequest, layout: Layout, numbers: LaminarNumbers, run: Run
+) -> ReducedRun:
+    medium = Medium(request.fluid, run.inlet_temperature, request.outlet_pressure)
+    point = _measured_point(layout, medium, numbers, run)
+    notices = [*medium.notices(), *check_point(point, medium, measured=True)]
+    stream, body, condition = point.stream, layout.body, request.wall_condition
+    response = None
+    if body and stream.laminar and condition != "T":
+        response = solve_solid(layout, body, stream)
+        predicted = response.nusselt
+        notices += response.notices()
+    else:
+        curve = point.numbers.entrance
+        predicted = convection.nusselt(stream.hydraulics, stream.reynolds, condition, curve).mean
+    depth = request.sensor_depth if run.sensor_depth is None else run.sensor_depth
+    _check_depth(layout, depth)
+
+    evaluation = Evaluation(run, stream, body, depth, response, condition == "T")
+    figures = evaluation.figures()
+    given = {
+        name: value
+        for source in (request.uncertainty, run.uncertainty)
+        for name, value in source or ()
+        if value is not None
+    }
+    uncertainty = propagate(evaluation, figures, given) if given else None
+    notices += medium.wall_notices(figures.wall, request.outlet_pressure)
+    notices += [*_doubts(evaluation, figures, uncertainty), *point.numbers.notices()]
+    case = Situation(
+        request,
+        layout,
+        medium,
+        stream,
+        run.outlet_temperature,
+        figures.duty,
+        figures.difference,
+        slips=bool(point.numbers.knudsen),
+        conjugate=response is not None,
+    )
+    value = nusselt(figures, figures.difference)
+    method = _COURSES[figures.course]
+    if response and depth is not None:
+        method += " The solution also takes the extrapolated wall temperature to its wetted mean."
+    return ReducedRun(
+        id=run.id,
+        reynolds=run.reynolds or stream.reynolds,
+        regime=regime_of(stream.reynolds),
+        mass_flow=stream.mass_flow,
+        fluid=medium.describe(stream.mean),
+        heat_duty=figures.duty,
+        friction_heat=stream.friction_heat,
+        wall_temperature=figures.wall,
+        bulk_temperature=figures.bulk,
+        temperature_difference=figures.difference,
+        Nu_linear=nusselt(figures, figures.linear_difference),
+        Nu=value,
+        Nu_predicted=predicted,
+        deviation=value and value / predicted - 1,
+        bulk_course=figures.course,
+        power_law=figures.power_law,
+        method=f"{method} Nu_predicted: {heat_transfer(case, condition)}",
+        friction_factor=figures.friction_factor,
+        friction_factor_predicted=stream.hydraulics.factors(stream.reynolds)[1],
+        uncertainty=uncertainty,
+        effects=judge(case),
+        warnings=notices,
+    )
+
+
+def _measured_point(
+    layout: Layout, medium: Medium, numbers: LaminarNumbers, run: Run
+) -> OperatingPoint:
+    """The predicted point at the measured temperatures, with the measured pressure drop if any."""
+    [name] = run.flows_given()
+    circuit = Circuit(layout, medium, FlowInput(**{name: getattr(run, name)}), numbers)
+    point = circuit.settle(lambda *_: straight(run.inlet_temperature, run.outlet_temperature))
+    if not run.pressure_drop:
+        return point
+    stream = point.stream
+    mean = medium.at(stream.mean.temperature, medium.reference.pressure + run.pressure_drop / 2)
+    drop = stream.drop._replace(total=run.pressure_drop)
+    return point._replace(stream=replace(stream.with_mean(mean), drop=drop))
+
+
+def _check_depth(layout: Layout, depth: float | None) -> None:
+    """A heat sink's sensor may lie below the base that is solved, as the flux is uniform there."""
+    if layout.body and isinstance(layout.body.solid, Tube) and depth:
+        thickness = solid_thickness(layout.body, layout.passage)
+        if depth > 1.001 * thickness:
+            detail = f"sensor_depth is {depth:g} m, but the tube's wall is {thickness:.4g} m thick."
+            raise InputError("invalid_dimensions", detail)
+
+
+def _doubts(
+    evaluation: Evaluation, figures: Figures, uncertainty: RunUncertainty | None
+) -> list[Notice]:
+    run, messages, difference = evaluation.run, {}, figures.difference
+    if uncertainty and abs(difference) < uncertainty.temperature_difference:
+        messages["difference_within_uncertainty"] = (
+            f"The wall-to-bulk difference of {difference:.3g} K is smaller than its uncertainty of "
+            f"{uncertainty.temperature_difference:.3g} K, so this run sets no upper bound on Nu."
+        )
+    if None in (nusselt(figures, difference), nusselt(figures, figures.linear_difference)):
+        messages["no_nusselt"] = (
+            f"A heat duty of {figures.duty:.3g} W with the wall {difference:.3g} K above the bulk "
+            f"({figures.linear_difference:.3g} K if that is linear) leaves a Nu undefined. Check "
+            "the readings and the fluid's phase."
+        )
+    if figures.course == "linear" and evaluation.follows_wall:
+        messages["course_not_found"] = (
+            "No uniform h takes the fluid from its inlet to its outlet temperature along this "
+            "wall, so Nu takes the bulk temperature as linear."
+        )
+    if evaluation.body and not evaluation.response:
+        messages["solid_not_solved"] = (
+            "The solid is solved only for laminar flow under a given heat input: it does not "
+            "correct this run's bulk temperature."
+        )
+    if run.flows_given() == ["pressure_drop"]:
+        messages["flow_from_model"] = (
+            "The flow is predicted from the pressure drop, so the heat duty leans on the model "
+            "and there is no measured friction factor."
+        )
+    elif run.pressure_drop and figures.friction_factor is None:
+        messages["no_friction_factor"] = (
+            "The pressure drop does not even cover the gas's acceleration. Check it and the flow."
+        )
+    return [Notice(code=code, message=message) for code, message in messages.items()]

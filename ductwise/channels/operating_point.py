@@ -1,0 +1,231 @@
+"""The flow, pressures and bulk temperatures that agree with the properties at their mean."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from scipy.optimize import brentq
+
+from ductwise.channels.hydraulics import Drop, Hydraulics
+from ductwise.channels.laminar_numbers import LaminarNumbers
+from ductwise.channels.medium import Medium
+from ductwise.channels.passage import Layout
+from ductwise.flow import FlowInput
+from ductwise.fluid import FluidState
+from ductwise.models.regimes import regime_of
+from ductwise.slip import SLIP_REGIME_END
+from geometry.errors import InputError, Notice
+
+SLIP_REGIME_START, FREE_MOLECULES = 0.001, 3.0
+EXTREME_PRESSURE = 1e8
+
+
+@dataclass(frozen=True)
+class Stream:
+    """The flow at one mean temperature."""
+
+    hydraulics: Hydraulics
+    mass_flow: float
+    drop: Drop
+    """A measured run's total is the measured one; the parts are always predicted."""
+    no_slip_friction: float
+
+    @property
+    def mean(self) -> FluidState:
+        return self.hydraulics.mean
+
+    @property
+    def reynolds(self) -> float:
+        return self.hydraulics.passage.reynolds(self.mass_flow, self.mean.viscosity)
+
+    @property
+    def laminar(self) -> bool:
+        return regime_of(self.reynolds) == "laminar"
+
+    @property
+    def velocity(self) -> float:
+        return self.mass_flow / (self.mean.density * self.hydraulics.passage.area)
+
+    @property
+    def peclet(self) -> float:
+        return self.reynolds * self.mean.prandtl
+
+    @property
+    def x_star(self) -> float:
+        return self.hydraulics.passage.length_ratio / self.peclet
+
+    @property
+    def capacity_rate(self) -> float:
+        return self.mass_flow * self.mean.specific_heat
+
+    @property
+    def inlet_pressure(self) -> float:
+        return self.hydraulics.outlet_pressure + self.drop.total
+
+    @property
+    def friction_heat(self) -> float:
+        """In an ideal gas the work of expansion offsets it exactly."""
+        liquid = self.mean.phase == "liquid"
+        return self.mass_flow * self.drop.total / self.mean.density if liquid else 0.0
+
+    def with_mean(self, mean: FluidState) -> "Stream":
+        return replace(self, hydraulics=replace(self.hydraulics, mean=mean))
+
+    def outlet_knudsen(self) -> float:
+        """A gas's largest: the mean free path grows as the pressure falls."""
+        knudsen = self.mean.mean_free_path / self.hydraulics.passage.diameter
+        return knudsen * self.mean.pressure / self.hydraulics.outlet_pressure
+
+
+class OperatingPoint(NamedTuple):
+    stream: Stream
+    numbers: LaminarNumbers
+    outlet_temperature: float
+
+
+Balance = Callable[[Stream, LaminarNumbers], tuple[float, float]]
+"""Gives the outlet temperature and the mean bulk temperature."""
+
+
+def straight(inlet: float, outlet: float) -> tuple[float, float]:
+    """The `Balance` of a bulk temperature that is linear along the channel."""
+    return outlet, (inlet + outlet) / 2
+
+
+@dataclass(frozen=True)
+class Circuit:
+    """A channel, its fluid and what drives the flow."""
+
+    layout: Layout
+    medium: Medium
+    flow: FlowInput
+    no_slip: LaminarNumbers
+
+    def settle(self, balance: Balance, first_guess: Balance | None = None) -> OperatingPoint:
+        """A cheap `first_guess` of the balance serves to find the slip."""
+        point = self._balance(self.no_slip, first_guess or balance)
+        stream = point.stream
+        if self.medium.is_gas and stream.laminar and stream.outlet_knudsen() > SLIP_REGIME_START:
+            _refuse_free_molecules(stream.outlet_knudsen())
+            for _ in range(12):
+                numbers = LaminarNumbers(self.layout, point.stream.mean)
+                point = self._balance(numbers, first_guess or balance)
+                knudsen = point.stream.mean.mean_free_path / self.layout.passage.diameter
+                if abs(knudsen - numbers.knudsen) < 1e-3 * knudsen:
+                    break
+        return self._balance(point.numbers, balance) if first_guess else point
+
+    def _balance(self, numbers: LaminarNumbers, balance: Balance) -> OperatingPoint:
+        inlet = self.medium.reference.temperature
+
+        def state(temperature: float) -> tuple[Stream, float, float]:
+            stream = self._stream(numbers, temperature)
+            outlet, bulk = balance(stream, numbers)
+            # Heat is stored evenly over the rise, so cp is that of its middle, not of the mean.
+            for _ in range(3 if bulk != (inlet + outlet) / 2 else 0):
+                middle = self.medium.at((inlet + outlet) / 2, stream.mean.pressure)
+                stream = stream.with_mean(replace(stream.mean, specific_heat=middle.specific_heat))
+                outlet, bulk = balance(stream, numbers)
+            return stream, outlet, bulk
+
+        def excess(temperature: float) -> float:
+            return state(temperature)[2] - temperature
+
+        # Steps grow from the inlet temperature, so that the nearest balance is the one found.
+        # Past the fluid's data its properties stay put, so the excess changes sign in the end.
+        near, first = inlet, excess(inlet)
+        step = math.copysign(min(abs(first), 10), first)
+        while abs(step) > 1e-10 and excess(near + step) * first > 0:
+            near, step = near + step, step * 1.5
+        if abs(step) > 1e-10:
+            near = float(brentq(excess, near, near + step, xtol=1e-10, maxiter=500))
+        stream, outlet, _ = state(near)
+        return OperatingPoint(stream, numbers, outlet)
+
+    def _stream(self, numbers: LaminarNumbers, temperature: float) -> Stream:
+        flow, passage, reference = self.flow, self.layout.passage, self.medium.reference
+        given = flow.pressure_drop
+        total = given or 0.0
+        for _ in range(60):
+            mean = self.medium.at(temperature, reference.pressure + total / 2)
+            hydraulics = Hydraulics(
+                passage, self._friction(numbers, mean), mean, reference.pressure
+            )
+            if flow.reynolds:
+                mass_flow = flow.reynolds * mean.viscosity * passage.area / passage.diameter
+            elif flow.volume_flow:
+                mass_flow = flow.volume_flow * reference.density
+            else:
+                mass_flow = flow.mass_flow or hydraulics.mass_flow(total)
+            drop = hydraulics.drop(mass_flow)
+            if given or abs(drop.total - total) <= 1e-11 * drop.total:
+                break
+            total = drop.total
+        drop = drop._replace(total=given or drop.total)
+        return Stream(hydraulics, mass_flow, drop, self.no_slip.friction)
+
+    def _friction(self, numbers: LaminarNumbers, mean: FluidState) -> float:
+        """1/fRe is linear in Kn in a tube, and so nearly in any section near the Kn solved."""
+        if not numbers.knudsen:
+            return numbers.friction
+        share = mean.mean_free_path / self.layout.passage.diameter / numbers.knudsen
+        return 1 / ((1 - share) / self.no_slip.friction + share / numbers.friction)
+
+
+def _refuse_free_molecules(knudsen: float) -> None:
+    if knudsen > FREE_MOLECULES:
+        raise InputError(
+            "free_molecule_flow",
+            f"Kn is {knudsen:.3g} at the outlet. Above {FREE_MOLECULES:g} the gas is no continuum, "
+            "and nothing here describes it. Check outlet_pressure and the section's unit.",
+        )
+
+
+def choking(point: OperatingPoint, medium: Medium) -> str | None:
+    """What to tell the user, if the outlet of a gas flow is at or past its limiting speed."""
+    hydraulics = point.stream.hydraulics
+    if not medium.is_gas:
+        return None
+    outlet = medium.at(point.outlet_temperature, hydraulics.outlet_pressure)
+    limit = math.sqrt(outlet.density * outlet.pressure) * hydraulics.passage.area
+    if point.stream.mass_flow < limit:
+        return None
+    return (
+        f"The flow is choked: at an outlet pressure of {outlet.pressure:.5g} Pa the channel passes "
+        f"at most {limit:.4g} kg/s, and this would be {point.stream.mass_flow:.4g} kg/s. "
+        "Lower the flow or the pressure drop, or raise outlet_pressure."
+    )
+
+
+def check_point(point: OperatingPoint, medium: Medium, measured: bool = False) -> list[Notice]:
+    """Refuse what no single-phase duct flow can be. A run that was measured may be choked."""
+    stream, messages = point.stream, {}
+    reference = medium.reference
+    if choked := choking(point, medium):
+        if not measured:
+            raise InputError("choked_flow", choked)
+        messages["choked_flow"] = choked
+    medium.check_bulk(reference.temperature, stream.inlet_pressure, "at the inlet")
+    medium.check_bulk(point.outlet_temperature, reference.pressure, "at the outlet")
+    middle = (reference.temperature + point.outlet_temperature) / 2
+    medium.check_bulk(middle, stream.mean.pressure, "half way along")
+    if medium.is_gas:
+        if (knudsen := stream.outlet_knudsen()) > SLIP_REGIME_END:
+            messages["beyond_slip_regime"] = (
+                f"Kn reaches {knudsen:.3g} at the outlet, past the slip regime (Kn ≤ "
+                f"{SLIP_REGIME_END}): first-order slip does not describe the gas there."
+            )
+        outlet = medium.at(stream.mean.temperature, reference.pressure)
+        ideal = outlet.density * stream.mean.pressure / outlet.pressure
+        if abs(stream.mean.density / ideal - 1) > 0.02:
+            messages["real_gas"] = (
+                "The gas is not ideal over this pressure drop: its Joule–Thomson cooling is left "
+                "out, and its expansion is approximate."
+            )
+    elif stream.drop.total > EXTREME_PRESSURE:
+        messages["extreme_pressure"] = (
+            f"At {stream.drop.total:.3g} Pa no liquid keeps its density and viscosity. Check the "
+            "flow, which is per channel, and the section's unit."
+        )
+    return [Notice(code=code, message=message) for code, message in messages.items()]

@@ -1,0 +1,124 @@
+"""A channel's sizes in SI units, and the section and solid that they come from."""
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+from ductwise.channels.request import FilledChannel
+from ductwise.schema import heated_walls
+from ductwise.section_summary import Geometry, summarise
+from ductwise.solid import HeatSink, Tube
+from geometry.errors import InputError, Notice
+from geometry.properties import Properties, measure
+from geometry.section import Section
+from geometry.units import METRES
+
+if TYPE_CHECKING:
+    from geometry.cells import Cell
+
+SMALLEST_DIAMETER, LARGEST_DIAMETER = 1e-9, 100.0
+
+
+@dataclass(frozen=True)
+class Passage:
+    diameter: float
+    area: float
+    heated_perimeter: float
+    length: float
+    roughness: float
+
+    @property
+    def length_ratio(self) -> float:
+        return self.length / self.diameter
+
+    @property
+    def heated_area(self) -> float:
+        return self.heated_perimeter * self.length
+
+    def reynolds(self, mass_flow: float, viscosity: float) -> float:
+        return mass_flow * self.diameter / (self.area * viscosity)
+
+    def scaled(self, size: float, length: float) -> "Passage":
+        return replace(
+            self,
+            diameter=self.diameter * size,
+            area=self.area * size**2,
+            heated_perimeter=self.heated_perimeter * size,
+            length=self.length * length,
+        )
+
+
+@dataclass(frozen=True)
+class Body:
+    """The solid of one channel, in SI units."""
+
+    solid: HeatSink | Tube
+    cell: "Cell"
+    area: float
+    heated_width: float
+    """The pitch of a heat sink, or the circumference of a tube."""
+
+
+@dataclass(frozen=True)
+class Layout:
+    section: Section
+    heated: list[str]
+    properties: Properties
+    geometry: Geometry
+    passage: Passage
+    body: Body | None
+
+
+def lay_out(
+    request: FilledChannel,
+    solid: HeatSink | Tube | None,
+    adiabatic: list[str],
+    roughness: float | None,
+    notices: list[Notice],
+) -> Layout:
+    section = request.section.build()
+    notices += section.notices
+    metres, body = METRES[section.unit], None
+    heated = heated_walls(section, adiabatic, notices)
+    properties = measure(section)
+    _check_scale(properties.hydraulic_diameter * section.size * metres, request.length, notices)
+    if solid:
+        cell = solid.cell(section)
+        if stray := set(section.walls).difference(heated, cell.lid):
+            raise InputError(
+                "adiabatic_with_solid",
+                f"adiabatic: wall {min(stray)!r} touches the solid, which heats it. With a solid, "
+                "leave `adiabatic` out: a heat sink's lid is adiabatic already.",
+            )
+        heated = [wall for wall in section.walls if wall not in cell.lid]
+        body = Body(solid, cell, cell.solid_area * metres**2, cell.heated_length * metres)
+    geometry = summarise(section, properties, heated)
+    if body:
+        geometry = geometry.model_copy(update={"heated_perimeter": body.cell.interface_length})
+    passage = Passage(
+        geometry.hydraulic_diameter * metres,
+        geometry.area * metres**2,
+        geometry.heated_perimeter * metres,
+        request.length,
+        roughness or 0.0,
+    )
+    if passage.roughness > passage.diameter / 2:
+        raise InputError(
+            "invalid_dimensions",
+            f"roughness is {passage.roughness:g} m, which fills a channel whose hydraulic diameter "
+            f"is {passage.diameter:.4g} m. It is in metres, whatever the section's unit.",
+        )
+    return Layout(section, heated, properties, geometry, passage, body)
+
+
+def _check_scale(diameter: float, length: float, notices: list[Notice]) -> None:
+    sizes = f"The hydraulic diameter is {diameter:.4g} m and the length {length:g} m"
+    cure = "Check section.unit, which is m unless given; the length is always in m."
+    if not (SMALLEST_DIAMETER <= diameter <= LARGEST_DIAMETER and length > 0.01 * diameter):
+        raise InputError(
+            "invalid_dimensions",
+            f"{sizes}; a channel needs {SMALLEST_DIAMETER:g} to {LARGEST_DIAMETER:g} m, and a "
+            f"length above 0.01 diameters. {cure}",
+        )
+    if length < 2 * diameter:
+        message = f"{sizes}: that is an orifice, which duct theory does not describe. {cure}"
+        notices.append(Notice(code="short_channel", message=message))
