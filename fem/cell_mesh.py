@@ -66,8 +66,7 @@ def mesh_cell(cell: Cell, depths: list[float]) -> CellMesh:
 
 def _coarse(section: Section) -> CoarseMesh:
     corners = Corners.of(section, np.ones(len(section.edges), bool))
-    area = sum(edge.curve.moments.area for edge in section.edges)
-    return CoarseMesh(section, corners, area / 6, MAX_POINTS)
+    return CoarseMesh(section, corners, section.moments.area / 6, MAX_POINTS)
 
 
 def _sides_by_edge(mesh: Triangulation) -> dict[int, list[Side]]:

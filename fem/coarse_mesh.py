@@ -7,7 +7,6 @@ from heapq import heappop, heappush
 
 from fem.corners import Corners
 from fem.triangulation import Side, Triangle, Triangulation
-from geometry.curves import Moments
 from geometry.outline import Piece
 from geometry.section import Section
 
@@ -29,8 +28,7 @@ class CoarseMesh(Triangulation):
     ) -> None:
         super().__init__(section)
         self.max_area, self.max_points = max_area, max_points
-        moments = Moments.total([edge.curve.moments for edge in section.edges])
-        self._wide_gap = 1.5 * moments.area / moments.length
+        self._wide_gap = 1.5 * section.moments.area / section.moments.length
         self._cornered = corners.at_ends
         self.improve()
 
@@ -82,7 +80,7 @@ class CoarseMesh(Triangulation):
         twice_area = (ab.conjugate() * bc).imag
         own_walls = []
         for side, along, before in (((a, b), ab, ca), ((b, c), bc, ab), ((c, a), ca, bc)):
-            if piece := walls.get(side):
+            if (piece := walls.get(side)) is not None:
                 view = (along + before).conjugate() * before
                 if view.real < CAP_COSINE * abs(view):
                     # Cutting under the apex leaves right angles, however thin the gap is.
@@ -125,19 +123,19 @@ class CoarseMesh(Triangulation):
         return True
 
     def _distorted(self, triangle: Triangle) -> bool:
-        a, b, c = triangle
+        (a, b, c), points = triangle, self.points
         for before, vertex, after in ((c, a, b), (a, b, c), (b, c, a)):
             incoming, outgoing = self.walls.get((before, vertex)), self.walls.get((vertex, after))
             if incoming and outgoing and vertex in self.horns:
                 continue
-            into = self.points[vertex] - self.points[before]
-            out = self.points[after] - self.points[vertex]
-            straight = math.sin(cmath.phase(out * into.conjugate()))
-            into, out = (
-                incoming.arriving if incoming else into,
-                outgoing.leaving if outgoing else out,
-            )
-            bent = math.sin(cmath.phase(out * into.conjugate()))
-            if not straight / DISTORTION <= bent <= straight * DISTORTION:
+            if not (incoming or outgoing):
+                continue
+            into, out = points[vertex] - points[before], points[after] - points[vertex]
+            straight = out * into.conjugate()
+            bent = (outgoing.leaving if outgoing else out) * (
+                incoming.arriving if incoming else into
+            ).conjugate()
+            sine = straight.imag / abs(straight)
+            if not sine / DISTORTION <= bent.imag / abs(bent) <= sine * DISTORTION:
                 return True
         return False

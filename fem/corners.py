@@ -10,11 +10,12 @@ from geometry.section import Section
 
 FIRST_STEP, GENTLEST_STEP = -math.log(0.18), -math.log(0.3)
 STEEPEST_RATIO = 0.04
-STEEPENING = 0.9
+STEEPENING = 1.1
 SMOOTH = 50.0
 # Layers do not pay at milder singularities: a higher order resolves those.
 MILDEST_GRADED = 2.6
 MANY_CORNERS = 24
+CURVATURE_JUMP_STRENGTH = 0.15
 CUSP_ANGLE = 0.03
 
 
@@ -43,7 +44,7 @@ class Corners:
             elif abs(angle - math.pi) > 1e-7:
                 row = _singularity(angle, 1)
             elif before.edge != after.edge and _curvature_jumps(section, before.edge, after.edge):
-                row = (2.0, 0.0)
+                row = (2.0, CURVATURE_JUMP_STRENGTH)
             else:
                 row = (SMOOTH, 0.0)
             if angle < CUSP_ANGLE and outline.is_horn(vertex):

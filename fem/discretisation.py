@@ -16,7 +16,10 @@ from geometry.errors import InputError
 from geometry.limits import current_limits
 
 MIN_ORDER, MAX_ORDER = 4, 14
-FEWEST_ELEMENTS = 3.5
+FEWEST_ELEMENTS = 5.0
+# A corner with a lower exponent gets layers, which also divide the elements that span a gap.
+WELL_LAYERED = 1.4
+CORNER_SHARE = 0.35
 # One more order divides the error by about this much.
 GAIN_PER_ORDER = 6.0
 
@@ -30,7 +33,7 @@ class Discretisation:
         self,
         duct: Duct,
         tolerance: float,
-        fewest_elements: float = FEWEST_ELEMENTS,
+        fewest_elements: float = 0,
         budget: float = 1.0,
     ) -> None:
         """`budget` is the share of the limit on unknowns that this problem may use."""
@@ -39,11 +42,16 @@ class Discretisation:
         self.corners = Corners.of(duct.section, duct.heated)
         max_points = self.max_unknowns // MIN_ORDER**2
         self.coarse = CoarseMesh(
-            duct.section, self.corners, duct.area / fewest_elements, max_points
+            duct.section,
+            self.corners,
+            duct.area / max(fewest_elements, FEWEST_ELEMENTS),
+            max_points,
         )
         self._fit_walls()
         self.order = self._expected_order()
-        self.depths = self.corners.depths_for(self._expected_corner_errors(), 0.35 * tolerance)
+        self.depths = self.corners.depths_for(
+            self._expected_corner_errors(), CORNER_SHARE * tolerance
+        )
 
     def _fit_walls(self) -> None:
         """Halve the curved walls until polynomials follow them well within the tolerance."""
@@ -66,19 +74,19 @@ class Discretisation:
     def _expected_order(self) -> int:
         """The order at which the smooth part usually meets the tolerance; fitted likewise."""
         points, exponent = self.coarse.points, self.corners.exponent
-        on_wall = self.coarse.following.keys() - np.flatnonzero(exponent < 1).tolist()
+        on_wall = self.coarse.following.keys() - np.flatnonzero(exponent < WELL_LAYERED).tolist()
         largest = spanning = 0.0
         for a, b, c in self.coarse.triangles():
             area = cross(points[b] - points[a], points[c] - points[a]) / 2
             largest = max(largest, area)
-            spanning += area * any(
-                side[0] in on_wall and side[1] in on_wall and side not in self.coarse.walls
-                for side in ((a, b), (b, c), (c, a))
-            )
+            for u, v in ((a, b), (b, c), (c, a)):
+                if u in on_wall and v in on_wall and (u, v) not in self.coarse.walls:
+                    spanning += area
+                    break
         order = math.ceil(2.6 - 0.72 * math.log10(self.tolerance))
         # One element may have to hold the whole profile across a gap, or layers a slit's tip.
         if spanning > 0.1 * self.duct.area or (exponent.min() < 0.55 and len(exponent) < 50):
-            order += 2 if self.bends and len(points) <= 8 else 1
+            order += 1
         elif largest < 0.06 * self.duct.hydraulic_diameter**2:
             order -= 1 if self.corners.strength.max() > 0.02 else 2
         return max(order, MIN_ORDER)
@@ -88,13 +96,8 @@ class Discretisation:
         coarse, duct, corners = self.coarse, self.duct, self.corners
         points, diameter = coarse.points, duct.hydraulic_diameter
         reach = [
-            math.sqrt(
-                abs(
-                    (points[coarse.following[k]] - points[k])
-                    * (points[coarse.previous[k]] - points[k])
-                )
-            )
-            for k in range(len(corners.exponent))
+            (abs(points[coarse.following[k]] - tip) + abs(points[coarse.previous[k]] - tip)) / 2
+            for k, tip in enumerate(points[: len(corners.exponent)])
         ]
         resolved = np.minimum(np.array(reach) / diameter, 1.5) * (4 / self.order**2)
         return 0.6 * diameter**2 / duct.area * corners.strength * resolved ** (2 * corners.exponent)

@@ -37,9 +37,10 @@ class Duct:
         names = set(section.walls if heated_walls is None else heated_walls)
         section = section.straightened({wall: wall in names for wall in section.walls})
         heated = [edge.wall in names for edge in section.edges]
-        moments = [edge.curve.moments for edge in section.edges]
-        area, perimeter = sum(m.area for m in moments), sum(m.length for m in moments)
-        heated_perimeter = sum(m.length for m, hot in zip(moments, heated, strict=True) if hot)
+        perimeter, area, _, _ = section.moments
+        heated_perimeter = sum(
+            curve.moments.length for curve, wall in section.edges if wall in names
+        )
         slip, jump = (
             4 * area / perimeter * length if length > NEGLIGIBLE_LENGTH else 0.0
             for length in (slip_length, jump_length)

@@ -99,9 +99,9 @@ class Reference:
     on_facet: Flags
     """(3, 3·order): the vertex and facet functions that do not vanish on each facet."""
     shells: Reals
-    """(2, n, m): the gradient's coefficients in the top degrees of an orthonormal basis."""
+    """(2·m, n): the gradient's coefficients in the top degrees of an orthonormal basis."""
     shell_sums: Reals
-    """(m, SHELLS): which degree each of those coefficients belongs to, the highest first."""
+    """(SHELLS, m): which degree each of those coefficients belongs to, the highest first."""
 
 
 @cache
@@ -135,8 +135,8 @@ def reference(order: int) -> Reference:
         facet_values=np.ascontiguousarray(shape_functions(order, rim[1], rim[2]).T),
         stiffness=stiffness.reshape(3, -1),
         on_facet=on_facet,
-        shells=(gradients * weights) @ orthonormal[:, top],
-        shell_sums=(degrees[top, None] == order - 1 - np.arange(SHELLS)).astype(float),
+        shells=np.hstack((gradients * weights) @ orthonormal[:, top]).T.copy(),
+        shell_sums=(degrees[top] == order - 1 - np.arange(SHELLS)[:, None]).astype(float),
     )
 
 

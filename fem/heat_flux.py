@@ -5,6 +5,8 @@ The field is θ = (wall − fluid temperature)·k/(heat per length), for H2 up t
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from fem.arrays import Reals, dot
 from fem.duct import Duct
 from fem.flow import Flow
@@ -42,11 +44,13 @@ def solve_h2(
     inverse = operator.inverse(None, pinned=True)
     field = inverse(load)
     # Conduction along a slot or a cusp is lost in the round-off of conduction across it.
+    across = space.order**2 * float(np.vdot(space.metric, space.metric))
+    round_off = 1e-15 * across * float(abs(field).max()) ** 2 / abs(dot(field, load))
     for _ in range(MAX_CORRECTIONS):
-        residual = load - space.apply_stiffness(field)
-        round_off = abs(dot(field, residual) / dot(field, load))
         if round_off < tolerance / 100:
             break
+        residual = load - space.apply_stiffness(field)
+        round_off = abs(dot(field, residual) / dot(field, load))
         field += inverse(residual)
     jump = duct.jump_length / duct.heated_perimeter
     return _heating(duct, space, flow, inverse, load, field, brinkman, jump, round_off)

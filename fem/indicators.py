@@ -35,17 +35,16 @@ class Estimated:
 
 def error_shares(space: Space, corners: Corners, flow: Flow, numbers: Sequence[Estimated]) -> Reals:
     """(numbers, E): each element's part of each number's relative discretisation error."""
-    sums = [
-        [*n.terms, (1.0, flow.velocity, flow.adjoint(n.sensitivity))]
-        if n.sensitivity is not None
-        else n.terms
-        for n in numbers
-    ]
-    fields = {id(field): field for terms in sums for term in terms for field in term[1:]}
+    terms = [(row, *term) for row, number in enumerate(numbers) for term in number.terms]
+    for row, number in enumerate(numbers):
+        if number.sensitivity is not None:
+            terms.append((row, 1.0, flow.velocity, flow.adjoint(number.sensitivity)))
+    fields = {id(field): field for term in terms for field in term[2:]}
     norms = dict(zip(fields, error_norms(space, corners, list(fields.values())), strict=True))
-    return np.array(
-        [sum(abs(w) * norms[id(a)] * norms[id(b)] for w, a, b in terms) for terms in sums]
-    )
+    shares = np.zeros((len(numbers), space.element_count))
+    for row, weight, a, b in terms:
+        shares[row] += abs(weight) * norms[id(a)] * norms[id(b)]
+    return shares
 
 
 def error_norms(space: Space, corners: Corners, fields: Sequence[Reals]) -> Reals:
@@ -53,7 +52,7 @@ def error_norms(space: Space, corners: Corners, fields: Sequence[Reals]) -> Real
     top, second, third, fourth = _shell_energies(space, fields)
     # Degrees are taken in pairs, because symmetry can empty every other one.
     last = top + second
-    decay = np.clip(last / (third + fourth + 1e-300), FASTEST_DECAY, SLOWEST_DECAY)
+    decay = np.minimum(np.maximum(last / (third + fourth + 1e-300), FASTEST_DECAY), SLOWEST_DECAY)
     # At a corner the error falls as order^(-4·exponent), however fast the low degrees decay.
     exponents = np.full(space.mesh.topology.doflocs.shape[1], SMOOTH)
     exponents[: len(corners.exponent)] = corners.exponent
@@ -67,11 +66,15 @@ def error_norms(space: Space, corners: Corners, fields: Sequence[Reals]) -> Real
 
 def _shell_energies(space: Space, fields: Sequence[Reals]) -> Reals:
     """(SHELLS, fields, E): the energy in each of the highest degrees."""
-    ref = space.reference
-    energies = np.empty((len(fields), space.element_count, ref.shell_sums.shape[1]))
+    ref, count = space.reference, len(fields)
+    energies = np.empty((SHELLS, count, space.element_count))
     for rows in space.chunks:
-        a, b, c = space.metric[:, rows, None]
-        by_x, by_y = np.array([field[rows] for field in fields]) @ ref.shells[:, None]
-        along, across = a * by_x + b * by_y, c * by_y
-        energies[:, rows] = (along * along + across * across) @ ref.shell_sums
-    return energies.transpose(2, 0, 1)
+        a, b, c = space.metric[:, None, rows]
+        stacked = np.concatenate([field[rows] for field in fields])
+        along, across = (ref.shells @ stacked.T).reshape(2, -1, count, a.shape[1])
+        along *= a
+        along += b * across
+        across *= c
+        squares = (along * along + across * across).reshape(len(along), -1)
+        energies[:, :, rows] = (ref.shell_sums @ squares).reshape(SHELLS, count, -1)
+    return energies

@@ -38,8 +38,8 @@ class Operator:
         count, rim = space.element_count, 3 * space.order
         inner = space.dofs.shape[1] - rim
         condensed = np.empty((count, rim * (rim + 1) // 2))
-        self._interior = np.empty((count, inner, inner))
-        self._extension = np.empty((count, inner, rim))
+        self._interior = np.empty((count, inner, rim + inner))
+        """What a load on an element's interior adds to its rim's load, and to its interior's field."""
         for rows in space.chunks:
             matrices = space.stiffness(rows)
             if conductivity is not None:
@@ -47,10 +47,11 @@ class Operator:
             if reaction is not None:
                 matrices += space.mass(reaction[rows])
             root = _inverse_root(matrices[:, rim:, rim:])
-            coupling, transposed = root @ matrices[:, rim:, :rim], root.transpose(0, 2, 1).copy()
-            np.matmul(transposed, root, out=self._interior[rows])
-            np.matmul(transposed, coupling, out=self._extension[rows])
-            outer = matrices[:, :rim, :rim] - coupling.transpose(0, 2, 1).copy() @ coupling
+            coupling = root @ matrices[:, rim:, :rim]
+            both = np.concatenate([-coupling, root], axis=2)
+            np.matmul(root.transpose(0, 2, 1), both, out=self._interior[rows])
+            outer = matrices[:, :rim, rim:] @ self._interior[rows, :, :rim]
+            outer += matrices[:, :rim, :rim]
             condensed[rows] = skeleton.upper(outer)
         self._entries = skeleton.sum(condensed)
 
@@ -71,15 +72,15 @@ class Operator:
         elif walls:
             entries[skeleton.diagonal[dofs[walls.facets @ space.reference.on_facet]]] = HELD
         solve_skeleton = skeleton.solver(entries, check_sign)
-        interior, extension = self._interior, self._extension
-        rim, slots, size = dofs.shape[1], dofs.ravel(), self.skeleton.size
+        rim, slots, size = dofs.shape[1], dofs.ravel(), skeleton.size
+        interior, extension = self._interior, self._interior[:, :, :rim]
 
         def solve(load: Reals) -> Reals:
-            inside = load[:, None, rim:]
-            condensed = load[:, :rim] - (inside @ extension)[:, 0]
-            outer = solve_skeleton(np.bincount(slots, condensed.ravel(), size))[dofs]
-            inner = (inside @ interior)[:, 0] - (extension @ outer[:, :, None])[:, :, 0]
-            return np.concatenate([outer, inner], axis=1)
+            field = np.vecmat(load[:, rim:], interior)
+            condensed = np.bincount(slots, (field[:, :rim] + load[:, :rim]).ravel(), size)
+            outer = field[:, :rim] = solve_skeleton(condensed)[dofs]
+            field[:, rim:] += np.matvec(extension, outer)
+            return field
 
         return solve
 

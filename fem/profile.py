@@ -11,8 +11,8 @@ from fem.element import shape_functions, shape_gradients
 from fem.flow import Flow
 from fem.space import Space
 
-_STEPS = 30
-_CANDIDATES = 6
+_STEPS = 24
+_CANDIDATES = 4
 
 
 @dataclass(frozen=True)

@@ -135,7 +135,7 @@ class Space:
     def facets_on(self, edges: Flags | None = None) -> Flags:
         """(E, 3): the facets on the chosen edges of the section, or on any."""
         labels = self.mesh.facet_edges
-        return labels >= 0 if edges is None else np.append(edges, False)[labels]
+        return labels >= 0 if edges is None else edges[labels] & (labels >= 0)
 
     def wall_weights(self, facets: Flags) -> Reals:
         """(E, 3f): the length that each point on these facets stands for, and zero elsewhere."""

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from geometry.curves import Curve, Line, Moments
+from geometry.curves import Curve, Line
 from geometry.errors import InputError, place
-from geometry.section import Edge, Loop, Section
+from geometry.section import Edge, Loop, Section, moments_of
 from geometry.shape import chain
 
 HEATED, INSULATED, WETTED = "heated", "insulated", "wetted"
@@ -37,7 +37,7 @@ class Cell:
 
     @property
     def solid_area(self) -> float:
-        return self._total(self.parts[0].region.edges).area * self.channel.size**2
+        return self.parts[0].region.moments.area * self.channel.size**2
 
     @property
     def interface_length(self) -> float:
@@ -49,11 +49,7 @@ class Cell:
 
     def _length(self, wall: str) -> float:
         edges = [edge for edge in self.parts[0].region.edges if edge.wall == wall]
-        return self._total(edges).length * self.channel.size
-
-    @staticmethod
-    def _total(edges: Sequence[Edge]) -> Moments:
-        return Moments.total([edge.curve.moments for edge in edges])
+        return moments_of(edges).length * self.channel.size
 
 
 def heat_sink(section: Section, fin: float, base: float) -> Cell:
@@ -92,7 +88,7 @@ def tube(section: Section, outer_diameter: float, volume_heated: bool = False) -
     """A round tube, centred on the centroid of the section's outer wall."""
     radius = _scaled(section, "outer_diameter", outer_diameter) / 2
     outer = section.loops[0]
-    moments = Moments.total([edge.curve.moments for edge in outer])
+    moments = moments_of(outer)
     centre = moments.first / moments.area
     points = _wall_points(outer)
     farthest = complex(points[abs(points - centre).argmax()])
@@ -150,7 +146,7 @@ def _rods(section: Section) -> list[Part]:
 def _insert(section: Section, loop: Sequence[Edge | int]) -> list[Part]:
     """An insert of no thickness stays an insulating wall."""
     part = _part(section, [loop], checked=False)
-    return [part] if sum(edge.curve.moments.area for edge in part.region.edges) > 1e-12 else []
+    return [part] if part.region.moments.area > 1e-12 else []
 
 
 def _part(section: Section, loops: Sequence[Sequence[Edge | int]], checked: bool = True) -> Part:

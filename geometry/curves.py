@@ -149,8 +149,7 @@ class Line(Curve):
     def breaks(self) -> list[float]:  # type: ignore[override]
         return [0.0, 1.0]
 
-    @property
-    def moments(self) -> Moments:  # type: ignore[override]
+    def _integrated(self) -> Moments:
         return Moments.of_chord(self.start, self.end)
 
 

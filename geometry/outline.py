@@ -109,8 +109,9 @@ class Outline:
         return is_simple and min(turns) > -1e-9
 
     def polygon(self, points: NDArray[np.complex128]) -> shapely.Polygon:
-        shell, *holes = (coordinates(points[loop.start : loop.stop]) for loop in self.loops)
-        return shapely.polygons(shell, [shapely.linearrings(hole) for hole in holes] or None)
+        xy = coordinates(points)
+        shell, *holes = (shapely.linearrings(xy[loop.start : loop.stop]) for loop in self.loops)
+        return shapely.polygons(shell, holes or None)
 
     def is_horn(self, vertex: int) -> bool:
         """Whether two walls, one of them curved, leave this vertex in almost one direction."""

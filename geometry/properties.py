@@ -33,9 +33,14 @@ def measure(section: Section) -> Properties:
     """Shapely measures the polygon of chords, and each curve adds its exact share."""
     outline = section.outline
     polygon = outline.polygon(np.array([piece.start for piece in outline.pieces]))
-    chords = Moments.total([Moments.of_chord(piece.start, piece.end) for piece in outline.pieces])
-    curves = Moments.total([edge.curve.moments for edge in section.edges])
-    hull = shapely.convex_hull(shapely.linestrings(coordinates(_outer_points(section))))
+    curves = chords = section.moments
+    hull = polygon
+    if is_curved := any(piece.curved for piece in outline.pieces):
+        chords = Moments.total(
+            [Moments.of_chord(piece.start, piece.end) for piece in outline.pieces]
+        )
+    if is_curved or not outline.is_convex:
+        hull = shapely.convex_hull(shapely.linestrings(coordinates(_outer_points(section))))
     shapes = np.array([polygon, hull, shapely.oriented_envelope(hull)])
     area, hull_area, box_area = shapely.area(shapes).tolist()
     perimeter, hull_perimeter, _ = shapely.length(shapes).tolist()
@@ -54,10 +59,10 @@ def measure(section: Section) -> Properties:
 
 
 def _outer_points(section: Section) -> np.ndarray:
-    """The outer wall, finely enough for three digits of the ratios above."""
+    """The outer wall, finely enough for the ratios above."""
     outline = section.outline
     parts = [np.array([outline.pieces[k].start for k in outline.loops[0]])]
-    steps = 2 * max(2, min(16, 64 // len(outline.loops[0])))
+    steps = 2 * max(2, 48 // len(outline.loops[0]))
     for curve, _ in section.loops[0]:
         if not isinstance(curve, Line):
             count = steps * (len(curve.breaks) - 1)

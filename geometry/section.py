@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
-from geometry.curves import Curve, Line, cross
+from geometry.curves import Curve, Line, Moments, cross
 from geometry.errors import InputError, Notice, place
+from geometry.fields import SMALLEST
 from geometry.outline import Flaw, Outline, trace_outline
 
 
@@ -41,6 +42,8 @@ class Section:
         """Normalise loops in the user's coordinates, each in either direction."""
         names = tuple(dict.fromkeys(edge.wall for loop in loops for edge in loop))
         origin, size = extent(loops[0])
+        if size < SMALLEST:
+            raise InputError("degenerate_outline", "The outline is smaller than 1e-30 of its unit.")
         scaled: list[Loop] = []
         for index, loop in enumerate(loops):
             edges = [
@@ -48,7 +51,7 @@ class Section:
                 for curve, wall in loop
                 if not (isinstance(curve, Line) and curve.start == curve.end)
             ]
-            if (sum(edge.curve.moments.area for edge in edges) < 0) == (index == 0):
+            if (moments_of(edges).area < 0) == (index == 0):
                 edges = [Edge(curve.reversed(), wall) for curve, wall in edges[::-1]]
             scaled.append(edges)
         return cls(tuple(scaled), origin, size, unit, names, list(notices))
@@ -56,6 +59,10 @@ class Section:
     @cached_property
     def edges(self) -> list[Edge]:
         return [edge for loop in self.loops for edge in loop]
+
+    @cached_property
+    def moments(self) -> Moments:
+        return moments_of(self.edges)
 
     @cached_property
     def walls(self) -> list[str]:
@@ -81,6 +88,10 @@ class Section:
         round_off = 1e-14 + 2 * math.ulp(abs(self.origin)) / self.size
         loops = tuple(_join_collinear(loop, kinds, round_off) for loop in self.loops)
         return self if sum(map(len, loops)) == len(self.edges) else replace(self, loops=loops)
+
+
+def moments_of(edges: Loop) -> Moments:
+    return Moments.total([edge.curve.moments for edge in edges])
 
 
 def extent(loop: Loop) -> tuple[complex, float]:

@@ -6,11 +6,11 @@ from collections.abc import Iterator, Sequence
 
 from pydantic import Field
 
-from geometry.curves import Moments, bulged
+from geometry.curves import bulged
 from geometry.errors import InputError, Notice, place
 from geometry.fields import Input
 from geometry.limits import current_limits
-from geometry.section import Edge, Loop, Section, extent
+from geometry.section import Edge, Loop, Section
 from geometry.units import Unit
 
 
@@ -30,8 +30,6 @@ class Shape(Input):
         self.check_size()
         notices: list[Notice] = []
         loops = self.loops(notices)
-        if extent(loops[0])[1] < 1e-30:
-            raise InputError("degenerate_outline", "The outline is smaller than 1e-30 of its unit.")
         section = Section.from_loops(loops, self.unit, notices)
         _check(section)
         section.notices.extend(_remarks(section))
@@ -39,7 +37,7 @@ class Shape(Input):
 
 
 def _check(section: Section) -> None:
-    length, area, _, _ = Moments.total([edge.curve.moments for edge in section.edges])
+    length, area, _, _ = section.moments
     limit = current_limits().max_aspect_ratio
     slender = length**2 > 4 * area * (limit + 3)
     # Lobes of opposite sense cancel in the area: where they cross is the more useful message.
