@@ -1,0 +1,99 @@
+"""The cases in conjugate_cases.jsonl come from NGSolve 6.2 with hp refinement, at two resolutions
+whose difference is each case's `uncertainty`.
+"""
+
+import json
+import operator
+from pathlib import Path
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import ductwise
+from tests.channels.rigs import COPPER, GAS, LIQUID, SLOT, STEEL, circle, codes, refusal
+
+LINES = Path(__file__).with_name("conjugate_cases.jsonl").read_text().splitlines()
+CASES = [json.loads(line) for line in LINES]
+USUAL = {"fluid": LIQUID, "length": 0.02, "power": 2, "inlet_temperature": 300, "reynolds": 200}
+
+
+def conjugate(section, **options):
+    """Solves, and holds every run to its energy balance."""
+    request = {**USUAL, "points": 1001, **options}
+    result = ductwise.conjugate(section, **request)
+    power = request["power"]
+    carried = result.mass_flow * result.fluid.specific_heat * result.rise.bulk_outlet
+    assert carried == approx(power, rel=1e-6)
+    assert abs(result.energy_imbalance) < 1e-6
+    metres = {"um": 1e-6, "m": 1}[result.geometry.unit]
+    per_length = np.array(result.profiles.heat_flux) * result.geometry.heated_perimeter * metres
+    assert np.trapezoid(per_length, result.profiles.x) == approx(power, rel=5e-3)
+    return result
+
+
+@pytest.mark.parametrize("case", CASES, ids=[case["name"] for case in CASES])
+def test_ngsolve_reference(case):
+    result = conjugate(**case["request"])
+    for path, expected in case["expect"].items():
+        assert operator.attrgetter(path)(result) == approx(expected, rel=case["rtol"])
+    assert result.solver.converged
+
+
+@pytest.mark.parametrize("heating", ["surface", "volume"])
+def test_long_tube_meets_radial_conduction_and_48_over_11(heating):
+    inner, outer, k, length = 0.25e-3, 0.5e-3, 1.0, 5.0
+    solid = {"type": "tube", "outer_diameter": 2 * outer, "conductivity": k, "heating": heating}
+    result = conjugate(circle(2 * inner), solid=solid, length=length, reynolds=50)
+    shape = np.log(outer / inner)
+    if heating == "volume":
+        shape = outer**2 * shape / (outer**2 - inner**2) - 0.5
+    across = result.rise.heated_mean - result.rise.wall_mean
+    assert across == approx(USUAL["power"] * shape / (2 * np.pi * k * length), rel=2e-3)
+    assert result.Nu_mean == approx(48 / 11, rel=3e-3)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_random_heat_sinks_are_ordered_and_linear_in_power(seed):
+    bottom, top, height = np.random.default_rng(seed).uniform(100, 500, 3)
+    section = {"type": "trapezoid", "bottom": bottom, "top": top, "height": height, "unit": "um"}
+    sign = (-1) ** seed
+    result = conjugate(section, solid=COPPER, power=2 * sign)
+    rise = result.rise
+    chain = [0, rise.bulk_mean, rise.wall_mean, rise.heated_mean, rise.heated_outlet, rise.peak]
+    assert np.all(np.diff(chain) * sign > 0)
+    assert result.thermal_resistance == approx(rise.peak / (2 * sign))
+    assert result.peak_temperature == approx(300 + rise.peak)
+
+
+def test_rating_with_a_solid_adds_only_friction_heat():
+    alone = conjugate(SLOT, solid=COPPER)
+    rated = ductwise.channel(SLOT, solid=COPPER, **USUAL)
+    friction = rated.pressure_drop.total / (LIQUID["density"] * LIQUID["specific_heat"])
+    assert rated.Nu_mean == approx(alone.Nu_mean)
+    assert rated.outlet_temperature == approx(alone.outlet_temperature + friction, abs=1e-6)
+    assert rated.solid_temperature.peak == approx(alone.peak_temperature + friction, abs=1e-6)
+    assert rated.effects.wall_conduction.included
+    assert "Conjugate" in rated.method.heat_transfer
+
+
+def test_what_the_solution_leaves_out_is_flagged():
+    assert "not_laminar" in codes(conjugate(circle(5e-4), solid=STEEL, reynolds=5000))
+    slow = conjugate(circle(2e-5), solid=STEEL, fluid=GAS, reynolds=20, power=1e-4)
+    assert "slip_left_out" in codes(slow)
+
+
+@pytest.mark.parametrize(
+    ("section", "solid", "code", "words"),
+    [
+        (circle(2e-3), STEEL, "section_does_not_fit", "outer_diameter"),
+        (circle(2e-4), COPPER, "no_flat_top", "flat"),
+        (SLOT, {**COPPER, "fin": 400}, "invalid_dimensions", "metres"),
+        (SLOT, {**COPPER, "fin": -1}, "invalid_request", "solid.fin"),
+        (SLOT, {"conductivity": 1}, "invalid_request", "type"),
+    ],
+)
+def test_a_solid_that_cannot_be_is_refused(section, solid, code, words):
+    error = refusal(ductwise.conjugate, section, solid=solid, **USUAL)
+    assert error.code == code
+    assert words in error.detail

@@ -1,0 +1,91 @@
+import pytest
+from pytest import approx
+
+from ductwise.fluid import FluidConstants, fluid_state
+from tests.channels.rigs import GAS, LIQUID, codes, refusal, tube
+
+
+@pytest.mark.parametrize(
+    ("name", "viscosity", "density", "phase"),
+    [
+        # Incropera and DeWitt's tables at 300 K; their densities of gases are at one bar.
+        ("WATER", 8.55e-4, 997, "liquid"),
+        (" h2o ", 8.55e-4, 997, "liquid"),
+        ("aIr", 1.846e-5, 1.1614, "gas"),
+        ("Nitrogen", 1.782e-5, 1.1233, "gas"),
+    ],
+)
+def test_names_in_any_case(name, viscosity, density, phase):
+    state = fluid_state(name, 300, 1e5)
+    assert (state.viscosity, state.density) == approx((viscosity, density), rel=6e-3)
+    assert state.phase == phase
+
+
+def test_spellings_of_a_glycol_mixture_agree():
+    names = ["MEG-30%", "meg 30 %", "INCOMP::MEG-30%", "incomp::meg[0.3]"]
+    [state] = {fluid_state(name, 293.15) for name in names}
+    assert state.density == approx(1038, rel=3e-3)  # Melinder (2010), 30% by mass at 20 °C
+    assert fluid_state("r134a", 300, 1e6).phase == "liquid"
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *["REFPROP::Water", "BICUBIC&HEOS::Water", "PR::Water", "Water&Ethanol", "Air.mix"],
+        *["../water", "water\0", "", "x" * 500, "\ud800", "MEG", "water-30%"],
+    ],
+)
+def test_a_name_only_picks_from_the_lists(name):
+    assert refusal(fluid_state, name, 300).code == "unknown_fluid"
+
+
+def test_a_misspelling_gets_a_suggestion():
+    assert "Nitrogen" in refusal(fluid_state, "nitrogn", 300).detail
+
+
+@pytest.mark.parametrize(
+    ("options", "code"),
+    [
+        ({"fluid": "neon"}, "no_transport_model"),
+        ({"fluid": "MEG-90%"}, "outside_property_range"),
+        ({"fluid": "MEG-30%", "inlet_temperature": 240}, "outside_property_range"),
+        ({"fluid": "water", "inlet_temperature": 25}, "outside_property_range"),
+        ({"fluid": "water", "power": -50}, "outside_property_range"),
+        ({"fluid": "water", "power": 200}, "boiling"),
+        ({"fluid": "water", "inlet_temperature": 400, "wall_temperature": 300}, "condensation"),
+        # Vapour at the outlet's pressure, but not at the inlet's.
+        ({"fluid": "water", "inlet_temperature": 374, "diameter": 3e-4}, "condensation"),
+        ({"power": -1e3}, "below_absolute_zero"),
+        ({"fluid": {**LIQUID, "viscosity": 0}}, "invalid_request"),
+    ],
+)
+def test_refusals_by_name(options, code):
+    assert refusal(tube, reynolds=300, **options).code == code
+
+
+@pytest.mark.parametrize(
+    ("options", "code"),
+    [
+        ({"fluid": "water", "power": 40}, "boiling_at_wall"),
+        ({"fluid": "MEG-30%", "wall_temperature": 370, "outlet_pressure": 5e4}, "boiling_at_wall"),
+        ({"fluid": "water", "wall_temperature": 265}, "wall_outside_property_range"),
+        (
+            {"fluid": "water", "inlet_temperature": 500, "wall_temperature": 370},
+            "condensation_at_wall",
+        ),
+        ({"fluid": {**LIQUID, "specific_heat": 4.18}}, "absurd_property"),
+        ({"fluid": {**GAS, "phase": "liquid"}}, "doubtful_phase"),
+    ],
+)
+def test_flags_by_name(options, code):
+    assert code in codes(tube(reynolds=1000, length=0.02, **options))
+
+
+def test_an_error_names_the_field_of_the_constants():
+    error = refusal(tube, reynolds=1, fluid={"density": 1, "viscosity": 1, "conductivity": 1})
+    assert error.detail.startswith("fluid.specific_heat: ")
+
+
+def test_constants_of_a_gas_give_its_speed_of_sound():
+    state = fluid_state(FluidConstants(**GAS), 300)
+    assert state.speed_of_sound == approx(353.1, rel=2e-3)  # nitrogen at 300 K
