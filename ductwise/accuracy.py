@@ -29,8 +29,8 @@ def report(
     converged = bool(error <= tolerance)
     if not converged:
         message = (
-            f"The estimated error is {error:.1e}, above the tolerance of {tolerance:.1e}: the solver "
-            "reached its limit on unknowns or on round-off. This is its best answer."
+            f"The estimated error is {error:.1e}, above the tolerance of {tolerance:.1e}: the "
+            "solver reached its limit on unknowns or on round-off. This is its best answer."
         )
         notices.append(Notice(code="not_converged", message=message))
     return Solver(

@@ -7,6 +7,8 @@ that elements share and a load leaves them unsummed, so `dot(field, load)` is th
 and only a factorisation ever needs a global vector.
 """
 
+from typing import cast
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -22,6 +24,11 @@ def distinct(keys: NDArray[np.int64]) -> NDArray[np.int64]:
     first = np.ones(len(ranked), bool)
     first[1:] = ranked[1:] != ranked[:-1]
     return ranked[first]
+
+
+def scatter(slots: Indices, values: Reals, size: int = 0) -> Reals:
+    """The sum of the values in each slot."""
+    return cast(Reals, np.bincount(slots.ravel(), values.ravel(), size))
 
 
 def dot(field: Reals, load: Reals) -> float:

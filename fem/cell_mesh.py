@@ -44,8 +44,8 @@ def mesh_cell(cell: Cell, depths: list[float]) -> CellMesh:
         if all(matched) and counts == [len(mesh.points) for mesh in meshes]:
             break
         # Mending triangles cuts walls again, so the last rounds go without.
-        for mesh in meshes if attempt < 6 else []:
-            mesh.improve()
+        for coarse in meshes if attempt < 6 else []:
+            coarse.improve()
     else:
         raise InputError("meshing_failed", "The solid and the fluid could not be meshed together.")
     glued = _Glued(fluid, solids, cell.parts)

@@ -62,7 +62,7 @@ class Corners:
         errors = np.where(self.exponent < MILDEST_GRADED, errors, 0)
         if errors.sum() <= allowed:
             return np.zeros(len(errors))
-        # A first layer gains far more than a small excess asks for, so of many the least go without.
+        # A first layer gains far more than a small excess needs, so of many the least go without.
         if len(errors) > MANY_CORNERS:
             ranking = errors.argsort()
             spared = ranking[: errors[ranking].cumsum().searchsorted(0.6 * allowed)]

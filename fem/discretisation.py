@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from fem.arrays import Reals
+from fem.arrays import Reals, scatter
 from fem.bending import Bends
 from fem.coarse_mesh import SHORTEST, CoarseMesh
 from fem.corners import MILDEST_GRADED, Corners, fair_share
@@ -33,7 +33,7 @@ class Discretisation:
         self,
         duct: Duct,
         tolerance: float,
-        fewest_elements: float = 0,
+        fewest_elements: float = FEWEST_ELEMENTS,
         budget: float = 1.0,
     ) -> None:
         """`budget` is the share of the limit on unknowns that this problem may use."""
@@ -44,7 +44,7 @@ class Discretisation:
         self.coarse = CoarseMesh(
             duct.section,
             self.corners,
-            duct.area / max(fewest_elements, FEWEST_ELEMENTS),
+            duct.area / fewest_elements,
             max_points,
         )
         self._fit_walls()
@@ -164,13 +164,13 @@ class Discretisation:
         )
         shares = blame[vertices]
         total = shares.sum(axis=0)
-        at_corners = np.bincount(vertices.ravel(), (shares / (total + 1e-300) * errors).ravel())
+        at_corners = scatter(vertices, shares / (total + 1e-300) * errors)
         self.depths = self.depths + corners.depths_for(at_corners[:count], 0.15 * tolerance)
 
         # Where a corner has no layers yet, its elements' error may as well be the smooth part's.
         parents = space.mesh.parents
         layered = np.bincount(parents) > 1
-        smooth = np.bincount(parents, errors * np.where(total > 0, 0.3 * ~layered[parents], 1))
+        smooth = scatter(parents, errors * np.where(total > 0, 0.3 * ~layered[parents], 1))
         excess = smooth.sum() / (0.4 * tolerance)
         if excess <= 1:
             return

@@ -135,7 +135,7 @@ def reference(order: int) -> Reference:
         facet_values=np.ascontiguousarray(shape_functions(order, rim[1], rim[2]).T),
         stiffness=stiffness.reshape(3, -1),
         on_facet=on_facet,
-        shells=np.hstack((gradients * weights) @ orthonormal[:, top]).T.copy(),
+        shells=(orthonormal[:, top].T @ (gradients * weights).mT).reshape(-1, len(values)),
         shell_sums=(degrees[top] == order - 1 - np.arange(SHELLS)[:, None]).astype(float),
     )
 

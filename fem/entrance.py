@@ -134,7 +134,7 @@ def _stiffness(space: Space, basis: Basis, walls: Walls | None) -> Reals:
 
 
 def _relaxation(mass: Reals, stiffness: Reals, load: Reals) -> tuple[Reals, Reals]:
-    """Each mode's decay length in x*, ascending, and its share of the steady response to the load."""
+    """Each mode's decay length in x*, ascending, and its share of the steady response."""
     lengths, modes = eigh(mass, stiffness)
     return np.maximum(lengths, 1e-15 * lengths[-1]), (load @ modes) ** 2
 

@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass
 
-import numpy as np
 from scipy.linalg.lapack import dstev
 
 from fem.arrays import Reals, dot
@@ -37,7 +36,8 @@ def lowest_eigenpair(
     """Lanczos from a positive field; `weights` is ρ times the quadrature weights.
 
     Unless the relative `gap` to the next eigenvalue is known, the residual itself must meet the
-    tolerance, and not its square over the gap: twin chambers have none. Slots have many close eigenvalues, which a shift to just below the lowest spreads apart.
+    tolerance, and not its square over the gap: twin chambers have none. Slots have many close
+    eigenvalues, which a shift to just below the lowest spreads apart.
     """
     shift = 0.0
     pair = _iterate(operator.space, inverse, shift, weights, start, tolerance, gap)
@@ -68,7 +68,8 @@ def _iterate(
     load = space.apply_mass(weights, field)
     norm = math.sqrt(dot(field, load))
     basis: list[Reals] = []
-    diagonal, beside = [], []
+    diagonal: list[float] = []
+    beside: list[float] = []
     while True:
         basis.append(field / norm)
         load /= norm

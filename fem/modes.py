@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator, eigsh
 
 from fem.adaptive import converge
-from fem.arrays import Reals, dot
+from fem.arrays import Reals, dot, scatter
 from fem.discretisation import Discretisation
 from fem.duct import Duct
 from fem.flow import Flow, solve_flow
@@ -51,7 +51,7 @@ def solve_modes(duct: Duct, count: int) -> Modes:
         return _solve_on(space, duct, leniency)
 
     plan = Discretisation(
-        duct, LEADING_AIM, fewest_elements=4 + 0.4 * count, budget=4 / (count + 20)
+        duct, LEADING_AIM, fewest_elements=5 + 0.4 * count, budget=4 / (count + 20)
     )
     best = converge(plan, solve)
     # One more order on the same mesh shows how settled the coefficients are.
@@ -95,7 +95,7 @@ def _lowest_modes(
     values, vectors = np.zeros(0), np.zeros((size, 0))
 
     def mass(vector: Reals) -> Reals:
-        return np.bincount(dofs.ravel(), space.apply_mass(weights, vector[dofs]).ravel())
+        return scatter(dofs, space.apply_mass(weights, vector[dofs]))
 
     def solve_deflated(load: Reals) -> Reals:
         vector = np.empty(size)
@@ -120,7 +120,7 @@ def _lowest_modes(
 
 
 def _gather_coefficients(values: Reals, shapes: Reals, bulk: Reals) -> None:
-    """Modes of one eigenvalue mix freely: turn them so that the first takes their whole coefficient."""
+    """Modes of one eigenvalue mix freely: turn them so that the first takes the coefficient."""
     breaks = np.flatnonzero(np.diff(values) > SAME_EIGENVALUE * values[1:]) + 1
     for group in np.split(np.arange(len(values)), breaks):
         means = np.array([dot(shapes[k], bulk) for k in group])

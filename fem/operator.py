@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg.lapack import dtrtri
 
-from fem.arrays import Flags, Reals
+from fem.arrays import Flags, Reals, scatter
 from fem.skeleton import NotPositiveDefinite, Skeleton
 from fem.space import Space
 
@@ -39,7 +39,7 @@ class Operator:
         inner = space.dofs.shape[1] - rim
         condensed = np.empty((count, rim * (rim + 1) // 2))
         self._interior = np.empty((count, inner, rim + inner))
-        """What a load on an element's interior adds to its rim's load, and to its interior's field."""
+        """What a load inside an element adds to the load on its rim, and to the field inside."""
         for rows in space.chunks:
             matrices = space.stiffness(rows)
             if conductivity is not None:
@@ -72,12 +72,12 @@ class Operator:
         elif walls:
             entries[skeleton.diagonal[dofs[walls.facets @ space.reference.on_facet]]] = HELD
         solve_skeleton = skeleton.solver(entries, check_sign)
-        rim, slots, size = dofs.shape[1], dofs.ravel(), skeleton.size
+        rim = dofs.shape[1]
         interior, extension = self._interior, self._interior[:, :, :rim]
 
         def solve(load: Reals) -> Reals:
             field = np.vecmat(load[:, rim:], interior)
-            condensed = np.bincount(slots, (field[:, :rim] + load[:, :rim]).ravel(), size)
+            condensed = scatter(dofs, field[:, :rim] + load[:, :rim])
             outer = field[:, :rim] = solve_skeleton(condensed)[dofs]
             field[:, rim:] += np.matvec(extension, outer)
             return field

@@ -25,8 +25,8 @@ def raise_order(
 ) -> tuple[Space, Result, Reals]:
     """The last result, and the relative error of each of its figures."""
     elements, limit = len(mesh.vertices), BASIS_SHARE * current_limits().max_unknowns
-    orders = (4, 6, 8, 10) if elements < 1500 else (3, 4, 5, 6, 8)
-    orders = tuple(order for order in orders if elements * order**2 / 2 <= limit)
+    steps = (4, 6, 8, 10) if elements < 1500 else (3, 4, 5, 6, 8)
+    orders = tuple(order for order in steps if elements * order**2 / 2 <= limit)
     if len(orders) < 2:
         raise InputError(
             "too_many_unknowns",

@@ -82,7 +82,7 @@ class WallSamples:
 def sample_walls(
     space: Space, fields: Sequence[Reals], meshed: Section, section: Section, count: int
 ) -> WallSamples:
-    """`count` points on each wall facet. `meshed` is the section with its collinear edges joined."""
+    """`count` points on each wall facet. `meshed` is the section with collinear edges joined."""
     nodes, gauss = np.polynomial.legendre.leggauss(count)
     nodes, gauss = (nodes + 1) / 2, gauss / 2
     unit, mesh = np.eye(3), space.mesh

@@ -7,7 +7,7 @@ import numpy as np
 import qdldl
 from scipy.sparse import csc_matrix
 
-from fem.arrays import Indices, Reals, distinct
+from fem.arrays import Indices, Reals, distinct, scatter
 from fem.space import Space
 
 Solver = Callable[[Reals], Reals]
@@ -60,7 +60,7 @@ class Skeleton:
 
     def sum(self, upper: Reals, elements: Indices | slice = slice(None)) -> Reals:
         """The entries of the global matrix."""
-        return np.bincount(self._slots[elements].ravel(), upper.ravel(), len(self._matrix.data))
+        return scatter(self._slots[elements], upper, len(self._matrix.data))
 
     def solver(self, entries: Reals, check_sign: bool = False) -> Solver:
         if check_sign and self._factorised(entries).factors()[1].min() <= 0:

@@ -124,7 +124,7 @@ class Space:
         return ((a * by_x + b * by_y) ** 2 + (c * by_y) ** 2) * self.reference.weights
 
     def apply_stiffness(self, field: Reals, conductivity: Reals | float = 1.0) -> Reals:
-        """∫ k·∇field·∇v. In stretched elements this loses half the digits that the matrices lose."""
+        """∫ k·∇field·∇v. In stretched elements this loses half the digits that matrices lose."""
         gradients, weights = self.reference.gradients, self.reference.weights * conductivity
         (a, b, c), (by_x, by_y) = self._pointwise_metric(), field @ gradients
         along = (a * by_x + b * by_y) * weights

@@ -39,8 +39,8 @@ class Triangulation:
         first = cdt.Triangulation(
             cdt.VertexInsertionOrder.AUTO, cdt.IntersectingConstraintEdges.NOT_ALLOWED, 0.0
         )
-        first.insert_vertices(coordinates(outline.nudged))
-        first.insert_edges(np.array(list(self.walls), dtype=np.uintc))
+        first.insert_vertices(coordinates(outline.nudged).data)
+        first.insert_edges(np.array(list(self.walls), dtype=np.uintc).data)
         first.erase_outer_triangles_and_holes()
         for a, b, c in first.triangles_array()["vertices"].tolist():
             self._add(a, b, c)
@@ -49,7 +49,7 @@ class Triangulation:
         return ((a, b, c) for (a, b), c in self.apex.items() if a < b and a < c)
 
     def insert(self, point: complex, triangle: Triangle) -> Side | None:
-        """Add a point of this triangle's circumcircle, or else return the wall that is in the way."""
+        """Add a point within this triangle's circumcircle, or return the wall in the way."""
         a, b, c = triangle
         removed, rim = self._cavity(point, [triangle], [(a, b), (b, c), (c, a)])
         points = self.points
@@ -63,7 +63,7 @@ class Triangulation:
         return None
 
     def split_wall(self, side: Side, fraction: float = 0.5) -> bool:
-        """Add a point on the true curve. Both legs of a horn are cut alike, or their chords cross."""
+        """Add a point on the true curve. A horn's legs are cut alike, or their chords cross."""
         a, b = side
         if a not in self.horns and b not in self.horns:
             return self._split(side, fraction)

@@ -96,8 +96,8 @@ def tube(section: Section, outer_diameter: float, volume_heated: bool = False) -
         where = section.to_user(farthest)
         raise InputError(
             "section_does_not_fit",
-            f"The section reaches the tube's outside at {place(where)}: outer_diameter must exceed "
-            f"{2 * (abs(farthest - centre) + THINNEST) * section.size:.6g} {section.unit}.",
+            f"The section reaches the tube's outside at {place(where)}: outer_diameter must "
+            f"exceed {2 * (abs(farthest - centre) + THINNEST) * section.size:.6g} {section.unit}.",
             (where.real, where.imag),
         )
     outside = chain([centre + radius, centre - radius], [HEATED] * 2, [1, 1])

@@ -146,7 +146,7 @@ class Line(Curve):
         return Line((self.start - origin) / size, (self.end - origin) / size)
 
     @property
-    def breaks(self) -> list[float]:  # type: ignore[override]
+    def breaks(self) -> list[float]:
         return [0.0, 1.0]
 
     def _integrated(self) -> Moments:

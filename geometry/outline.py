@@ -177,7 +177,7 @@ def _cut(loops: Sequence[Sequence[Curve]], cuts: list[list[float]]) -> Outline:
 
 
 def _match_horns(outline: Outline, curves: list[Curve]) -> list[tuple[int, float]]:
-    """Cuts that make both legs of each horn short and equal: only then do their chords not cross."""
+    """Cuts that make both legs of each horn short and equal, or else their chords may cross."""
     extra: list[tuple[int, float]] = []
     taken: set[int] = set()
     for vertex, after in enumerate(outline.pieces):

@@ -94,7 +94,8 @@ class Polygon(Shape):
     holes: list[Annotated[list[Point], Field(min_length=1, fail_fast=True)]] = Field(
         default=[],
         fail_fast=True,
-        description="Solid islands, each a list of points like the outline. Hole N is wall `holeN`.",
+        description="Solid islands, each a list of points like the outline. "
+        "Hole N is wall `holeN`.",
     )
 
     def check_size(self) -> None:
@@ -123,7 +124,8 @@ class Polygon(Shape):
             distance, point = max(real, key=lambda move: move[0])
             message = (
                 f"Merged {len(real)} point(s) with a neighbour closer than {SNAP:g} of the "
-                f"section's size; the largest move was {distance:.3g} {self.unit}, at {place(point)}."
+                f"section's size; the largest move was {distance:.3g} {self.unit}, "
+                f"at {place(point)}."
             )
             notices.append(
                 Notice(code="points_merged", message=message, where=(point.real, point.imag))

@@ -1,0 +1,82 @@
+"""The fast integrals against scikit-fem's own assembly of the weak forms."""
+
+import numpy as np
+import pytest
+import skfem
+from scipy.sparse import coo_array
+
+from ductwise.ducts import DuctRequest, prepare
+from fem import forms
+from fem.discretisation import Discretisation
+from fem.operator import Operator, Walls
+from fem.skeleton import Skeleton
+from fem.space import Space
+from tests.solver.sections import ELL, polygon, rod
+
+STRAIGHT, CURVED = polygon(ELL), polygon([[0, 0, 0.4], [2, 0], [1, 2, -0.2]], rod(1, 0.5, 0.3))
+
+
+def space_of(section, order):
+    plan = Discretisation(prepare(DuctRequest(section=section)).duct, 1e-3)
+    return Space(plan.space().mesh, order)
+
+
+def summed(space, matrices, elements=slice(None)):
+    dofs = space.dofs[elements, : matrices.shape[1]]
+    rows, columns = np.broadcast_arrays(dofs[:, :, None], dofs[:, None, :])
+    return coo_array((matrices.ravel(), (rows.ravel(), columns.ravel())), (space.size,) * 2)
+
+
+def gathered(space, load):
+    return np.bincount(space.dofs.ravel(), load.ravel())
+
+
+@pytest.mark.parametrize(("section", "order"), [(STRAIGHT, 4), (STRAIGHT, 7), (CURVED, 5)])
+def test_matrices_equal_asm(section, order):
+    space = space_of(section, order)
+    stock = skfem.MeshTri(space.mesh.topology.p, space.mesh.topology.t)
+    assert np.array_equal(stock.facets, space.mesh.topology.facets)
+    assert np.array_equal(stock.t2f, space.mesh.topology.t2f)
+    basis = forms.basis_of(space)
+    vector = np.random.default_rng(0).standard_normal(space.size)
+    weight, weights = basis.interpolate(vector), space.weights * space.values(vector[space.dofs])
+
+    stiffness = skfem.asm(forms.conduction, basis)
+    fast = np.concatenate([space.stiffness(rows) for rows in space.chunks])
+    assert abs(summed(space, fast) - stiffness).max() < 1e-12
+    applied = gathered(space, space.apply_stiffness(vector[space.dofs]))
+    assert applied == pytest.approx(stiffness @ vector, abs=1e-11)
+    mass = skfem.asm(forms.weighted_mass, basis, weight=weight)
+    assert abs(summed(space, space.mass(weights)) - mass).max() < 1e-14
+    source = skfem.asm(forms.source, basis, weight=weight)
+    assert gathered(space, space.load(weights)) == pytest.approx(source, abs=1e-14)
+
+
+@pytest.mark.parametrize("slip_length", [0, 0.1])
+def test_condensed_solve_equals_a_stock_solve(slip_length):
+    """Here scikit-fem also brings its own mapping, quadrature and wall integrals."""
+    space = space_of(STRAIGHT, 5)
+    mesh, element = (
+        skfem.MeshTri(space.mesh.topology.p, space.mesh.topology.t),
+        space.reference.element,
+    )
+    basis = skfem.Basis(mesh, element)
+    matrix, load = skfem.asm(forms.conduction, basis), skfem.asm(forms.source, basis, weight=1.0)
+    if slip_length:
+        wall = skfem.asm(
+            forms.weighted_mass, skfem.FacetBasis(mesh, element), weight=1 / slip_length
+        )
+        expected = skfem.solve(matrix + wall, load)
+    else:
+        expected = skfem.solve(*skfem.condense(matrix, load, D=basis.get_dofs()))
+    inverse = Operator(space, Skeleton(space)).inverse(Walls(space.facets_on(), slip_length))
+    assert inverse(space.load(space.weights)) == pytest.approx(expected[space.dofs], abs=1e-12)
+
+
+def test_bent_elements_fill_the_exact_section():
+    section = prepare(DuctRequest(section=CURVED)).section
+    space = space_of(CURVED, 8)
+    assert space.weights.sum() == pytest.approx(section.moments.area, rel=1e-12)
+    assert space.wall_weights(space.facets_on()).sum() == pytest.approx(
+        section.moments.length, rel=1e-12
+    )

@@ -1,0 +1,137 @@
+"""Each kind of hard outline converges, and a loose answer lies within its error of a tight one."""
+
+import cmath
+import math
+
+import pytest
+
+import ductwise
+from tests.solver.sections import (
+    ELL,
+    NUMBERS,
+    QUARTER,
+    annulus,
+    assert_agree,
+    polygon,
+    rectangle,
+    reference_cases,
+    rod,
+)
+
+
+def fins(count, thickness):
+    points = [[0, 0], [count + 1, 0], [count + 1, 2]]
+    for x in range(count, 0, -1):
+        right, left = x + thickness / 2, x - thickness / 2
+        points += [[right, 2], [right, 0.5], [left, 0.5], [left, 2]]
+    return polygon([*points, [0, 2]])
+
+
+def between_four_rods(bulge):
+    return polygon([[1, 0, -bulge], [0, 1, -bulge], [-1, 0, -bulge], [0, -1, -bulge]])
+
+
+def twin_chambers(neck, excess):
+    low, high = 0.5 - neck / 2, 0.5 + neck / 2
+    right = [[2, low], [2, 0], [3 + excess, 0], [3 + excess, 1], [2, 1], [2, high]]
+    return polygon([[0, 0], [1, 0], [1, low], *right, [1, high], [1, 1], [0, 1]])
+
+
+HEXAGON = [cmath.rect(2, k * math.pi / 3) for k in range(6)]
+KINDS = {
+    "slot": rectangle(1000),
+    "sliver": {"type": "isosceles_triangle", "base": 0.0017, "height": 1},
+    "flat triangle": {"type": "isosceles_triangle", "base": 1, "height": 0.002},
+    "lens": {"type": "circular_segment", "radius": 1, "angle": 2},
+    "long ellipse": {"type": "ellipse", "width": 1000, "height": 1},
+    "spike": polygon([[0, 0], [1, 0], [1, 0.5], [3, 0.5005], [1, 0.501], [1, 1], [0, 1]]),
+    "slit with unlike faces": polygon(
+        [[0, 0], [2, 0], [2, 1], [1, 1], [1, 0.77], [1, 0.3], [1, 1], [0, 1]]
+    ),
+    "near-slit": {"type": "circular_sector", "radius": 1, "angle": 359.999},
+    "strip insert": polygon(rod(0, 0, 1), [[-0.5, 0], [0.5, 0]]),
+    "thin fins": fins(4, 1e-3),
+    "fins of no thickness": fins(4, 0),
+    "cusps": between_four_rods(QUARTER),
+    "cusps with a rounded bulge": between_four_rods(0.414214),
+    "cusps of arcs that bend alike": polygon([[1, 0, 1], [-1, 0, -1], [0.3, 0, -1]]),
+    "thin crescent": annulus(0.95, 0.025),
+    "solid cusp": polygon([[1, 0, 1], [-1, 0, 1], [0, 0, 1]]),
+    "flat sine": {"type": "sine", "width": 1, "height": 0.01},
+    "core almost touching": annulus(0.5, 0.25 - 1e-7),
+    "rods almost touching": polygon(
+        rod(0, 0, 3.002), *(rod(z.real, z.imag, 0.999) for z in [0, *HEXAGON])
+    ),
+    "wire by the wall": annulus(1e-3, 0.49),
+    "twin chambers": twin_chambers(1e-3, 1e-5),
+    "hairline neck": twin_chambers(1e-6, 0.1),
+    "tiny step": polygon([[0, 0], [0.5, 0], [0.5, 1e-6], [1, 1e-6], [1, 1], [0, 1]]),
+    "tiny fillet": {**rectangle(1), "corner_radius": 1e-6},
+    "hyperellipse near a rhombus": {
+        "type": "hyperellipse",
+        "width": 2,
+        "height": 1,
+        "exponent": 1.01,
+    },
+    "hyperellipse near a rectangle": {
+        "type": "hyperellipse",
+        "width": 2,
+        "height": 1,
+        "exponent": 100,
+    },
+    "spline that stops at its ends": polygon(
+        [{"x": 0, "y": 0, "controls": [[0, 0], [1, -0.5]]}, [1, 0], [0, 1]]
+    ),
+    "closed spline": polygon([{"x": 0, "y": 0, "controls": [[2, -1], [2, 1]]}]),
+}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_kind(kind):
+    tight = ductwise.solve(KINDS[kind], tolerance=1e-9)
+    for tolerance in (1e-3, 1e-6):
+        assert_agree(ductwise.solve(KINDS[kind], tolerance=tolerance), tight)
+
+
+def test_heating_that_stops_at_the_tip_of_a_slit():
+    slit = {"section": {"type": "circular_sector", "radius": 1, "angle": 360}, "adiabatic": ["end"]}
+    assert_agree(ductwise.solve(**slit, tolerance=1e-4), ductwise.solve(**slit, tolerance=1e-7))
+
+
+def test_the_larger_of_twin_chambers_sets_nu_t():
+    """Through a hairline neck the slowest decay is that of the larger chamber alone."""
+    both, alone = ductwise.solve(twin_chambers(1e-6, 0.001)), ductwise.solve(rectangle(1.001))
+
+    def decay_per_pressure_gradient(result):
+        return result.exact.Nu_T.Dh * result.exact.fRe.Dh / result.geometry.hydraulic_diameter**4
+
+    assert decay_per_pressure_gradient(both) == pytest.approx(
+        decay_per_pressure_gradient(alone), rel=4e-6
+    )
+
+
+def test_two_thousand_facets():
+    points = [cmath.rect(1, k * math.pi / 1000) for k in range(2000)]
+    result = ductwise.solve(polygon([[z.real, z.imag] for z in points]))
+    assert result.solver.converged
+    assert result.exact.fRe.Dh == pytest.approx(16, rel=2e-6)
+
+
+def test_out_of_budget_gives_the_best_answer_with_its_true_error():
+    (case,) = (case for case in reference_cases("shapes") if case["name"] == "ell")
+    with ductwise.using_limits(ductwise.Limits(max_unknowns=500)):
+        result = ductwise.solve(polygon(ELL))
+    assert not result.solver.converged
+    assert result.solver.unknowns <= 510
+    assert "not_converged" in [warning.code for warning in result.warnings]
+    for name in NUMBERS:
+        number = getattr(result.exact, name)
+        assert 0 < abs(number.Dh / case["expect"][f"exact.{name}.Dh"] - 1) < 2 * number.error < 0.1
+
+
+@pytest.mark.parametrize("analysis", ["solve", "entrance", "modes"])
+def test_a_budget_below_the_coarsest_mesh_is_refused(analysis):
+    limits = ductwise.Limits(max_unknowns=20)
+    with ductwise.using_limits(limits), pytest.raises(ductwise.InputError) as refusal:
+        getattr(ductwise, analysis)(fins(4, 0.1))
+    assert refusal.value.code == "too_many_unknowns"
