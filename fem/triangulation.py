@@ -5,6 +5,7 @@ split the wall in front, so that a slit never ends, and it knows nothing of curv
 """
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pythoncdt as cdt
@@ -36,11 +37,12 @@ class Triangulation:
         self.horns = {vertex for vertex in self.following if outline.is_horn(vertex)}
         self.fresh: list[Triangle] = []
         """Triangles made since the caller last emptied this list."""
-        first = cdt.Triangulation(
+        # Any, as CDT's stubs do not know that arrays are buffers.
+        first: Any = cdt.Triangulation(
             cdt.VertexInsertionOrder.AUTO, cdt.IntersectingConstraintEdges.NOT_ALLOWED, 0.0
         )
-        first.insert_vertices(coordinates(outline.nudged).data)
-        first.insert_edges(np.array(list(self.walls), dtype=np.uintc).data)
+        first.insert_vertices(coordinates(outline.nudged))
+        first.insert_edges(np.array(list(self.walls), dtype=np.uintc))
         first.erase_outer_triangles_and_holes()
         for a, b, c in first.triangles_array()["vertices"].tolist():
             self._add(a, b, c)

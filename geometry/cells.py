@@ -109,8 +109,8 @@ def _scaled(section: Section, name: str, length: float) -> float:
     if not THINNEST <= length / section.size <= THICKEST:
         raise InputError(
             "invalid_dimensions",
-            f"solid.{name} is {length / section.size:.3g} times the size of the section; it must be "
-            f"{THINNEST:g} to {THICKEST:g} times. The solid is in metres, the section in its unit.",
+            f"solid.{name} is {length / section.size:.3g} times the size of the section; it must "
+            f"be {THINNEST:g} to {THICKEST:g} times. The solid is in m, the section in its unit.",
         )
     return length / section.size
 
