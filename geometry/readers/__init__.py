@@ -1,0 +1,1 @@
+"""Reading drawings and tables, one module for each format."""

@@ -1,0 +1,182 @@
+"""Rows of cells from delimited text or a workbook, however it was saved."""
+
+import csv
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import NamedTuple
+
+from geometry.errors import InputError, Notice
+from geometry.readers.numbers import (
+    AmbiguousNumber,
+    Mark,
+    Quantity,
+    decimal_mark,
+    is_number,
+    length_unit,
+    parse_number,
+)
+from geometry.readers.text import decode
+
+MAX_ROWS = 1_001_000
+MAX_COLUMNS = 1000
+MAX_UNPACKED_BYTES = 1_000_000_000
+MAX_PACKING = 200
+SAMPLE_LINES = 2000
+WHITESPACE = " "
+
+Cell = str | float
+"""A float only from a workbook. An empty cell is ""."""
+
+
+class Row(NamedTuple):
+    line: int
+    """In the file or the sheet, from 1."""
+    cells: list[Cell]
+    """Stripped, and without the empty ones at the end."""
+
+
+@dataclass(frozen=True)
+class Table:
+    """Every row that is not empty: titles, comments and headers are the caller's to tell apart."""
+
+    rows: list[Row]
+    decimal_mark: Mark | None
+    notices: list[Notice] = field(default_factory=list)
+
+    def number(self, cell: Cell, line: int) -> Quantity | None:
+        """The cell's value and any unit behind it, or None for other text.
+
+        Raises InputError for a number such as 1,234 that the table leaves open.
+        """
+        if isinstance(cell, float):
+            return Quantity(cell, None)
+        try:
+            return parse_number(cell, self.decimal_mark)
+        except AmbiguousNumber as doubt:
+            raise InputError("ambiguous_number", f"Line {line}: {doubt}.") from None
+
+
+def read_table(data: bytes, max_rows: int = MAX_ROWS) -> Table:
+    """The content tells a workbook from text, whatever the file is called."""
+    notices: list[Notice] = []
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        detail = "This is an old .xls or a protected workbook. Save it as .xlsx or CSV."
+        raise InputError("unsupported_format", detail)
+    if data.startswith(b"PK"):
+        separator, lines = "\t", _sheet_rows(data, notices)
+    else:
+        separator, lines = _text_rows(decode(data))
+    rows = []
+    for line, cells in lines:
+        while cells and cells[-1] == "":
+            cells.pop()
+        if len(cells) > MAX_COLUMNS or len(rows) >= max_rows or line > 4 * MAX_ROWS:
+            detail = f"The table has more than {max_rows} rows or {MAX_COLUMNS} columns."
+            raise InputError("file_too_large", detail)
+        if cells:
+            rows.append(Row(line, cells))
+    if not rows:
+        raise InputError("empty_file", "The table is empty.")
+    # Words in a title would mislead, so only the cells of rows with several count.
+    texts = (c for _, cells in rows if cells[1:] for c in cells if isinstance(c, str) and c)
+    return Table(rows, decimal_mark(islice(texts, 20 * SAMPLE_LINES), separator), notices)
+
+
+def _text_rows(text: str) -> tuple[str, Iterator[tuple[int, list[Cell]]]]:
+    if declared := re.match(r'\s*"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE):
+        separator, text = declared[1], "\n" * declared[0].count("\n") + text[declared.end() :]
+    else:
+        separator = _separator(text)
+    if separator == WHITESPACE:
+        return separator, enumerate(map(_words, text.split("\n")), 1)  # type: ignore[arg-type]
+    return separator, _delimited(text, separator)
+
+
+def _separator(text: str) -> str:
+    lines = [line.strip(" ") for line in text[:500_000].split("\n")[:SAMPLE_LINES]]
+    lines = [line for line in lines if line.strip() and not line.startswith(("#", "%", "//"))]
+    # Quoted text may hold any separator, and the data is at the end, after any titles.
+    bare = [re.sub(r'"[^"]*"', "0", line) for line in lines[len(lines) // 3 :]]
+    for separator in "\t;|":
+        if 2 * sum(separator in line.strip("\t") for line in bare) > len(bare):
+            return separator
+    spaced = sum(len(words) > 1 and all(map(_stands_alone, words)) for words in map(_words, bare))
+    commas = sum("," in line for line in bare)
+    return "," if 2 * spaced <= len(bare) <= 2 * commas else WHITESPACE
+
+
+def _stands_alone(word: str) -> bool:
+    return is_number(word) and not re.search(r"^,|,(?!\d)|[^\d\s],", word)
+
+
+def _words(line: str) -> list[str]:
+    """Split at blanks, but keep a unit with the number or the heading before it."""
+    words: list[str] = []
+    for quoted, word in re.findall(r'"([^"]*)"(?=\s|$)|(\S+)', line):
+        is_unit = re.fullmatch(r"\[.*\]|\(\D*\)|°[CF]?|K", word) or length_unit(word)
+        if words and is_unit:
+            words[-1] += f" {word}"
+        else:
+            words.append(word or quoted)
+    return words
+
+
+def _delimited(text: str, separator: str) -> Iterator[tuple[int, list[Cell]]]:
+    line = 1
+    try:
+        reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+        for cells in reader:
+            if (
+                reader.line_num > line
+                and reader.line_num >= text.count("\n")
+                and cells[-1].endswith("\n")
+            ):
+                raise csv.Error("a quotation mark is never closed")
+            yield line, [cell.strip().strip("\u200b") for cell in cells]
+            line = reader.line_num + 1
+    except (csv.Error, ValueError) as error:
+        raise InputError("unreadable_file", f"Line {line}: {error}.") from None
+
+
+def _sheet_rows(data: bytes, notices: list[Notice]) -> Iterator[tuple[int, list[Cell]]]:
+    """Of the first visible sheet that holds a table."""
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            size = sum(member.file_size for member in archive.infolist())
+        if size > min(MAX_UNPACKED_BYTES, MAX_PACKING * len(data)):
+            detail = f"The workbook unpacks to over 1 GB, or {MAX_PACKING} times its size."
+            raise InputError("file_too_large", detail)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+        sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+        for sheet in sheets:
+            sheet.reset_dimensions()  # writers other than Excel often state them wrongly
+        filled = [sheet for sheet in sheets if any(map(_is_tabular, islice(sheet.values, 200)))]
+        if len(filled) > 1:
+            message = f"Only the sheet {filled[0].title!r} was read, of {len(filled)} with tables."
+            notices.append(Notice(code="several_sheets", message=message))
+        for line, values in enumerate((filled or sheets)[0].values, 1):
+            yield line, [_cell(value) for value in values]
+    except InputError:
+        raise
+    except Exception as error:  # a damaged workbook fails in any of zip, XML and openpyxl
+        detail = f"The file is no .xlsx workbook, or it is damaged ({type(error).__name__})."
+        raise InputError("unreadable_file", detail) from None
+
+
+def _is_tabular(values: tuple[object, ...]) -> bool:
+    return sum(value is not None for value in values) > 1
+
+
+def _cell(value: object) -> Cell:
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return float(value)
+    return "" if value is None else str(value).strip()
