@@ -43,3 +43,8 @@ def request_fields(value: Any) -> dict[str, Any]:
         closing = sum(len(ring) > 1 and ring[0] == ring[-1] for ring in rings)
         check_counts(sum(map(len, rings)) - closing, len(holes))
     return value
+
+
+def estimate_fields(request: dict[str, Any]) -> dict[str, Any]:
+    """A solve request as one for the models, which refuse physics that they would leave out."""
+    return {field: value for field, value in request.items() if field != "tolerance"}

@@ -1,6 +1,5 @@
 """Where work runs: in warm processes on this machine, or on a Dask cluster."""
 
-import os
 from collections.abc import Callable
 from concurrent.futures import Future
 from dataclasses import dataclass, field
@@ -40,14 +39,16 @@ def core_count() -> int:
     """The cores that this process may use, which in a container can be fewer than it sees."""
     from loky import cpu_count
 
-    return int(cpu_count() or os.cpu_count() or 1)
+    return int(cpu_count())
 
 
-def open_executor(workers: int | None, scheduler: str | None, budget: Budget) -> Executor:
+def open_executor(
+    workers: int | None, scheduler: str | None, budget: Budget, background: bool = False
+) -> Executor:
     if scheduler:
         from ductwise.execution.cluster import Cluster
 
         return Cluster(scheduler, budget)
     from ductwise.execution.pool import Pool
 
-    return Pool(workers or core_count(), budget)
+    return Pool(workers or core_count(), budget, background)

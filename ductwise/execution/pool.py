@@ -22,6 +22,7 @@ from ductwise.problems import Failure, log
 
 WATCH_SECONDS = 0.1
 START_SECONDS = 120.0
+START_TRIES = 3
 MEGABYTE = 2**20
 # The allocator keeps much of what a very large solve took: such a worker makes way for a new one.
 RETIRING_GROWTH = 250 * MEGABYTE
@@ -53,36 +54,28 @@ class _Worker:
             starting = self._executor.submit(worker.start, os.getpid(), background)
             self._process = psutil.Process(self._wait(starting, Budget(seconds=START_SECONDS)))
         except BaseException:
-            self.end()
+            self.close()
             raise
         self._retiring_size = self._size() + RETIRING_GROWTH
-        self._worn = False
+        self.worn = False
 
     @property
-    def fit(self) -> bool:
-        return not self._worn and worker.is_alive(self._process)
+    def alive(self) -> bool:
+        return worker.is_alive(self._process)
 
     def run(self, task: _Task, budget: Budget) -> Any:
         started = time.monotonic()
         try:
             future = self._executor.submit(worker.run, budget.limits, task.function, task.arguments)
-        except BrokenProcessPool:
-            self._worn = True
-            raise _NotStarted from None
-        try:
             return self._wait(future, budget)
-        except Failure:
-            self._worn = True
-            raise
+        except (BrokenProcessPool, Failure) as error:
+            self.worn = True
+            raise error if isinstance(error, Failure) else _crashed() from None
         finally:
             if time.monotonic() - started > WATCH_SECONDS and self._size() > self._retiring_size:
-                self._worn = True
+                self.worn = True
 
-    @property
-    def worn(self) -> bool:
-        return self._worn
-
-    def end(self) -> None:
+    def close(self) -> None:
         # Without a process id yet, only loky can end the process, so wait for it to do so.
         self._executor.shutdown(wait=self._process is None, kill_workers=True)
         if self._process is not None:
@@ -111,7 +104,7 @@ class _Worker:
         if self._size() > budget.megabytes * MEGABYTE:
             detail = f"The solve passed the limit of {budget.megabytes} MB. {cure} --max-memory-mb."
             raise Failure(500, "out_of_memory", detail)
-        if self._process is not None and not worker.is_alive(self._process):
+        if self._process is not None and not self.alive:
             raise _crashed()
 
     def _size(self) -> int:
@@ -119,10 +112,6 @@ class _Worker:
             return int(self._process.memory_info().rss) if self._process else 0
         except psutil.Error:
             return 0
-
-
-class _NotStarted(Exception):
-    """The worker had died while idle."""
 
 
 class Pool:
@@ -164,52 +153,44 @@ class Pool:
     def _tend(self, started: threading.Event) -> None:
         """Keep one worker alive and fed."""
         while not self._closing.is_set():
-            try:
-                current = _Worker(self._closing, self._background)
-            except Exception as error:
-                self._cannot_start(error)
-                continue
-            finally:
-                started.set()
-            try:
-                self._feed(current)
-            finally:
-                current.end()
-            self.replaced += 1
+            current = self._start_worker()
+            started.set()
+            if current is not None:
+                with contextlib.closing(current):
+                    self._feed(current)
+                self.replaced += 1
+        started.set()
 
-    def _cannot_start(self, error: Exception) -> None:
-        if isinstance(error, Failure) and error.code in ("worker_crashed", "shutting_down"):
-            self._closing.wait(WATCH_SECONDS)
-            return
-        log.error("a worker could not start", exc_info=error)
-        self._fail_waiting(Failure(503, "no_workers", f"A worker could not start: {error}"))
-        self._closing.wait(1)
+    def _start_worker(self) -> _Worker | None:
+        """None if that fails again and again, and then no task is left to wait for it."""
+        for _ in range(START_TRIES):
+            try:
+                return _Worker(self._closing, self._background)
+            except Exception as error:
+                reason = error
+            if self._closing.wait(WATCH_SECONDS):
+                return None
+        log.error("a worker could not start", exc_info=reason)
+        self._fail_waiting(Failure(503, "no_workers", f"A worker could not start: {reason}"))
+        return None
 
     def _feed(self, current: _Worker) -> None:
         while not (self._closing.is_set() or current.worn):
             try:
                 task = self._tasks.get(timeout=0.5)
             except queue.Empty:
-                if current.fit:
-                    continue
-                return
-            if task is None or not _claim(task.future):
-                continue
-            try:
-                task.future.set_result(current.run(task, self._budget))
-            except _NotStarted:
-                self._tasks.put(task)
-            except Exception as error:
-                task.future.set_exception(error)
+                task = None
+            if not current.alive:
+                return self._tasks.put(task)
+            if task is not None and task.future.set_running_or_notify_cancel():
+                try:
+                    task.future.set_result(current.run(task, self._budget))
+                except Exception as error:
+                    task.future.set_exception(error)
 
     def _fail_waiting(self, failure: Failure) -> None:
         with contextlib.suppress(queue.Empty):
             while True:
                 task = self._tasks.get_nowait()
-                if task is not None and _claim(task.future):
+                if task is not None and task.future.set_running_or_notify_cancel():
                     task.future.set_exception(failure)
-
-
-def _claim(future: Future[Any]) -> bool:
-    """False if the caller has lost interest."""
-    return future.running() or future.set_running_or_notify_cancel()

@@ -42,13 +42,13 @@ def run(limits: Limits, function: Callable[..., Any], arguments: tuple[Any, ...]
 
 def is_alive(process: psutil.Process) -> bool:
     try:
-        return bool(process.is_running() and process.status() != psutil.STATUS_ZOMBIE)
+        return process.status() not in (psutil.STATUS_ZOMBIE, psutil.STATUS_DEAD)
     except psutil.Error:
         return False
 
 
 def _die_with(parent: psutil.Process) -> None:
     """A parent that is killed outright cannot end its workers."""
-    while is_alive(parent):
+    while parent.is_running() and is_alive(parent):
         time.sleep(0.5)
     os._exit(1)
