@@ -1,0 +1,1 @@
+"""Screenings that outlive a request, and the process too."""

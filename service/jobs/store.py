@@ -1,0 +1,212 @@
+"""A job as one SQLite file: its items, and the rows that are finished.
+
+One file for each job lets a large one be written without locking the others, be accepted by an
+atomic rename, and give back its disk space when it is deleted.
+"""
+
+import contextlib
+import json
+import os
+import secrets
+import sqlite3
+from collections.abc import Iterable, Iterator
+from datetime import UTC, datetime
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from pydantic import Field
+
+from ductwise.problems import Failure
+from ductwise.schema import Output
+from ductwise.screening.evaluation import Numbered, Row
+from ductwise.screening.flat import input_columns
+from ductwise.screening.items import Item
+from ductwise.screening.request import MAX_JOB
+from ductwise.screening.sweep import Sweep, too_many_items
+
+# Kept in SQLite's user_version. A new version must go on reading tests/screening/fixtures.
+FORMAT_VERSION = 1
+SUFFIX, DRAFT_SUFFIX = ".sqlite", ".draft"
+_SCHEMA = f"""
+PRAGMA user_version = {FORMAT_VERSION};
+CREATE TABLE job (
+    created TEXT NOT NULL, state TEXT NOT NULL,
+    total INTEGER NOT NULL, done INTEGER NOT NULL, failed INTEGER NOT NULL,
+    models_only INTEGER NOT NULL, input_columns TEXT NOT NULL);
+CREATE TABLE sweep (request TEXT NOT NULL);
+CREATE TABLE items (position INTEGER PRIMARY KEY, item TEXT NOT NULL);
+CREATE TABLE rows (position INTEGER PRIMARY KEY, failed INTEGER NOT NULL, row TEXT NOT NULL);
+CREATE TRIGGER count_row AFTER INSERT ON rows BEGIN
+    UPDATE job SET done = done + 1, failed = failed + NEW.failed;
+END;
+"""
+_PAGE = 500
+
+State = Literal["queued", "running", "finished", "cancelled"]
+
+
+class JobStatus(Output):
+    """How far a job is."""
+
+    id: str = Field(description="The job's name in the routes.")
+    state: State = Field(description="Jobs run one at a time, oldest first.")
+    total: int = Field(description="Number of sections.")
+    done: int = Field(description="Rows so far, the failed ones included.")
+    failed: int = Field(description="Rows so far that hold an error.")
+    created: str = Field(description="When it was accepted, in UTC (ISO 8601).")
+
+
+def no_such_job() -> Failure:
+    return Failure(404, "job_not_found", "There is no such job. GET /v1/jobs lists them.")
+
+
+class Draft:
+    """A job that is being written, and that nothing else sees until it is accepted."""
+
+    def __init__(self, folder: Path) -> None:
+        folder.mkdir(parents=True, exist_ok=True)
+        self._path = folder / f"{secrets.token_hex(8)}{DRAFT_SUFFIX}"
+        self._database = sqlite3.connect(self._path)
+        self._database.executescript(f"PRAGMA journal_mode = OFF; {_SCHEMA}")
+        self._total, self._columns = 0, input_columns([])
+
+    def add_items(self, items: Iterable[Item]) -> None:
+        def stored() -> Iterator[Item]:
+            for item in items:
+                if self._total == MAX_JOB:
+                    raise too_many_items(f"more than {MAX_JOB:,}", MAX_JOB)
+                fields = {
+                    name: value for name, value in item._asdict().items() if value is not None
+                }
+                text = json.dumps(fields, separators=(",", ":"))
+                self._database.execute("INSERT INTO items VALUES (?, ?)", (self._total, text))
+                self._total += 1
+                yield item
+
+        self._columns = input_columns(stored())
+
+    def add_sweep(self, sweep: Sweep) -> None:
+        self._database.execute("INSERT INTO sweep VALUES (?)", (json.dumps(sweep.template),))
+        self._total, self._columns = sweep.total, input_columns([sweep[0]])
+
+    def accept(self, path: Path, models_only: bool) -> None:
+        created = datetime.now(UTC).isoformat(timespec="microseconds")
+        state = "queued" if self._total else "finished"
+        with self._database as database:
+            database.execute(
+                "INSERT INTO job VALUES (?, ?, ?, 0, 0, ?, ?)",
+                (created, state, self._total, models_only, json.dumps(self._columns)),
+            )
+        self._database.execute("PRAGMA journal_mode = WAL")
+        self._database.close()
+        os.replace(self._path, path)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._database.close()
+        self._path.unlink(missing_ok=True)
+
+
+class Job:
+    """An open job file, for one thread at a time. Others may have the same file open."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        try:
+            self._database = sqlite3.connect(
+                f"{path.absolute().as_uri()}?mode=rw", uri=True, timeout=60, check_same_thread=False
+            )
+        except sqlite3.OperationalError:
+            raise no_such_job() from None
+        try:
+            self.models_only, self.input_columns = self._read_header()
+        except BaseException:
+            self.close()
+            raise
+
+    def _read_header(self) -> tuple[bool, list[str]]:
+        try:
+            (version,) = self._one("PRAGMA user_version")
+            if version > FORMAT_VERSION:
+                detail = f"{self.path.name} has format {version}. Upgrade Ductwise to read it."
+                raise Failure(409, "job_unreadable", detail)
+            # Safe against the death of the process; a power cut can undo the last rows, no more.
+            self._database.execute("PRAGMA synchronous = NORMAL")
+            models_only, columns = self._one("SELECT models_only, input_columns FROM job")
+        except sqlite3.DatabaseError as error:
+            raise Failure(409, "job_unreadable", f"{self.path.name} is damaged: {error}.") from None
+        return bool(models_only), json.loads(columns)
+
+    def status(self) -> JobStatus:
+        names = ("state", "total", "done", "failed", "created")
+        values = self._one(f"SELECT {', '.join(names)} FROM job")
+        return JobStatus(id=self.path.stem, **dict(zip(names, values, strict=True)))
+
+    def set_state(self, state: State) -> None:
+        """A job that is finished or cancelled stays so."""
+        with self._database as database:
+            database.execute(
+                "UPDATE job SET state = ? WHERE state IN ('queued', 'running')", [state]
+            )
+
+    def add_rows(self, rows: list[Row]) -> None:
+        """A position that has its row keeps it, and a cancelled job takes no more."""
+        with self._database as database:
+            database.executemany(
+                "INSERT OR IGNORE INTO rows SELECT ?, ?, ? FROM job WHERE state != 'cancelled'",
+                [(row.position, row.failed, row.json.decode()) for row in rows],
+            )
+
+    def pending(self) -> Iterator[Numbered]:
+        """The items that have no row yet."""
+        total = self.status().total
+        for start in range(0, total, _PAGE):
+            end = min(start + _PAGE, total)
+            query = "SELECT position FROM rows WHERE position >= ? AND position < ?"
+            finished = {position for (position,) in self._database.execute(query, (start, end))}
+            yield from ((k, self.item(k)) for k in range(start, end) if k not in finished)
+
+    def rows(self, start: int = 0, failed_only: bool = False) -> Iterator[Row]:
+        """The rows so far, in the order of the items. No lock is held between pages."""
+        query = "SELECT * FROM rows WHERE position >= ? AND failed >= ? ORDER BY position LIMIT ?"
+        while page := self._database.execute(query, (start, failed_only, _PAGE)).fetchall():
+            yield from (Row(position, bool(failed), row.encode()) for position, failed, row in page)
+            start = page[-1][0] + 1
+
+    def row(self, position: int) -> bytes | None:
+        found = self._one("SELECT row FROM rows WHERE position = ?", position)
+        return found[0].encode() if found else None
+
+    def item(self, position: int) -> Item:
+        if self._sweep:
+            return self._sweep[position]
+        return Item(
+            **json.loads(self._one("SELECT item FROM items WHERE position = ?", position)[0])
+        )
+
+    @cached_property
+    def _sweep(self) -> Sweep | None:
+        found = self._one("SELECT request FROM sweep")
+        return Sweep(json.loads(found[0])) if found else None
+
+    def _one(self, query: str, *values: Any) -> Any:
+        return next(iter(self._database.execute(query, values).fetchall()), None)
+
+    def close(self) -> None:
+        self._database.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+def remove(path: Path) -> None:
+    """On Windows a file that is still being read stays, until it is removed again."""
+    with contextlib.suppress(PermissionError):
+        for ending in ("", "-wal", "-shm"):
+            path.with_name(path.name + ending).unlink(missing_ok=True)

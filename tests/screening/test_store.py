@@ -1,0 +1,72 @@
+"""The fixtures are jobs of format 1, stopped after two rows of three. Never rewrite them."""
+
+import json
+import shutil
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+from ductwise.problems import Failure
+from ductwise.screening.evaluation import Row, solve_chunk
+from service.jobs.store import FORMAT_VERSION, Job
+
+FIXTURES = Path(__file__).parent / "fixtures"
+
+
+def copy_of(name, folder):
+    return Path(shutil.copy(FIXTURES / f"{name}.sqlite", folder))
+
+
+def finished_rows(job):
+    job.add_rows(solve_chunk(list(job.pending()), job.models_only)[0])
+    return [json.loads(row.json) for row in job.rows()]
+
+
+def test_the_current_format_has_its_fixtures(tmp_path):
+    for kind in ("items", "sweep"):
+        with closing(sqlite3.connect(copy_of(f"format{FORMAT_VERSION}_{kind}", tmp_path))) as file:
+            assert file.execute("PRAGMA user_version").fetchone() == (FORMAT_VERSION,)
+
+
+def test_a_format_1_job_of_items_resumes(tmp_path):
+    with Job(copy_of("format1_items", tmp_path)) as job:
+        status = job.status()
+        assert (status.state, status.total, status.done, status.failed) == ("running", 3, 2, 1)
+        tube, bad, square = finished_rows(job)
+    assert [row["id"] for row in (tube, bad, square)] == ["tube", "bad", "square"]
+    assert tube["result"]["exact"]["fRe"]["Dh"] == pytest.approx(16)  # Hagen-Poiseuille
+    assert bad["error"]["code"] == "invalid_request"
+    assert square["result"]["exact"]["fRe"]["Dh"] == pytest.approx(14.22708)  # Shah and London
+
+
+def test_a_format_1_sweep_resumes(tmp_path):
+    with Job(copy_of("format1_sweep", tmp_path)) as job:
+        assert [position for position, _ in job.pending()] == [2]
+        rows = finished_rows(job)
+    diameters = [row["result"]["geometry"]["hydraulic_diameter"] for row in rows]
+    assert diameters == pytest.approx([1, 2, 3])
+
+
+def test_a_row_is_stored_and_counted_once(tmp_path):
+    with Job(copy_of("format1_items", tmp_path)) as job:
+        before = job.row(0)
+        job.add_rows([Row(0, True, b"{}"), Row(2, False, b"{}"), Row(2, True, b"{}")])
+        assert (job.row(0), job.status().done, job.status().failed) == (before, 3, 1)
+
+
+def test_a_later_format_is_refused_and_left_alone(tmp_path):
+    path = copy_of("format1_items", tmp_path)
+    with closing(sqlite3.connect(path)) as file:
+        file.execute(f"PRAGMA user_version = {FORMAT_VERSION + 1}")
+    before = path.read_bytes()
+    with pytest.raises(Failure, match="Upgrade Ductwise"):
+        Job(path)
+    assert path.read_bytes() == before
+
+
+def test_a_damaged_file_is_refused(tmp_path):
+    (tmp_path / "job.sqlite").write_bytes(b"not a database" * 100)
+    with pytest.raises(Failure, match="damaged"):
+        Job(tmp_path / "job.sqlite")
