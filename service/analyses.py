@@ -60,5 +60,22 @@ _ALL = (
         "Graetz eigenvalues and coefficients",
         "Under the T condition the bulk temperature is Σ coefficient·exp(−eigenvalue·x*).",
     ),
+    Analysis(
+        "conjugate",
+        "Fluid and solid together: a heat sink or a thick tube",
+        "Temperatures along one laminar channel and its solid, both conducting along and across.",
+    ),
+    Analysis(
+        "channel",
+        "Rate a real channel: pressure drop, heat transfer and the effects that matter",
+        "A fluid, a length, one flow and at most one heating give the operating point, beside the "
+        "published correlations and a check of each micro-scale effect.",
+    ),
+    Analysis(
+        "reduce",
+        "From measured temperatures to Nu, with its uncertainty",
+        "Reduces each run with the real course of the bulk temperature, beside the usual linear "
+        "reduction and the prediction.",
+    ),
 )
 ANALYSES = {analysis.name: analysis for analysis in _ALL}

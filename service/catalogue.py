@@ -11,6 +11,7 @@ from geometry.limits import Limits, using_limits
 from geometry.shape import Shape
 from geometry.shapes import SHAPES
 from geometry.units import METRES
+from service.json_schemas import PlainSchemas
 
 
 class ShapeType(Output):
@@ -41,7 +42,7 @@ def shape_catalogue() -> ShapeCatalogue:
 
 
 def _describe(name: str, shape: type[Shape]) -> ShapeType:
-    schema = shape.model_json_schema()
+    schema = shape.model_json_schema(schema_generator=PlainSchemas)
     example = schema["examples"][0]
     return ShapeType(
         type=name,

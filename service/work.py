@@ -5,6 +5,7 @@ Parsing and serialising here keeps them off the one process that every request p
 
 from typing import Any, NamedTuple
 
+from pydantic import BaseModel
 from pydantic_core import to_json
 
 from ductwise.json_input import read_json, request_fields
@@ -37,8 +38,14 @@ def guarded(function: Any, *arguments: Any) -> Any:
 
 
 def analyse(name: str, body: bytes) -> Reply:
-    result = ANALYSES[name].run(request_fields(read_json(body)))
-    return Reply(result.model_dump_json().encode())
+    return Reply(run_analysis(name, body).model_dump_json().encode())
+
+
+def run_analysis(name: str, body: bytes) -> BaseModel:
+    analysis, fields = ANALYSES[name], request_fields(read_json(body))
+    # A Python function may take more than its request model does, such as the path of a file.
+    request: Any = parse(analysis.request, fields)
+    return analysis.run({**fields, "section": request.section})
 
 
 def check(name: str, body: bytes) -> None:

@@ -15,6 +15,7 @@ from service.analyses import ANALYSES
 _COMMANDS = {
     "serve": ("serve", "Start the HTTP service"),
     **{name: ("analysis", ANALYSES[name].summary) for name in ANALYSES if name != "estimate"},
+    "screen": ("screen", "Solve many sections from a table, a sweep or a folder of drawings"),
 }
 
 

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 import ductwise
-from ductwise.json_input import read_json, request_fields
+from ductwise.json_input import estimate_fields, read_json, request_fields
 from geometry.errors import InputError, Notice
 from geometry.shapes import SHAPES
 from service.analyses import ANALYSES
@@ -51,7 +51,7 @@ def command(name: str) -> Callable[..., None]:
         analysis = ANALYSES["estimate" if given.get("estimate") else name]
         request, notices = _read_source(source, given.get("unit"), layer, region)
         if given.get("estimate"):
-            request = _without_solver_fields(request)
+            request = estimate_fields(request)
         request = request_flags.apply(flags, given, request)
         result: Any = analysis.run(request_fields(request))
         if notices:
@@ -89,11 +89,6 @@ def flag_parameter(flag: Flag) -> inspect.Parameter:
     if switch:
         return _parameter(flag.name, Annotated[bool, option], False)
     return _parameter(flag.name, Annotated[str | None, option], None)
-
-
-def _without_solver_fields(request: dict[str, Any]) -> dict[str, Any]:
-    """A solve's request file serves for an estimate too."""
-    return {field: value for field, value in request.items() if field != "tolerance"}
 
 
 def _read_source(

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from pydantic import BaseModel
@@ -10,7 +10,7 @@ from pydantic import BaseModel
 from ductwise.json_input import read_json
 from geometry.errors import InputError
 
-# The fields of these parts are flags as they stand; those of others start with the part's name.
+# The fields of these parts are flags as they stand, unless the request has one of the same name.
 UNPREFIXED = ("section", "slip")
 
 
@@ -21,20 +21,24 @@ class Flag:
     """The JSON types that the field takes."""
     item_kinds: frozenset[str]
     help: str
+    prefixed: bool = True
 
     @property
     def name(self) -> str:
-        steps = self.path[1:] if self.path[0] in UNPREFIXED and self.path[1:] else self.path
-        return "_".join(steps)
+        return "_".join(self.path) if self.prefixed else self.path[-1]
 
     @property
     def option(self) -> str:
         return f"--{self.name.replace('_', '-')}"
 
     @property
+    def plain_list(self) -> bool:
+        return "array" in self.kinds and self.item_kinds <= {"string", "number"}
+
+    @property
     def metavar(self) -> str:
         if "array" in self.kinds:
-            return "A,B,…" if self.item_kinds <= {"string", "number"} else "JSON"
+            return "A,B,…" if self.plain_list else "FILE" if self.name == "runs" else "JSON"
         return "TEXT" if "string" in self.kinds else "NUMBER" if "number" in self.kinds else "JSON"
 
     def value(self, text: str) -> Any:
@@ -44,7 +48,7 @@ class Flag:
                 return read_json(text)
             except InputError as error:
                 raise InputError(error.code, f"{self.option}: {error.detail}") from None
-        if "array" in self.kinds and ("," in text or "number" not in self.kinds):
+        if self.plain_list and ("," in text or "number" not in self.kinds):
             parts = [part.strip() for part in text.split(",") if part.strip()]
             return [_scalar(part, self.item_kinds) for part in parts]
         return _scalar(text, self.kinds)
@@ -62,7 +66,12 @@ def _scalar(text: str, kinds: frozenset[str]) -> Any:
 
 def flags_of(model: type[BaseModel]) -> list[Flag]:
     schema = model.model_json_schema()
-    return list(_flags([schema], (), schema.get("$defs", {})))
+    return [
+        replace(flag, prefixed=False)
+        if flag.path[0] in UNPREFIXED and flag.path[-1] not in model.model_fields
+        else flag
+        for flag in _flags([schema], (), schema.get("$defs", {}))
+    ]
 
 
 def _flags(

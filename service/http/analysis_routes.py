@@ -2,6 +2,7 @@
 
 from fastapi import APIRouter, Request, Response
 
+from ductwise.correlations import Catalogue, catalogue
 from service import work
 from service.analyses import ANALYSES, Analysis
 from service.catalogue import ShapeCatalogue, shape_catalogue
@@ -21,6 +22,15 @@ def add_routes(router: APIRouter) -> None:
     )
     def shapes() -> Response:
         return Response(shape_catalogue().model_dump_json(), media_type=work.JSON)
+
+    @router.get(
+        "/v1/correlations",
+        summary="The published correlations, with their sources and ranges",
+        tags=["Analyses"],
+        **operation(Catalogue, errors=()),
+    )
+    def correlations() -> Response:
+        return Response(catalogue().model_dump_json(), media_type=work.JSON)
 
 
 def _add_analysis(router: APIRouter, analysis: Analysis) -> None:

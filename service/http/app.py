@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 from collections.abc import AsyncIterator
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from typing import Any
 
@@ -14,14 +15,15 @@ from starlette.middleware.cors import CORSMiddleware
 from ductwise.problems import Failure, problem, problem_of
 from ductwise.schema import invalid_request
 from geometry.errors import InputError
-from service.http import analysis_routes, document, service_routes
+from service.http import analysis_routes, document, screening_routes, service_routes
 from service.http.dispatch import Dispatcher, respond
 from service.http.metrics import Metrics
 from service.http.middleware import Gate, Observer
+from service.jobs.runner import Jobs
 from service.settings import Settings
 from service.work import refusal
 
-ROUTES = (analysis_routes, service_routes)
+ROUTES = (analysis_routes, screening_routes, service_routes)
 
 
 def create_app(settings: Settings) -> FastAPI:
@@ -55,20 +57,26 @@ def create_app(settings: Settings) -> FastAPI:
 
 @contextlib.asynccontextmanager
 async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
-    settings, metrics = app.state.settings, app.state.metrics
-    app.state.dispatcher = dispatcher = Dispatcher(settings)
-    pool = dispatcher.pool
-    metrics.watch("workers", "Worker processes for requests.", lambda: pool.workers)
-    metrics.watch("workers_replaced", "Workers replaced since the start.", lambda: pool.replaced)
-    metrics.watch("requests_admitted", "Requests solving or queued.", lambda: dispatcher.admitted)
-    with contextlib.closing(pool):
+    state, settings = app.state, app.state.settings
+    with contextlib.ExitStack() as stack:
+        state.batch_threads = ThreadPoolExecutor(settings.workers + settings.max_queue)
+        stack.enter_context(state.batch_threads)
+        state.dispatcher = dispatcher = Dispatcher(settings)
+        pool = stack.enter_context(contextlib.closing(dispatcher.pool))
         await asyncio.to_thread(pool.wait_until_warm)
+        state.jobs = jobs = stack.enter_context(contextlib.closing(Jobs(settings)))
+        watch = state.metrics.watch
+        watch("workers", "Worker processes for requests.", lambda: pool.workers)
+        watch("workers_replaced", "Those replaced since the start.", lambda: pool.replaced)
+        watch("requests_admitted", "Requests solving or queued.", lambda: dispatcher.admitted)
+        watch("jobs_unfinished", "Jobs queued or running.", lambda: jobs.unfinished)
         yield
 
 
 async def _refuse(request: Request, error: Any) -> Response:
     if isinstance(error, RequestValidationError):
-        error = invalid_request([{**found, "loc": found["loc"][1:]} for found in error.errors()])
+        # The first step of a location only says "query" or "path".
+        error = invalid_request([found | {"loc": found["loc"][1:]} for found in error.errors()])
     if not isinstance(error, HTTPException):
         return respond(refusal(problem_of(error)))
     code, detail = {

@@ -50,7 +50,7 @@ class Dispatcher:
                 await asyncio.wait([answer], timeout=PATIENCE_SECONDS)
                 if not (task.running() or task.done()):
                     refused = await asyncio.to_thread(work.guarded, check, *arguments)
-                    if refused is not None and task.cancel():
+                    if isinstance(refused, work.Reply) and task.cancel():
                         return refused
             return await answer
 

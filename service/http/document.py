@@ -16,6 +16,7 @@ import ductwise
 from ductwise.problems import Problem
 from service.analyses import examples
 from service.http.middleware import needs_key
+from service.json_schemas import PlainSchemas
 from service.work import JSON, PROBLEM_JSON
 
 DESCRIPTION = """\
@@ -88,10 +89,10 @@ def openapi(app: FastAPI, with_key: bool) -> dict[str, Any]:
     if with_key:
         components["securitySchemes"] = {"bearer": {"type": "http", "scheme": "bearer"}}
     references, definitions = models_json_schema(
-        list(_schemas), ref_template="#/components/schemas/{model}"
+        list(_schemas), ref_template="#/components/schemas/{model}", schema_generator=PlainSchemas
     )
     components["schemas"] = definitions["$defs"]
-    return _resolved(document, {_schemas[key]["$ref"]: value for key, value in references.items()})
+    return _resolved(document, {mark["$ref"]: references[key] for key, mark in _schemas.items()})
 
 
 def _resolved(node: Any, references: dict[str, Any]) -> Any:

@@ -4,9 +4,12 @@ import contextlib
 import logging
 import signal
 import socket
+import tempfile
+from pathlib import Path
 
 import uvicorn
 
+from ductwise.execution import open_executor
 from geometry.errors import InputError
 from geometry.limits import using_limits
 from service.http.app import create_app
@@ -20,6 +23,9 @@ def serve(settings: Settings) -> None:
     """Serve until Ctrl-C or SIGTERM."""
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
     log.setLevel(logging.INFO)
+    _check_data_dir(settings.data_dir)
+    if settings.scheduler:
+        open_executor(None, settings.scheduler, settings.budget).close()
     config = uvicorn.Config(
         create_app(settings),
         log_config=None,
@@ -47,6 +53,14 @@ class _Server(uvicorn.Server):
             host, port = sockets[0].getsockname()[:2]
             url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
             log.info("Ductwise is serving at %s (Swagger UI: %s/docs)", url, url)
+
+
+def _check_data_dir(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        log.warning("Jobs cannot be stored in %s (%s): see --data-dir.", folder, error.strerror)
 
 
 def _bind(host: str, port: int) -> socket.socket:

@@ -1,0 +1,203 @@
+"""Many sections: at once as a batch, or as a job that is stored and runs in the background."""
+
+import asyncio
+import contextlib
+import threading
+from collections.abc import Iterable, Iterator
+from typing import Annotated, Any, Literal
+
+from fastapi import APIRouter, Path, Query, Request, Response
+from fastapi.responses import StreamingResponse
+from pydantic import Field
+from starlette.background import BackgroundTask
+
+from ductwise.execution import open_executor
+from ductwise.problems import Failure
+from ductwise.schema import Output
+from ductwise.screening.evaluation import evaluate, in_order
+from ductwise.screening.export import encode
+from ductwise.screening.flat import input_columns
+from ductwise.screening.items import Item
+from ductwise.screening.ranking import Ranking, Table, table_columns, tabulate
+from ductwise.screening.request import BatchResult, ScreenRequest
+from geometry.errors import InputError
+from service.http.dispatch import body_chunks, read_body, respond
+from service.http.document import WORKER_ERRORS, json_body, operation, schema
+from service.jobs import intake
+from service.jobs.runner import Jobs
+from service.jobs.store import DRAFT_SUFFIX, Job, JobStatus
+from service.work import JSON, Reply
+
+JSON_LINES = "application/x-ndjson"
+MEDIA_TYPES = {
+    "csv": "text/csv",
+    "jsonl": JSON_LINES,
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
+_FLAT_CONTENT: dict[str, Any] = {media_type: {} for media_type in MEDIA_TYPES.values()}
+_JOB_ERRORS = (404, 409)
+JobId = Annotated[str, Path(description="The id that `POST /v1/jobs` answered.")]
+
+
+class Layout(Ranking):
+    """How the rows are given."""
+
+    format: Literal["json", "jsonl", "csv", "xlsx"] = Field(
+        "json", description="JSON rows are nested unless `flat`; those of csv and xlsx are flat."
+    )
+    flat: bool = Field(False, description="Flat rows as JSON Lines.")
+
+    @property
+    def flat_format(self) -> Any:
+        """None for nested rows, which always keep their order."""
+        if self.format in ("csv", "xlsx"):
+            return self.format
+        if not self.flat and (self.sort or self.pareto or self.front_only):
+            detail = "sort and pareto need flat rows: add format=csv, format=xlsx or flat=true."
+            raise InputError("invalid_request", detail)
+        return "jsonl" if self.flat else None
+
+
+class JobList(Output):
+    """The jobs that have not been deleted."""
+
+    jobs: list[JobStatus] = Field(description="Newest first.")
+
+
+def add_routes(router: APIRouter) -> None:
+    def route(method: str, path: str, summary: str, described: dict[str, Any], call: Any) -> None:
+        router.add_api_route(
+            f"/v1/{path}", call, methods=[method], summary=summary, tags=["Screening"], **described
+        )
+
+    rows = {JSON: {"schema": schema(BatchResult)}, **_FLAT_CONTENT}
+    described = operation(rows, json_body(ScreenRequest, "batch"))
+    route("POST", "batch", "Up to 1,000 sections at once", described, batch)
+    described = operation(JobStatus, json_body(ScreenRequest, "jobs"), WORKER_ERRORS, 202)
+    route("POST", "jobs", "Up to 1,000,000 sections in the background", described, create_job)
+    route("GET", "jobs", "The jobs", operation(JobList, errors=()), list_jobs)
+    status = operation(JobStatus, errors=_JOB_ERRORS)
+    route("GET", "jobs/{id}", "How far a job is", status, job_status)
+    described = operation(_FLAT_CONTENT, errors=_JOB_ERRORS)
+    route("GET", "jobs/{id}/results", "A job's rows so far", described, job_results)
+    route("POST", "jobs/{id}/cancel", "Stop a job, and keep its rows", status, cancel_job)
+    described = operation({}, errors=_JOB_ERRORS, status=204)
+    route("DELETE", "jobs/{id}", "Stop a job, and remove it", described, delete_job)
+
+
+async def batch(request: Request, layout: Annotated[Layout, Query()]) -> Response:
+    """Rows come in the order of the input. A section that fails has an error in its own row."""
+    kind, dispatcher = layout.flat_format, request.app.state.dispatcher
+    body = await read_body(request)
+    read = await dispatcher.run(intake.read_batch, body, check=intake.read_batch)
+    if isinstance(read, Reply):
+        return respond(read)
+    items, models_only = read
+    inputs = input_columns(items)
+    table_columns(inputs, models_only, layout)
+    with dispatcher.admission():
+        rows = await _solve_while_wanted(request, items, models_only)
+    if kind:
+        records = zip(items, rows, strict=True)
+        return _flat_response(tabulate(records, inputs, models_only, layout), kind, "batch")
+    if layout.format == "jsonl":
+        return Response(b"".join(row + b"\n" for row in rows), media_type=JSON_LINES)
+    return Response(b'{"results":[' + b",".join(rows) + b"]}", media_type=JSON)
+
+
+async def _solve_while_wanted(
+    request: Request, items: list[Item], models_only: bool
+) -> list[bytes]:
+    state, stop = request.app.state, threading.Event()
+
+    def solve() -> list[bytes]:
+        with contextlib.ExitStack() as stack:
+            executor = state.dispatcher.pool
+            if scheduler := state.settings.scheduler:
+                executor = open_executor(None, scheduler, state.settings.budget)
+                stack.callback(executor.close)
+            return in_order(evaluate(executor, enumerate(items), models_only, stop))
+
+    solving = asyncio.get_running_loop().run_in_executor(state.batch_threads, solve)
+    try:
+        while not (await asyncio.wait([solving], timeout=0.5))[0]:
+            if await request.is_disconnected():
+                raise Failure(400, "client_gone", "The client closed the connection.")
+        return solving.result()
+    finally:
+        stop.set()
+
+
+async def create_job(request: Request) -> Response:
+    """Once accepted, a job survives a restart of the service, and is kept until it is deleted."""
+    state = request.app.state
+    path = state.jobs.new_path()
+    body = path.with_suffix(f".json{DRAFT_SUFFIX}")
+    try:
+        with body.open("wb") as file:
+            async for chunk in body_chunks(request, state.settings.max_job_mb, "--max-job-mb"):
+                file.write(chunk)
+        if refused := await state.dispatcher.run(intake.accept_job, body, path):
+            return respond(refused)
+    finally:
+        body.unlink(missing_ok=True)
+    response = _json(await asyncio.to_thread(state.jobs.status, path.stem), 202)
+    state.jobs.enqueue(path.stem)
+    response.headers["Location"] = f"/v1/jobs/{path.stem}"
+    return response
+
+
+def list_jobs(request: Request) -> Response:
+    return _json(JobList(jobs=_jobs(request).statuses()))
+
+
+def job_status(request: Request, id: JobId) -> Response:
+    return _json(_jobs(request).status(id))
+
+
+def job_results(request: Request, id: JobId, layout: Annotated[Layout, Query()]) -> Response:
+    """The finished rows in the order of the input: those of a batch as JSON Lines, or flat ones."""
+    with contextlib.ExitStack() as stack:
+        job = stack.enter_context(Job(_jobs(request).path(id)))
+        if kind := layout.flat_format:
+            records = ((job.item(row.position), row.json) for row in job.rows())
+            table = tabulate(records, job.input_columns, job.models_only, layout)
+            response = _flat_response(table, kind, id)
+        else:
+            lines = (row.json + b"\n" for row in job.rows())
+            response = StreamingResponse(_joined(lines), media_type=JSON_LINES)
+        response.background = BackgroundTask(stack.pop_all().close)
+        return response
+
+
+def cancel_job(request: Request, id: JobId) -> Response:
+    return _json(_jobs(request).cancel(id))
+
+
+def delete_job(request: Request, id: JobId) -> Response:
+    _jobs(request).delete(id)
+    return Response(status_code=204)
+
+
+def _jobs(request: Request) -> Jobs:
+    return request.app.state.jobs
+
+
+def _json(answer: Output, status: int = 200) -> Response:
+    return Response(answer.model_dump_json(), status, media_type=JSON)
+
+
+def _flat_response(table: Table, kind: Any, name: str) -> Response:
+    headers = {"Content-Disposition": f'attachment; filename="{name}.{kind}"'}
+    return StreamingResponse(_joined(encode(table, kind)), 200, headers, MEDIA_TYPES[kind])
+
+
+def _joined(pieces: Iterable[bytes], size: int = 2**16) -> Iterator[bytes]:
+    """Each piece of a stream costs a change of thread, so a row is too small a piece."""
+    waiting = bytearray()
+    for piece in pieces:
+        waiting += piece
+        if len(waiting) >= size:
+            yield bytes(waiting)
+            waiting.clear()
+    yield bytes(waiting)

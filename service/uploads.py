@@ -1,0 +1,68 @@
+"""In a worker: the section of a drawing that was sent as a form's file, or as the whole body."""
+
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from ductwise.schema import parse
+from geometry.errors import InputError
+from geometry.fields import Input
+from geometry.units import Unit
+from service.work import Reply
+
+
+class ImportOptions(Input):
+    """What to take from a drawing."""
+
+    filename: str | None = Field(
+        None, max_length=1000, description="Tells the format by its ending; a form has its own."
+    )
+    unit: Unit | None = Field(None, description="Unit of the drawing's coordinates.")
+    layer: str | None = Field(None, description="Read only this layer.")
+    region: Annotated[int, Field(ge=0)] | None = Field(
+        None, description="Which of several regions: its index, the largest being 0."
+    )
+
+
+def import_drawing(content_type: str, query: dict[str, Any], body: bytes) -> Reply:
+    from ductwise.importing import read_bytes
+
+    if content_type.lower().startswith("multipart/"):
+        body, fields = _form(content_type, body)
+        query = fields | query
+    options = parse(ImportOptions, query)
+    if not options.filename:
+        detail = "Send the drawing as a form's `file`, or name it with ?filename=section.dxf."
+        raise InputError("invalid_request", detail)
+    result = read_bytes(body, options.filename, options.unit, options.layer, options.region)
+    return Reply(result.model_dump_json().encode())
+
+
+def _form(content_type: str, body: bytes) -> tuple[bytes, dict[str, str]]:
+    """The file's content, and the other fields with its name among them."""
+    from python_multipart import create_form_parser
+
+    fields: dict[str, bytes] = {}
+    files: list[Any] = []
+
+    def on_field(field: Any) -> None:
+        fields[field.field_name.decode(errors="replace")] = field.value or b""
+
+    try:
+        headers = {"Content-Type": content_type.encode("latin-1")}
+        in_memory: Any = {"MAX_MEMORY_FILE_SIZE": len(body)}
+        parser = create_form_parser(headers, on_field, files.append, in_memory)
+        parser.write(body)
+        parser.finalize()
+    except ValueError:
+        raise InputError("invalid_request", "The body is not valid multipart/form-data.") from None
+    # A part without a file name arrives as a field.
+    contents = [file.file_object.getvalue() for file in files if file.field_name == b"file"]
+    contents += [fields.pop("file")] if "file" in fields else []
+    if len(contents) != 1 or len(files) > 1:
+        raise InputError("invalid_request", "The form needs exactly one file, in the field `file`.")
+    named = {"filename": files[0].file_name} if files else {}
+    text = {
+        name: value.decode(errors="replace") for name, value in (named | fields).items() if value
+    }
+    return contents[0], text

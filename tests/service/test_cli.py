@@ -1,0 +1,124 @@
+import json
+import math
+import socket
+import subprocess
+from pathlib import Path
+
+import pytest
+
+import ductwise
+from service.analyses import ANALYSES, examples
+from service.cli import run
+from service.cli.report import supported
+from tests.service.running import COMMAND, environment
+
+SQUARE = {"type": "rectangle", "width": 1, "height": 1}
+
+
+@pytest.fixture
+def ductwise_says(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def call(line, *more):
+        status = run([*line.split(), *more])
+        return status, *capsys.readouterr()
+
+    return call
+
+
+def test_the_installed_command_prints_a_table_in_a_legacy_code_page():
+    command = [*COMMAND, "solve", "circle", "--diameter", "100", "--unit", "um"]
+    done = subprocess.run(command, capture_output=True, env=environment(PYTHONIOENCODING="cp1252"))
+    assert (done.returncode, done.stderr) == (0, b"")
+    assert b"16.0000" in done.stdout and b"4.3636" in done.stdout  # 16 and 48/11
+
+
+def test_json_is_the_http_body(ductwise_says):
+    status, out, _ = ductwise_says("solve rectangle --width 1 --height 1 --estimate --json")
+    assert (status, json.loads(out)) == (0, ductwise.estimate(SQUARE).model_dump(mode="json"))
+
+
+def test_flags_override_a_file_and_reach_nested_fields(ductwise_says):
+    Path("request.json").write_text(json.dumps({"section": SQUARE}), "utf-16")
+    line = "solve request.json --json --width 2 --adiabatic top,left --slip-length 0.01"
+    answer = json.loads(ductwise_says(line)[1])
+    assert answer["geometry"]["area"] == pytest.approx(2)
+    assert answer["geometry"]["heated_perimeter"] == pytest.approx(3)
+    assert answer["slip"]["slip_length"] == 0.01
+
+
+def test_a_polygon_can_be_typed(ductwise_says):
+    out = ductwise_says("solve polygon --json --estimate --points", "[[0,0,1], [2,0,1]]")[1]
+    assert json.loads(out)["geometry"]["area"] == pytest.approx(math.pi)
+
+
+def test_a_point_table_is_a_section(ductwise_says):
+    Path("square.csv").write_text("x,y\n0,0\n2,0\n2,2\n0,2\n")
+    answer = json.loads(ductwise_says("solve square.csv --unit mm --json")[1])
+    assert (answer["geometry"]["unit"], answer["geometry"]["area"]) == ("mm", pytest.approx(4))
+    assert answer["exact"]["fRe"]["Dh"] == pytest.approx(14.22708)  # Shah and London
+
+
+@pytest.mark.parametrize("name", [name for name in ANALYSES if name != "estimate"])
+def test_each_command_prints_its_example_and_its_help(ductwise_says, name):
+    requests = [example["value"] for example in examples(name).values()]
+    # A named fluid costs seconds to load, and prints no differently.
+    constants = {"density": 998, "viscosity": 1e-3, "conductivity": 0.6, "specific_heat": 4180}
+    request = {**requests[0], "fluid": constants} if "fluid" in requests[0] else requests[0]
+    Path("request.json").write_text(json.dumps(request))
+    status, out, err = ductwise_says(f"{name} request.json")
+    assert (status, err) == (0, "")
+    assert "Hydraulic diameter" in out and "{" not in out
+    status, out, _ = ductwise_says(f"{name} --help")
+    assert status == 0 and "Usage" in out
+
+
+@pytest.mark.parametrize(
+    ("line", "named"),
+    [
+        ("solve circle", "diameter"),
+        ("solve circle --diameter wide", "diameter"),
+        ("solve circle --diameter nan", "finite"),
+        ("solve circle --diameter 1 --width 1", "width"),
+        ("solve circle --diamter 1", "--diameter"),
+        ("solve circle --diameter 1 --layer walls", "drawing"),
+        ("solve polygon --points [[0,0]", "--points"),
+        ("solve trapezium", "trapezoid"),
+        ("solve missing.json", "missing.json"),
+        ("solve \x1b[2J.dxf", "\\x1b"),
+        ("solve", "Missing argument"),
+        ("dissolve", "dissolve"),
+        ("serve --host 0.0.0.0", "--allow-unauthenticated"),
+        ("serve --workers 0", "--workers"),
+    ],
+)
+def test_bad_input_is_one_line_and_exit_2(ductwise_says, monkeypatch, line, named):
+    monkeypatch.delenv("DUCTWISE_API_KEY", raising=False)
+    status, out, err = ductwise_says(line)
+    assert (status, out, err.count("\n")) == (2, "", 1)
+    assert named in err
+
+
+def test_a_port_in_use_is_one_line(tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        variables = {"DUCTWISE_PORT": str(taken.getsockname()[1]), "DUCTWISE_DATA_DIR": tmp_path}
+        done = subprocess.run(
+            [*COMMAND, "serve"], capture_output=True, env=environment(**variables)
+        )
+    assert (done.returncode, done.stderr.count(b"\n")) == (2, 1)
+    assert b"--port" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("value", "error", "text"),
+    [
+        (14.2270768, 2e-7, "14.22708"),
+        (14.2270768, 1e-3, "14.2"),
+        (3.6079507, 1e-4, "3.608"),
+        (16.0, 1e-16, "16.00000000"),
+        (-0.0123456, 1e-2, "-0.012"),
+        (14.2, 0.9, "1e+01"),
+    ],
+)
+def test_only_supported_digits_are_printed(value, error, text):
+    assert supported(value, error) == text

@@ -1,0 +1,56 @@
+"""Generated requests, valid and not, for every route of the OpenAPI document."""
+
+import json
+from pathlib import Path
+
+import pytest
+import schemathesis
+from hypothesis import HealthCheck, Phase, given, settings
+from hypothesis import strategies as st
+from schemathesis import GenerationMode
+from schemathesis.checks import not_a_server_error
+from schemathesis.specs.openapi.checks import (
+    content_type_conformance,
+    response_schema_conformance,
+    status_code_conformance,
+)
+
+from tests.service.running import running_service
+
+DOCUMENT = json.loads((Path(__file__).parents[2] / "openapi/openapi.json").read_bytes())
+OPERATIONS = [(method, path) for path, methods in DOCUMENT["paths"].items() for method in methods]
+CHECKS = [
+    not_a_server_error,
+    status_code_conformance,
+    content_type_conformance,
+    response_schema_conformance,
+]
+EXAMPLES = 12
+
+
+@pytest.fixture(scope="module")
+def served(tmp_path_factory):
+    # Small limits keep whatever is generated cheap.
+    flags = ["--workers=1", "--max-unknowns=5000", "--max-vertices=40", "--max-aspect-ratio=50"]
+    with running_service(tmp_path_factory.mktemp("fuzz"), *flags) as service:
+        yield schemathesis.openapi.from_url(f"{service.url}/openapi.json")
+
+
+@pytest.mark.parametrize(("method", "path"), OPERATIONS)
+def test_no_500_and_no_answer_outside_the_document(served, method, path):
+    operation = served[path][method]
+    modes = list(GenerationMode) if operation.body else [GenerationMode.POSITIVE]
+
+    @settings(
+        max_examples=EXAMPLES,
+        derandomize=True,
+        deadline=None,
+        database=None,
+        phases=[Phase.generate],
+        suppress_health_check=list(HealthCheck),
+    )
+    @given(st.one_of(operation.as_strategy(generation_mode=mode) for mode in modes))
+    def check(case):
+        case.call_and_validate(checks=CHECKS)
+
+    check()
