@@ -1,0 +1,67 @@
+"""What HTTP adds to a solve, and what a second worker gains: python -m benchmarks.http_overhead."""
+
+import argparse
+import statistics
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import ductwise
+from benchmarks.loopback import Connection, post, service
+from benchmarks.mixed_sections import mixed_sections
+
+CLIENTS = 8
+
+
+def latency(port: int, sections: list[dict]) -> None:
+    """Each section both ways in turn, so that a drift of the machine affects both alike."""
+    connection = Connection(port)
+    direct, over_http = [], []
+    for section in sections:
+        request = post("/v1/solve", {"section": section})
+        started = time.perf_counter()
+        ductwise.solve(section)
+        between = time.perf_counter()
+        status, body = connection.send(request)
+        over_http.append(time.perf_counter() - between)
+        direct.append(between - started)
+        assert status == 200, body
+    added = statistics.median(b - a for a, b in zip(direct, over_http, strict=True))
+    print(f"Python call  {1e3 * statistics.median(direct):6.2f} ms (medians)")
+    print(f"Over HTTP    {1e3 * statistics.median(over_http):6.2f} ms")
+    print(f"Added        {1e3 * added:6.2f} ms")
+
+
+def throughput(port: int, sections: list[dict]) -> float:
+    requests = [post("/v1/solve", {"section": section}) for section in sections]
+
+    def client(index: int) -> None:
+        connection = Connection(port)
+        for request in requests[index::CLIENTS]:
+            assert connection.send(request)[0] == 200
+
+    started = time.perf_counter()
+    with ThreadPoolExecutor(CLIENTS) as clients:
+        list(clients.map(client, range(CLIENTS)))
+    return len(requests) / (time.perf_counter() - started)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--requests", type=int, default=1700)
+    sections = list(mixed_sections(parser.parse_args().requests))
+    rates = {}
+    for workers in (1, 2):
+        with service("--workers", str(workers)) as (process, port):
+            throughput(port, sections[:100])
+            if workers == 1:
+                latency(port, sections[:510])
+            before = sum(process.cpu_times()[:2])
+            rates[workers] = throughput(port, sections)
+            own = (sum(process.cpu_times()[:2]) - before) / len(sections)
+        print(f"{workers} worker(s)  {rates[workers]:6.0f} solves/s", end="; ")
+        print(f"the main process spends {1e3 * own:.2f} ms on each")
+    print(f"Two over one {rates[2] / rates[1]:6.2f}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,75 @@
+"""A service to measure, and a client that is light enough not to be what is measured."""
+
+import contextlib
+import json
+import re
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+COMMAND = [sys.executable, "-m", "service"]
+
+
+@contextlib.contextmanager
+def service(*flags: str) -> Iterator[tuple[psutil.Process, int]]:
+    """The process of `ductwise serve`, and its port on 127.0.0.1."""
+    with tempfile.TemporaryDirectory() as folder, open(Path(folder, "log"), "wb") as log:
+        command = [*COMMAND, "serve", "--host", "127.0.0.1", "--port", "0", "--data-dir", folder]
+        process = subprocess.Popen([*command, *flags], stderr=log)
+        try:
+            while not (found := re.search(r"serving at \S+:(\d+)", Path(log.name).read_text())):
+                if process.poll() is not None:
+                    sys.exit(Path(log.name).read_text())
+                time.sleep(0.05)
+            yield psutil.Process(process.pid), int(found[1])
+        finally:
+            process.terminate()
+            process.wait()
+
+
+def workers(process: psutil.Process) -> list[psutil.Process]:
+    found = []
+    for child in process.children(recursive=True):
+        with contextlib.suppress(psutil.Error):
+            found += [child] if "LokyProcess" in " ".join(child.cmdline()) else []
+    return found
+
+
+def megabytes(process: psutil.Process) -> tuple[float, float]:
+    """Resident memory of the process, and of its largest worker."""
+    sizes = [0]
+    for worker in workers(process):
+        with contextlib.suppress(psutil.Error):
+            sizes.append(worker.memory_info().rss)
+    return process.memory_info().rss / 2**20, max(sizes) / 2**20
+
+
+def post(route: str, body: Any) -> bytes:
+    """A request as it goes on the wire."""
+    content = json.dumps(body).encode()
+    head = f"POST {route} HTTP/1.1\r\nHost: 127.0.0.1\r\nContent-Type: application/json\r\n"
+    return f"{head}Content-Length: {len(content)}\r\n\r\n".encode() + content
+
+
+class Connection:
+    """Kept alive."""
+
+    def __init__(self, port: int) -> None:
+        self._socket = socket.create_connection(("127.0.0.1", port), timeout=120)
+        self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        self._incoming = self._socket.makefile("rb")
+
+    def send(self, request: bytes) -> tuple[int, bytes]:
+        self._socket.sendall(request)
+        status, length = int(self._incoming.readline().split()[1]), 0
+        while line := self._incoming.readline().strip():
+            if line.lower().startswith(b"content-length:"):
+                length = int(line.partition(b":")[2])
+        return status, self._incoming.read(length)

@@ -1,0 +1,70 @@
+"""`ductwise screen` on two workers, against one process and at scale.
+
+python -m benchmarks.screening [--rows 10000] [--large 100000]
+"""
+
+import argparse
+import contextlib
+import json
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+
+import psutil
+
+import ductwise
+from benchmarks.loopback import COMMAND, megabytes
+from benchmarks.mixed_sections import mixed_sections
+
+LOOSE = 1e-2
+
+
+def single_process_rate(count: int) -> float:
+    sections = list(mixed_sections(count))
+    for section in sections[:34]:
+        ductwise.solve(section)
+    started = time.perf_counter()
+    for section in sections:
+        ductwise.solve(section)
+    return count / (time.perf_counter() - started)
+
+
+def command_rate(count: int, tolerance: float) -> float:
+    """Rows per second of the whole command, with its start, its checkpoint and its CSV."""
+    with tempfile.TemporaryDirectory() as folder:
+        table, output = Path(folder, "sections.jsonl"), Path(folder, "rows.csv")
+        with table.open("w") as file:
+            file.writelines(json.dumps({"section": s}) + "\n" for s in mixed_sections(count))
+        flags = ["--workers", "2", "--tolerance", str(tolerance), "--data-dir", folder]
+        started, main, worker = time.perf_counter(), 0.0, 0.0
+        process = psutil.Popen([*COMMAND, "screen", table, "--output", output, *flags])
+        while process.poll() is None:
+            with contextlib.suppress(psutil.Error, subprocess.TimeoutExpired):
+                sizes = megabytes(process)
+                main, worker = max(main, sizes[0]), max(worker, sizes[1])
+                process.wait(0.5)
+        seconds = time.perf_counter() - started
+        assert process.returncode == 0 and output.read_bytes().count(b"\n") == count + 1
+    print(
+        f"{count:7} rows to {tolerance:g}: {count / seconds:5.0f} rows/s, "
+        f"{1e3 * seconds / count:.2f} ms a row; at most {main:.0f} MB, {worker:.0f} MB in a worker"
+    )
+    return count / seconds
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--rows", type=int, default=10_000)
+    parser.add_argument("--large", type=int, default=100_000, help="0 leaves this part out")
+    options = parser.parse_args()
+    single = single_process_rate(min(options.rows, 1700))
+    print(f"One process: {single:.0f} rows/s")
+    print(f"Share of twice that: {command_rate(options.rows, 1e-6) / (2 * single):.0%}")
+    if options.large:
+        command_rate(options.rows, LOOSE)
+        command_rate(options.large, LOOSE)
+
+
+if __name__ == "__main__":
+    main()
