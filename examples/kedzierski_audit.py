@@ -1,7 +1,7 @@
 """Kedzierski's audit of the nitrogen experiments of Wu and Little (1984) and Choi et al. (1991).
 
-He gives hydraulic diameters and L/D, and takes the gas at one atmosphere. The rest is assumed: round
-channels, 300 K at the inlet, and a wall 30 K warmer. Nothing here is a measurement.
+He gives hydraulic diameters and L/D, and takes the gas at one atmosphere. The rest is assumed:
+round channels, 300 K at the inlet, and a wall 30 K warmer. Nothing here is a measurement.
 """
 
 import ductwise
@@ -36,7 +36,7 @@ REASONS = {
     "pressure, which Morini's criterion counts",
     "velocity_slip": DENSER,
     "temperature_jump": DENSER,
-    "roughness": "he counts any roughness in turbulent flow; this one stays in the viscous sublayer",
+    "roughness": "he counts any roughness in turbulent flow; this is within the viscous sublayer",
 }
 
 

@@ -36,7 +36,7 @@ def rate_all() -> None:
 
 
 def compare_with_predictions() -> None:
-    """They state neither Pr nor the kind of mean for these two numbers; their Table 5 has Pr = 5."""
+    """They state neither Pr nor the kind of mean for these; their Table 5 has Pr = 5."""
     section, prandtl = rectangle(*SINKS[0]), 5.0
     water = {"density": 994, "conductivity": 0.62, "specific_heat": 4180}
     water["viscosity"] = prandtl * water["conductivity"] / water["specific_heat"]

@@ -1,7 +1,7 @@
 """The 172 µm steel tube of Yang, Morini, Chalabi and Lorenzini: why measured Nu comes out too low.
 
-The thick wall carries heat upstream, so the gas warms early and its mean temperature lies well above
-the mean of inlet and outlet. The readings here are simulated; the paper's own are not available.
+The thick wall carries heat upstream, so the gas warms early and its mean temperature lies well
+above the mean of inlet and outlet. The readings are simulated; the paper's are not available.
 """
 
 import ductwise
@@ -40,6 +40,6 @@ print(f"\nNu with a linear bulk temperature:   {reduced.Nu_linear:.2f}")
 print(f"Nu with the conjugate solution's:    {reduced.Nu:.2f}")
 print(f"Nu with a power law through readings: {fitted.Nu:.2f}")
 print(
-    f"Thermocouples good to 0.5 K leave the second uncertain by {reduced.uncertainty.Nu.relative:.0%}."
+    f"Readings good to 0.5 K leave the second uncertain by {reduced.uncertainty.Nu.relative:.0%}."
 )
 print(reduced.effects.wall_conduction.verdict)

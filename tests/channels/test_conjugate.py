@@ -88,7 +88,7 @@ def test_what_the_solution_leaves_out_is_flagged():
     [
         (circle(2e-3), STEEL, "section_does_not_fit", "outer_diameter"),
         (circle(2e-4), COPPER, "no_flat_top", "flat"),
-        (SLOT, {**COPPER, "fin": 400}, "invalid_dimensions", "metres"),
+        (SLOT, {**COPPER, "fin": 400}, "invalid_dimensions", "solid.fin"),
         (SLOT, {**COPPER, "fin": -1}, "invalid_request", "solid.fin"),
         (SLOT, {"conductivity": 1}, "invalid_request", "type"),
     ],

@@ -29,8 +29,7 @@ _COURSES = {
 }
 
 
-def reduce_runs(request: ReduceRequest) -> ReduceResult:
-    notices: list[Notice] = []
+def reduce_runs(request: ReduceRequest, notices: list[Notice]) -> ReduceResult:
     layout = lay_out(request, request.solid, request.adiabatic, request.roughness, notices)
     numbers, runs = LaminarNumbers(layout), []
     for index, run in enumerate(request.runs):

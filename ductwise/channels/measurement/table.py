@@ -1,0 +1,182 @@
+"""Runs from a JSON, CSV or xlsx table."""
+
+import os
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ductwise.channels.measurement.columns import SKIPPED, Column, column, field_of
+from ductwise.channels.measurement.runs import MAX_RUNS, Run
+from ductwise.json_input import read_json
+from ductwise.schema import parse
+from geometry.errors import InputError, Notice
+from geometry.readers.numbers import Quantity
+from geometry.readers.tables import Row, Table, read_table
+from geometry.readers.text import decode
+
+MAX_BYTES = 10_000_000
+SUMMARIES = ("total", "totals", "sum", "mean", "average")
+
+Fields = dict[str, Any]
+
+
+def read_table_of_runs(path: str | os.PathLike[str]) -> tuple[list[Fields], list[Notice]]:
+    data = _read(Path(path))
+    skipped: list[str] = []
+    is_workbook = data.startswith((b"PK", b"\xd0\xcf"))
+    if Path(path).suffix.lower() == ".json" or (not is_workbook and _looks_like_json(data)):
+        runs, notices = _from_json(read_json(data), skipped), []
+    else:
+        table = read_table(data, 10 * MAX_RUNS)
+        runs, notices = _from_table(table, skipped), table.notices
+    if not 0 < len(runs) <= MAX_RUNS:
+        detail = f"The table holds {len(runs)} runs; it must hold 1 to {MAX_RUNS}."
+        raise InputError("invalid_table", detail)
+    if names := list(dict.fromkeys(skipped)):
+        more = f" and {len(names) - 10} more" if len(names) > 10 else ""
+        message = f"Not read, as no part of a run: {', '.join(names[:10])}{more}."
+        notices.append(Notice(code="skipped_in_table", message=message))
+    return runs, notices
+
+
+def _read(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except (OSError, ValueError) as error:
+        code = "file_not_found" if isinstance(error, FileNotFoundError) else "unreadable_file"
+        reason = getattr(error, "strerror", error)
+        raise InputError(code, f"runs: cannot read {str(path)[:200]!r}: {reason}.") from None
+    if len(data) > MAX_BYTES:
+        detail = f"runs: a table may be {MAX_BYTES // 10**6} MB at the most."
+        raise InputError("file_too_large", detail)
+    return data
+
+
+def _looks_like_json(data: bytes) -> bool:
+    return decode(data).lstrip().removeprefix("[").lstrip().startswith("{")
+
+
+def _from_json(content: Any, skipped: list[str]) -> list[Fields]:
+    items = content.get("runs") if isinstance(content, dict) else content
+    if not isinstance(items, list) or not all(isinstance(item, dict) for item in items):
+        raise InputError("invalid_table", 'A JSON table is a list of runs, or {"runs": [...]}.')
+    text, runs = Table([], None), []
+    for index, item in enumerate(items):
+        run: Fields = {}
+        cells = []
+        for key, value in item.items():
+            if isinstance(value, list | dict):
+                run[key] = value
+            elif value is not None:
+                cells.append((column(key), value))
+        skipped += _check_columns([heading for heading, _ in cells])
+        for heading, value in cells:
+            _put(run, heading, value, text, index + 1, f"Run {index + 1}")
+        runs.append(_checked(run, f"Run {index + 1}"))
+    return runs
+
+
+def _from_table(table: Table, skipped: list[str]) -> list[Fields]:
+    def known(row: Row) -> int:
+        return sum(isinstance(cell, str) and bool(field_of(cell)) for cell in row.cells)
+
+    header = max(table.rows[:100], key=known)
+    if known(header) < 2:
+        raise InputError(
+            "invalid_table",
+            "The table has no header that names a flow, inlet_temperature, outlet_temperature and "
+            "wall_temperature.",
+        )
+    columns = {k: column(str(cell)) for k, cell in enumerate(header.cells) if cell != ""}
+    skipped += _check_columns(list(columns.values()))
+    rows = [row for row in table.rows if row.line > header.line and row.cells != header.cells]
+    rows = [row for row in rows if not _is_comment(row, columns)]
+    if rows and (units := _units(rows[0], columns)) is not None:
+        columns |= {k: replace(columns[k], unit=unit) for k, unit in units.items()}
+        rows = rows[1:]
+    runs = []
+    for line, cells in rows:
+        if line == rows[-1].line and str(cells[0]).casefold().rstrip(":") in SUMMARIES and runs:
+            skipped.append(f"line {line} ({cells[0]})")
+            continue
+        run: Fields = {}
+        for k, cell in enumerate(cells):
+            if k in columns:
+                _put(run, columns[k], cell, table, line, f"Line {line}")
+            elif k and cell != "":  # an unnamed first column is the index that pandas writes
+                detail = f"Line {line}: {str(cell)[:40]!r} stands in a column without a heading."
+                raise InputError("invalid_table", detail)
+        runs.append(_checked(run, f"Line {line}"))
+    return runs
+
+
+def _is_comment(row: Row, columns: dict[int, Column]) -> bool:
+    first = str(row.cells[0])
+    is_name = 0 in columns and columns[0].field == "id" and len(row.cells) > 3
+    return first.startswith("#") and (first[1:2] == " " or not is_name)
+
+
+def _units(row: Row, columns: dict[int, Column]) -> dict[int, str] | None:
+    """Those of a row of units below the header; None if it is a run."""
+    units = {
+        k: str(cell).strip("[]() ")
+        for k, cell in enumerate(row.cells)
+        if cell not in ("", "-") and k in columns and columns[k].kind not in ("name", SKIPPED)
+    }
+    for k, unit in units.items():
+        conversion = columns[k].conversion(unit)
+        if not conversion or conversion != columns[k].conversion(columns[k].unit or unit):
+            return None
+    return units
+
+
+def _check_columns(columns: list[Column]) -> list[str]:
+    """Refuses a field that is given twice, and names the columns that will be skipped."""
+    means = Counter(c.field for c in columns if c.position is None and c.kind != SKIPPED)
+    means.update({c.field for c in columns if c.position is not None})
+    if twice := [field for field, count in means.items() if count > 1]:
+        raise InputError("invalid_table", f"The table gives {twice[0]} twice. Keep one column.")
+    return [f"column {c.heading!r}" for c in columns if c.kind == SKIPPED]
+
+
+def _put(run: Fields, heading: Column, cell: Any, table: Table, line: int, place: str) -> None:
+    if cell == "" or heading.kind == SKIPPED:
+        return
+    if heading.kind == "name":
+        run["id"] = f"{cell:.15g}" if isinstance(cell, float) else cell
+        return
+    quantity = None
+    if isinstance(cell, str):
+        quantity = table.number(cell, line)
+    elif not isinstance(cell, bool) and abs(cell) < 1e300:
+        quantity = Quantity(float(cell), None)
+    if quantity is None:
+        detail = f"{place}, column {heading.heading!r}: {str(cell)[:40]!r} is no number."
+        raise InputError("invalid_table", detail)
+    value = heading.to_si(*quantity, place)
+    group, _, name = heading.field.rpartition(".")
+    addition: Any
+    if heading.position is not None:
+        key, addition = name, [{"position": heading.position, "temperature": value}]
+    else:
+        key, addition = (group, {name: value}) if group else (name, value)
+    run[key] = _joined(run[key], addition, place) if key in run else addition
+
+
+def _joined(before: Any, addition: Any, place: str) -> Any:
+    if isinstance(before, list) and isinstance(addition, list):
+        return before + addition
+    if isinstance(before, dict) and isinstance(addition, dict) and not before.keys() & addition:
+        return before | addition
+    raise InputError("invalid_table", f"{place} gives a field twice. Keep one.")
+
+
+def _checked(run: Fields, place: str) -> Fields:
+    try:
+        parse(Run, run)
+    except InputError as refusal:
+        detail = f"{place}: {refusal.detail.removeprefix('request: ')}"
+        raise InputError(refusal.code, detail, extra=refusal.extra) from None
+    return run
