@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from operator import not_
 from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import ConfigDict, Discriminator, Field, Tag, model_validator
@@ -25,10 +26,13 @@ class Vertex(Input):
     x: Coordinate = Field(description="x, in the section's unit.")
     y: Coordinate = Field(description="y, in the section's unit.")
     bulge: Coordinate = Field(
-        0, description="Makes the edge an arc: tan(sweep/4), positive anticlockwise."
+        0,
+        exclude_if=not_,
+        description="Makes the edge an arc: tan(sweep/4), positive anticlockwise.",
     )
     controls: list[tuple[Coordinate, Coordinate]] | None = Field(
         None,
+        exclude_if=not_,
         min_length=1,
         max_length=14,
         description="Makes the edge a Bézier curve: its inner control points [x, y], "
@@ -36,12 +40,14 @@ class Vertex(Input):
     )
     weights: list[Annotated[float, Field(ge=1e-4, le=1e4)]] | None = Field(
         None,
+        exclude_if=not_,
         max_length=16,
         description="Makes the Bézier curve rational, as an exact ellipse needs: a dimensionless "
         "weight for this point, each control point and the next point.",
     )
     wall: str | None = Field(
         None,
+        exclude_if=not_,
         min_length=1,
         max_length=255,
         description="Name of the edge's wall, in place of `edgeN` or `holeN`. Edges may share one.",

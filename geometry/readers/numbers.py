@@ -10,7 +10,7 @@ Mark = Literal[".", ","]
 
 _NUMBER = re.compile(
     r"(?P<sign>[-+]?) ?(?P<digits>\d[\d.,]*(?:[ '’]\d{3}(?!\d)[\d.,]*)*|[.,]\d+)"
-    r"(?:[eEdD](?P<exponent>[-+]?\d{1,4}))? ?(?P<unit>[^\d\s.,;:+\-=()][^;]*)?",
+    r"(?:[eEdD](?P<exponent>[-+]?\d{1,4}))? ?(?P<unit>(?!/ ?\d)[^\d\s.,;:+\-=()][^;]*)?",
     re.ASCII,
 )
 _GROUPED = {
@@ -45,7 +45,10 @@ def _match(text: str) -> re.Match[str] | None:
         text = re.sub("[−–‒]", "-", unicodedata.normalize("NFKC", text))
     # An apostrophe or ="…" makes a spreadsheet keep a number as text.
     text = text.strip().removeprefix("'")
-    return _NUMBER.fullmatch(text[2:-1] if text.startswith('="') and text.endswith('"') else text)
+    text = text[2:-1] if text.startswith('="') and text.endswith('"') else text
+    if text.endswith((")", "-")):  # a negative number, as accounts write it
+        text = re.sub(r"^\(([\d.,]+)\)$|^([\d.,]+)-$", r"-\1\2", text)
+    return _NUMBER.fullmatch(text)
 
 
 def _readings(match: re.Match[str]) -> dict[str, float]:

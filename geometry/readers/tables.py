@@ -71,7 +71,7 @@ def read_table(data: bytes, max_rows: int = MAX_ROWS) -> Table:
         separator, lines = "\t", _sheet_rows(data, notices)
     else:
         separator, lines = _text_rows(decode(data))
-    rows = []
+    rows: list[Row] = []
     for line, cells in lines:
         while cells and cells[-1] == "":
             cells.pop()

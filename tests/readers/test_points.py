@@ -1,0 +1,110 @@
+"""One trapezoid, saved in many ways."""
+
+import io
+
+import openpyxl
+import pytest
+
+import ductwise
+from ductwise.importing import read_bytes
+
+POINTS = [(0, 0), (4.5, 0), (3.25, 2), (-1.5, 2)]
+
+
+def saved(line, head="", comma=False):
+    rows = [line.format(x=x, y=y, k=k + 1) for k, (x, y) in enumerate(POINTS)]
+    return head + "\n".join(row.replace(".", ",") if comma else row for row in rows) + "\n"
+
+
+def assert_read(data, unit):
+    section = read_bytes(data, "points.csv").section
+    assert section.unit == unit
+    assert section.points == [pytest.approx(list(point)) for point in POINTS]
+
+
+@pytest.mark.parametrize(
+    ("text", "unit"),
+    [
+        (saved("{x},{y}"), "m"),
+        (saved("{x}, {y},", "x [mm], y [mm],\n"), "mm"),
+        (saved("{x};{y}", "Kanal 7; Entwurf\n\nX (µm);Y (µm)\n", comma=True), "um"),
+        (saved("{x}|{y}\n", "sep=|\n"), "m"),
+        (saved("  {x}   {y}", "NACA 4412\n4\n", comma=True), "m"),
+        (saved("{x}mm\t{y}mm\t0mm"), "mm"),
+        (saved("{x} in {y} in"), "in"),
+        (saved("{k},{x},{y}"), "m"),
+        (saved("{k},{x},{y},7", "# Units: mm\n"), "mm"),
+        (saved("P{k},{y},{x}", "point,Y,X\n,mil,mil\n"), "mil"),
+        (saved("{x},5,{y}"), "m"),
+        (saved('"{x}","{y}"', "x_nm,y_nm\n", comma=True), "nm"),
+        (saved("{x:.6E} {y:.6E}").replace("-", "−"), "m"),
+        (saved("{x:.3f};{y:.3f}"), "m"),
+        (saved("{x},{y}").replace("-1.5", "(1.5)"), "m"),
+        (saved("{x},{y}") + "0,0\n,\nend of data\n", "m"),
+    ],
+)
+def test_layouts(text, unit):
+    assert_read(text.encode(), unit)
+
+
+@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252", "cp850", "mac_roman"]
+)
+def test_encodings(encoding, ending):
+    assert_read(saved("{x}\t{y}", "x (µm)\ty (µm)\n").replace("\n", ending).encode(encoding), "um")
+
+
+def test_workbook():
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    book.active.append(["Notes"])
+    sheet = book.create_sheet("Outline")
+    for row in [
+        ["Channel", None],
+        [],
+        [None, "x / cm", "y / cm"],
+        *([None, x, str(y)] for x, y in POINTS),
+    ]:
+        sheet.append(row)
+    book.save(file)
+    assert_read(file.getvalue(), "cm")
+
+
+def test_units_may_differ_between_numbers():
+    assert_read(b"0mm,0mm\n0.45cm,0mm\n3250um,2mm\n-1.5mm,2mm", "mm")
+
+
+def test_a_bulge_column():
+    assert read_bytes(b"x,y,bulge\n1,0,1\n-1,0,1", "a.csv").geometry.area == pytest.approx(
+        3.1415927
+    )
+
+
+def test_lednicer_aerofoil():
+    text = b"A wing\n3. 3.\n\n0 0\n.5 .1\n1 0\n\n0 0\n.5 -.1\n1 0\n"
+    assert read_bytes(text, "wing.dat").geometry.area == pytest.approx(0.1)
+
+
+@pytest.mark.parametrize(
+    ("text", "code"),
+    [
+        ("0,0\n4,0\n4,x\n0,2", "invalid_number"),
+        ("0,O\n4,0\n4,2\n0,2", "invalid_number"),
+        ("x,y\n#N/A,0\n4,0\n4,2\n0,2", "invalid_number"),
+        ("about 0.5,0\n4,0\n4,2\n0,2", "invalid_number"),
+        ("x,y\nnone given,0\n4,0\n4,2\n0,2", "invalid_number"),
+        ("0,0\n4,0\n4,2\n0,", "invalid_number"),
+        ("0,0\n4,5,0\n4,2\n0,2", "invalid_number"),
+        ("0,1,0,2\n4,5,0,3\n4,4,2,5\n0,7,2,1", "ambiguous_table"),
+        ("0,0,0.3\n4,0,0\n4,2,0", "ambiguous_table"),
+        ("0;0\n1.500;0\n1.500;700", "ambiguous_number"),
+        ("x (ft),y (ft)\n0,0\n1,0\n0,1", "unknown_unit"),
+        ("r,theta\n1,0\n1,120\n2,240", "ambiguous_table"),
+        ('0,0\n"4,0\n4,2\n0,2\n', "unreadable_file"),
+        ("no numbers here", "unreadable_file"),
+    ],
+)
+def test_doubt_is_refused(text, code):
+    with pytest.raises(ductwise.InputError) as refusal:
+        read_bytes(text.encode(), "points.csv")
+    assert refusal.value.code == code

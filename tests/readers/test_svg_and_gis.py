@@ -1,0 +1,126 @@
+"""SVG, WKT and GeoJSON against areas worked out by hand."""
+
+import json
+from math import pi
+
+import pytest
+
+import ductwise
+from ductwise.importing import read_bytes
+from tests.readers.drawings import assert_measures, codes, svg
+
+
+@pytest.mark.parametrize(
+    ("body", "area", "holes"),
+    [
+        ('<rect width="4" height="2" rx="0.5"/>', 7 + pi / 4, 0),
+        ('<circle r="2"/><ellipse rx="1" ry="0.5" transform="rotate(30)"/>', 3.5 * pi, 1),
+        ('<g transform="skewX(30) scale(2,-1)"><path d="M0 0H2A1 1 0 0 1 0 0z"/></g>', pi, 0),
+        ('<path d="M0 0v-2h2v2A1 1 0 0 0 0 0z"/>', 4 - pi / 2, 0),
+        ('<path d="M0 0L1 0A1 1 0 1 0 0 1z"/>', 0.75 * pi, 0),
+        ('<path d="M0 0Q1 2 2 0Z"/>', 4 / 3, 0),
+        ('<path d="M0 0C0 1 1 1 1 0"/><line x2="1"/>', 0.6, 0),
+        (
+            '<polygon points="0,0 4,0 0,3"/><text>3</text>'
+            '<rect width="9" height="9" display="none"/>',
+            6,
+            0,
+        ),
+        (
+            '<symbol id="r"><circle r="1"/></symbol>'
+            '<use xlink:href="#r" x="2" y="2"/><path d="M0 0h9v4H0z"/>',
+            36 - pi,
+            1,
+        ),
+        (
+            '<clipPath id="c"><rect width="9" height="9"/></clipPath>'
+            '<image href="other.png"/><circle r="1"/>',
+            pi,
+            0,
+        ),
+    ],
+)
+def test_svg_shapes(body, area, holes):
+    assert_measures(read_bytes(svg(body), "a.svg"), area, holes=holes)
+
+
+@pytest.mark.parametrize(
+    ("attributes", "unit", "hint"),
+    [
+        ('width="40mm" height="2cm" viewBox="0 0 40 20"', "mm", None),
+        ('width="0.04mm" height="0.02mm" viewBox="0 0 40 20"', "um", None),
+        ('width="100mm" height="50mm" viewBox="0 0 40 20"', "m", "2.5 mm"),
+        ('width="400" height="200" viewBox="0 0 40 20"', "m", "96 dpi"),
+    ],
+)
+def test_svg_stays_in_user_units(attributes, unit, hint):
+    result = read_bytes(svg('<rect x="1" y="2" width="4" height="2"/>', attributes), "a.svg")
+    assert (result.section.unit, result.geometry.area, result.geometry.centroid) == (
+        unit,
+        8,
+        (3, -3),
+    )
+    assert hint in result.warnings[0].message if hint else not result.warnings
+
+
+def test_svg_groups_are_layers_and_a_backdrop_is_no_wall():
+    body = '<rect width="100%" height="100%" fill="white"/>'
+    body += '<path d="M1 1v1h1v-1"/><g id="lid"><path d="M1 1h1"/></g>'
+    result = read_bytes(svg(body, 'viewBox="0 0 9 9"'), "a.svg", unit="mm")
+    assert (result.geometry.area, codes(result)) == (1, ["background_ignored"])
+    assert "lid" in result.geometry.walls
+
+
+SHELL, HOLE = [[0, 0], [4, 0], [4, 4], [0, 4], [0, 0]], [[1, 1], [2, 1], [2, 2], [1, 1]]
+FEATURE = {
+    "type": "Feature",
+    "properties": None,
+    "geometry": {"type": "Polygon", "coordinates": [SHELL, HOLE]},
+}
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a.wkt", "POLYGON ((0 0, 4 0, 4 4, 0 4, 0 0), (1 1, 2 1, 2 2, 1 1))"),
+        (
+            "a.txt",
+            "SRID=0;MULTIPOLYGON Z (((0 0 1, 4 0 1, 4 4 1, 0 4 1, 0 0 1), "
+            "(1 1 1, 2 1 1, 2 2 1, 1 1 1)))",
+        ),
+        ("a.geojson", json.dumps({"type": "FeatureCollection", "features": [FEATURE]})),
+    ],
+)
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_wkt_and_geojson(name, text, encoding):
+    assert_measures(read_bytes(text.encode(encoding), name), 15.5, holes=1)
+
+
+USES = "".join(f'<g id="g{k + 1}">' + f'<use href="#g{k}"/>' * 10 + "</g>" for k in range(12))
+
+
+@pytest.mark.parametrize(
+    ("name", "data", "code"),
+    [
+        (
+            "a.svg",
+            b'<!DOCTYPE svg [<!ENTITY a "text">]>' + svg("<text>&a;</text>"),
+            "unreadable_file",
+        ),
+        ("a.svg", svg('<circle id="g0" r="1"/>' + USES), "file_too_large"),
+        ("a.svg", svg('<g id="a"><use href="#a"/></g>'), "file_too_large"),
+        ("a.svg", svg("<g>" * 500 + "</g>" * 500), "file_too_large"),
+        ("a.svg", svg('<path d="M0 0L1"/>'), "unreadable_file"),
+        ("a.wkt", b"GEOMETRYCOLLECTION(" * 100_000, "file_too_large"),
+        ("a.wkt", b"CURVEPOLYGON(CIRCULARSTRING(0 0, 2 0, 0 0))", "unsupported_format"),
+        ("a.geojson", b'{"type": "Point", "coordinates": [0, 0]}', "empty_file"),
+        ("a.dwg", b"AC1032", "unsupported_format"),
+        ("a.dxf", b"", "empty_file"),
+        ("a.csv", b"0,0\n" * 12_500_001, "file_too_large"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_refusals(name, data, code):
+    with pytest.raises(ductwise.InputError) as refusal:
+        read_bytes(data, name)
+    assert refusal.value.code == code
