@@ -68,7 +68,8 @@ def test_readings_and_uncertainties(tmp_path):
     [run] = read(
         tmp_path,
         "id,Re,T_in,T_out,T_wall @ 10 mm [°C],T_wall [K] @ 0.04 m,"
-        "uncertainty.wall_temperature [°C],uncertainty.relative_flow [%]\n#1,500,300,310,40,320,0.3,2\n",
+        "uncertainty.wall_temperature [°C],uncertainty.relative_flow [%]\n"
+        "#1,500,300,310,40,320,0.3,2\n",
     )
     assert run["id"] == "#1"
     assert run["wall_temperature"] == [

@@ -96,7 +96,7 @@ def _from_table(table: Table, skipped: list[str]) -> list[Fields]:
     if rows and (units := _units(rows[0], columns)) is not None:
         columns |= {k: replace(columns[k], unit=unit) for k, unit in units.items()}
         rows = rows[1:]
-    runs = []
+    runs: list[Fields] = []
     for line, cells in rows:
         if line == rows[-1].line and str(cells[0]).casefold().rstrip(":") in SUMMARIES and runs:
             skipped.append(f"line {line} ({cells[0]})")
