@@ -1,7 +1,7 @@
 """Fluid and solid together: a heat sink's unit cell, or a thick tube."""
 
 import time
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import Field
 
@@ -10,11 +10,15 @@ from ductwise.channels.medium import FluidProperties, Medium
 from ductwise.channels.request import FilledChannel, Heat
 from ductwise.flow import FlowInput
 from ductwise.fluid import Temperature
+from ductwise.pictures import Drawable
 from ductwise.schema import Output, parse
 from ductwise.section_summary import Geometry
 from ductwise.solid import SolidField
 from geometry.errors import Notice
 from geometry.fields import NotBoolean
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 class ConjugateRequest(FlowInput, FilledChannel):
@@ -49,7 +53,7 @@ class AxialProfiles(Output):
     heat_flux: list[float] = Field(description="Mean flux from the solid into the fluid, in W/m².")
 
 
-class ConjugateResult(Output):
+class ConjugateResult(Output, Drawable):
     """Temperatures of fluid and solid along one channel."""
 
     geometry: Geometry = Field(description="The section's properties.")
@@ -70,6 +74,11 @@ class ConjugateResult(Output):
     error: float = Field(description="Estimated relative error of the rises and of Nu_mean.")
     solver: Solver = Field(description="Convergence to 0.5%, and cost.")
     warnings: list[Notice] = Field(description="What to know about this answer.")
+
+    def _draw(self) -> "Figure":
+        from ductwise.pictures.along import draw_axial
+
+        return draw_axial(self.profiles)
 
 
 def conjugate(section: Any = None, **options: Any) -> ConjugateResult:

@@ -1,5 +1,6 @@
-"""A mesh of small straight triangles on which other programs can draw a field."""
+"""Results as they are shown: a mesh of small straight triangles, and digits that mean something."""
 
+import math
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -24,6 +25,16 @@ def display_mesh(section: Section, sampled: "sampling.DisplayMesh") -> dict[str,
     """The fields of a `DisplayMesh`."""
     points = coordinates(section.origin + section.size * sampled.points)
     return {"points": points.tolist(), "triangles": sampled.triangles.tolist()}
+
+
+def supported(value: float, error: float) -> str:
+    """The value to the decimal place that its relative error reaches, ten digits at most."""
+    if not value:
+        return "0"
+    magnitude = math.floor(math.log10(abs(value)))
+    place = math.floor(math.log10(abs(value) * max(error, 1e-16))) + 1
+    digits = min(max(magnitude - place + 1, 1), 10)
+    return f"{value:#.{digits}g}".replace(".e", "e").rstrip(".")
 
 
 def rounded(values: np.ndarray) -> Any:

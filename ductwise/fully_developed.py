@@ -1,19 +1,25 @@
 """Fully developed flow and heat transfer: the exact numbers beside the compact models."""
 
 import math
+import os
 import time
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
-from pydantic import Field
+from pydantic import Field, PrivateAttr
 
 from ductwise.accuracy import Solver, report
 from ductwise.ducts import DuctRequest, prepare
 from ductwise.estimates import EstimateRequest, Models, apply_models
+from ductwise.field_output import Fields, describe_fields
+from ductwise.pictures import Drawable
 from ductwise.schema import Output, parse
 from ductwise.section_summary import Geometry
 from ductwise.slip import SlipLengths
-from geometry.errors import Notice
+from geometry.errors import InputError, Notice
 from geometry.fields import NotBoolean
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 class SolveRequest(DuctRequest, EstimateRequest):
@@ -29,6 +35,9 @@ class SolveRequest(DuctRequest, EstimateRequest):
     )
     peclet: Annotated[float, Field(ge=1e-6, le=1e12), NotBoolean] | None = Field(
         None, description="Péclet number Re·Pr on Dh; Nu_T then includes axial conduction."
+    )
+    fields: bool = Field(
+        False, description="Also return the fields on a display mesh, and profiles along the walls."
     )
 
 
@@ -66,7 +75,7 @@ class Flow(Output):
     )
 
 
-class SolveResult(Output):
+class SolveResult(Output, Drawable):
     """Exact numbers beside the compact models' estimates."""
 
     geometry: Geometry = Field(description="The section's properties.")
@@ -76,6 +85,27 @@ class SolveResult(Output):
     slip: SlipLengths | None = Field(description="The slip that was applied, if any.")
     solver: Solver = Field(description="Convergence and cost.")
     warnings: list[Notice] = Field(description="What to know about this answer.")
+    fields: Fields | None = Field(description="The fields, if they were asked for.")
+    _request: SolveRequest | None = PrivateAttr(None)
+
+    def write_vtu(self, path: str | os.PathLike[str]) -> None:
+        """Save the fields for ParaView."""
+        self._fields().write_vtu(path)
+
+    def _draw(self) -> "Figure":
+        from ductwise.pictures.sections import draw_fields
+
+        return draw_fields(self._fields(), self.exact, self.geometry.unit)
+
+    def _fields(self) -> Fields:
+        """Solving again costs less than every answer keeping its mesh."""
+        if self.fields is None and self._request is not None:
+            return solve(**dict(self._request) | {"fields": True})._fields()
+        if self.fields is None:
+            raise InputError(
+                "nothing_to_draw", "This answer has no fields. Solve with fields=True."
+            )
+        return self.fields
 
 
 def solve(section: Any = None, **options: Any) -> SolveResult:
@@ -112,7 +142,7 @@ def solve(section: Any = None, **options: Any) -> SolveResult:
     notices += _physics_notices(request, bool(duct.slip_length), exact)
     error = max(number.error for number in numbers.values())
     solver = report(solution.space, error, request.tolerance, started, notices)
-    return SolveResult(
+    result = SolveResult(
         geometry=geometry,
         exact=exact,
         flow=flow,
@@ -120,7 +150,10 @@ def solve(section: Any = None, **options: Any) -> SolveResult:
         slip=problem.slip,
         solver=solver,
         warnings=notices,
+        fields=describe_fields(problem, solution) if request.fields else None,
     )
+    result._request = request
+    return result
 
 
 def _physics_notices(request: SolveRequest, slides: bool, exact: Exact) -> list[Notice]:

@@ -1,7 +1,7 @@
 """The Graetz eigenmodes of the T condition."""
 
 import time
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
 from pydantic import Field
@@ -9,11 +9,15 @@ from pydantic import Field
 from ductwise.accuracy import Solver, report
 from ductwise.display import DisplayMesh, display_mesh, rounded
 from ductwise.ducts import DuctRequest, prepare
+from ductwise.pictures import Drawable
 from ductwise.schema import Output, parse
 from ductwise.section_summary import Geometry
 from ductwise.slip import SlipLengths
-from geometry.errors import Notice
+from geometry.errors import InputError, Notice
 from geometry.fields import NotBoolean
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 TOLERANCE = 1e-6
 COEFFICIENT_TOLERANCE = 1e-7
@@ -38,7 +42,7 @@ class ModeShapes(DisplayMesh):
     )
 
 
-class ModesResult(Output):
+class ModesResult(Output, Drawable):
     """The bulk temperature over its inlet value is Σ coefficient·exp(−eigenvalue·x*)."""
 
     geometry: Geometry = Field(description="The section's properties.")
@@ -58,6 +62,13 @@ class ModesResult(Output):
         "coefficients, and 1e-4 in the later eigenvalues."
     )
     warnings: list[Notice] = Field(description="What to know about this answer.")
+
+    def _draw(self) -> "Figure":
+        if self.shapes is None:
+            raise InputError("nothing_to_draw", "This answer has no shapes. Ask with shapes=True.")
+        from ductwise.pictures.sections import draw_modes
+
+        return draw_modes(self.shapes, self.eigenvalues, self.geometry.unit)
 
 
 def modes(section: Any = None, **options: Any) -> ModesResult:

@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field
 
 from ductwise.accuracy import Solver, report
 from ductwise.ducts import DuctRequest, prepare
+from ductwise.pictures import Drawable
 from ductwise.schema import Output, listed, parse
 from ductwise.section_summary import Geometry
 from ductwise.slip import SlipLengths
@@ -15,6 +16,8 @@ from geometry.errors import Notice
 from geometry.fields import NotBoolean
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from fem.entrance import Curves
 
 TOLERANCE = 1e-3
@@ -54,7 +57,7 @@ class HeatInputCurve(EntranceCurve):
     )
 
 
-class EntranceResult(Output):
+class EntranceResult(Output, Drawable):
     """Local and mean Nu for the three wall conditions."""
 
     geometry: Geometry = Field(description="The section's properties.")
@@ -68,6 +71,11 @@ class EntranceResult(Output):
     slip: SlipLengths | None = Field(description="The slip that was applied, if any.")
     solver: Solver = Field(description="Convergence to 1e-3, and cost.")
     warnings: list[Notice] = Field(description="What to know about this answer.")
+
+    def _draw(self) -> "Figure":
+        from ductwise.pictures.along import draw_entrance
+
+        return draw_entrance(self)
 
 
 def entrance(section: Any = None, **options: Any) -> EntranceResult:

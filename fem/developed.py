@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from fem.adaptive import converge
-from fem.arrays import Reals
+from fem.arrays import Reals, dot
 from fem.discretisation import Discretisation
 from fem.duct import Duct
 from fem.flow import Flow, friction_number, solve_flow
@@ -39,6 +39,16 @@ class Developed:
     profile: Profile
     fields: Fields
     space: Space
+
+    def scaled_fields(self, duct: Duct) -> list[Reals]:
+        """u/ū, and under H1, H2 and T the temperature as (T − T_bulk)/(T_wall − T_bulk)."""
+        space, fields = self.space, self.fields
+        bulk = space.load(space.weights * space.values(fields.velocity)) / duct.area
+        wall = space.wall_load(space.facets_on(duct.heated)) / duct.heated_perimeter
+        # Under H2 the field is not counted from the wall, which lies a jump beyond the fluid on it.
+        h2_wall = dot(fields.h2, wall) - duct.jump_length / duct.heated_perimeter
+        below_wall = fields.h1, fields.h2 - h2_wall * space.one, fields.t
+        return [fields.velocity, *(space.one - f / (dot(f, bulk) or 1) for f in below_wall)]
 
 
 def solve_developed(

@@ -140,8 +140,8 @@ def _judge_open(chains: Chains, regions: list[Region]) -> list[Notice]:
         )
         raise InputError(
             "open_outline",
-            f"The outline is open at {place(where)}{gap}. Gaps up to {WIDEST_GAP * chains.size:.3g} "
-            "are closed; join the ends in the drawing, or choose the outline's layer.",
+            f"The outline is open at {place(where)}{gap}. Gaps up to "
+            f"{WIDEST_GAP * chains.size:.3g} are closed; join the ends, or choose a layer.",
             (where.real, where.imag),
         )
     where = complex(ends[2 * lengths.argmax()])

@@ -48,7 +48,7 @@ def _wide(data: bytes) -> str | None:
 
 
 def _legacy(data: bytes) -> str:
-    """No file names its code page, but only µ, ° and names depend on it: digits are alike in all."""
+    """No file names its code page, but only µ, ° and names depend on it: digits are alike."""
     if _FOREIGN_WORD.search(data):
         from charset_normalizer import from_bytes
 
