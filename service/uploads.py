@@ -1,32 +1,24 @@
 """In a worker: the section of a drawing that was sent as a form's file, or as the whole body."""
 
-from typing import Annotated, Any
+from typing import Any
 
 from pydantic import Field
 
+from ductwise.importing import DrawingOptions, read_bytes
 from ductwise.schema import parse
 from geometry.errors import InputError
-from geometry.fields import Input
-from geometry.units import Unit
 from service.work import Reply
 
 
-class ImportOptions(Input):
-    """What to take from a drawing."""
+class ImportOptions(DrawingOptions):
+    """What to take from a drawing, and its name."""
 
     filename: str | None = Field(
         None, max_length=1000, description="Tells the format by its ending; a form has its own."
     )
-    unit: Unit | None = Field(None, description="Unit of the drawing's coordinates.")
-    layer: str | None = Field(None, description="Read only this layer.")
-    region: Annotated[int, Field(ge=0)] | None = Field(
-        None, description="Which of several regions: its index, the largest being 0."
-    )
 
 
 def import_drawing(content_type: str, query: dict[str, Any], body: bytes) -> Reply:
-    from ductwise.importing import read_bytes
-
     if content_type.lower().startswith("multipart/"):
         body, fields = _form(content_type, body)
         query = fields | query

@@ -15,7 +15,9 @@ FlatRow = dict[str, Any]
 
 SECTION_FIELDS = tuple(dict.fromkeys(f for shape in SHAPES.values() for f in shape.model_fields))
 SLIP_FIELDS = tuple(Slip.model_fields)
-OPTION_FIELDS = tuple(f for f in SolveRequest.model_fields if f not in ("section", "slip"))
+OPTION_FIELDS = tuple(
+    f for f in SolveRequest.model_fields if f not in ("section", "slip", "fields")
+)
 INPUTS = (*SECTION_FIELDS, *OPTION_FIELDS, *SLIP_FIELDS)
 
 SCALES = ("Dh", "sqrtA")

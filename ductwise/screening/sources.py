@@ -17,7 +17,6 @@ from ductwise.screening.sweep import checked_sweep, too_many_items
 from geometry.errors import InputError
 
 JSON_LINES = (".jsonl", ".ndjson")
-DRAWINGS = (".dxf", ".svg", ".csv", ".tsv", ".txt", ".dat", ".xlsx", ".wkt", ".geojson", ".json")
 
 
 class Source(NamedTuple):
@@ -103,6 +102,8 @@ def _json_lines(path: Path) -> Iterator[Item]:
 
 
 def _folder(folder: Path) -> list[Item]:
+    from geometry.readers.formats import ENDINGS
+
     def natural(path: Path) -> list[Any]:
         parts = re.split(r"([0-9]+)", path.name.lower())
         return [int(part) if index % 2 else part for index, part in enumerate(parts)]
@@ -110,11 +111,11 @@ def _folder(folder: Path) -> list[Item]:
     files = [
         path
         for path in sorted(folder.iterdir())
-        if path.suffix.lower() in DRAWINGS and not path.name.startswith((".", "~$"))
+        if path.suffix.lower() in (*ENDINGS, ".json") and not path.name.startswith((".", "~$"))
         if path.is_file()
     ]
     if not files:
-        raise InputError("no_items", f"{folder} holds no drawings ({', '.join(DRAWINGS)}).")
+        raise InputError("no_items", f"{folder} holds no drawings ({', '.join(ENDINGS)}).")
     return [_drawing(path) for path in sorted(files, key=natural)]
 
 

@@ -4,14 +4,15 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from rich import box
 from rich.console import RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from ductwise.display import supported
+from service.cli.channel_report import conjugate_tables, rating_tables, reduction_tables
+from service.cli.tables import Answer, cell, new_table
 from service.cli.terminal import console, printable
 
-Answer = dict[str, Any]
 SUBMODELS = ("upper", "middle", "lower", "ellipse")
 
 
@@ -20,71 +21,41 @@ def print_report(answer: Answer) -> None:
     output = console()
     rest = {name: block for name, block in answer.items() if name != "warnings"}
     solver = rest.pop("solver", None)
-    for tables in (_geometry, _exact, _models, _entrance, _modes):
+    rest.pop("fields", None)
+    of_channels = (conjugate_tables, rating_tables, reduction_tables)
+    for tables in (_geometry, _exact, _models, _entrance, _modes, *of_channels):
         for table in tables(rest):
             output.print(table, "")
     for table in _blocks("", rest):
         output.print(table, "")
     if solver:
         output.print(Text(_solver_line(solver), "dim"))
-    for notice in answer.get("warnings", []):
+    of_runs = [
+        {**notice, "message": f"Run {run['id'] or number}: {notice['message']}"}
+        for number, run in enumerate(answer.get("runs", []), 1)
+        for notice in run["warnings"]
+    ]
+    for notice in (*answer.get("warnings", []), *of_runs):
         line = printable(f"{notice['message']} [{notice['code']}]")
         output.print(Text.assemble(("Warning: ", "yellow"), line), soft_wrap=True)
 
 
-def supported(value: float, error: float) -> str:
-    """The value to the decimal place that its relative error reaches, ten digits at most."""
-    if not value:
-        return "0"
-    magnitude = math.floor(math.log10(abs(value)))
-    place = math.floor(math.log10(abs(value) * max(error, 1e-16))) + 1
-    digits = min(max(magnitude - place + 1, 1), 10)
-    return f"{value:#.{digits}g}".replace(".e", "e").rstrip(".")
-
-
-def _table(title: str, *columns: str) -> Table:
-    table = Table(
-        title=Text(title, "bold") if title else None,
-        title_justify="left",
-        box=box.SIMPLE_HEAD,
-        show_edge=False,
-        show_header=any(columns),
-        pad_edge=False,
-        min_width=len(title),
-    )
-    for column in columns:
-        table.add_column(column, overflow="fold")
-    return table
-
-
-def _cell(value: Any) -> str:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, float):
-        return f"{value:.6g}"
-    if isinstance(value, list):
-        return ", ".join(map(_cell, value[:12])) + (", …" if value[12:] else "")
-    if isinstance(value, dict):
-        return ", ".join(f"{key} {_cell(item)}" for key, item in value.items() if item is not None)
-    return "-" if value is None else printable(str(value))
-
-
 def _geometry(answer: Answer) -> Iterator[RenderableType]:
     if geometry := answer.pop("geometry", None):
-        unit, table = geometry["unit"], _table("Section", "", "")
+        unit, table = geometry["unit"], new_table("Section", "", "")
         table.add_row("Area", f"{geometry['area']:.7g} {unit}²")
         table.add_row("Perimeter", f"{geometry['perimeter']:.7g} {unit}")
         if geometry["heated_perimeter"] != geometry["perimeter"]:
             table.add_row("Heated perimeter", f"{geometry['heated_perimeter']:.7g} {unit}")
         table.add_row("Hydraulic diameter", f"{geometry['hydraulic_diameter']:.7g} {unit}")
         table.add_row("I_p/A²", f"{geometry['polar_moment_star']:.7g}")
-        table.add_row("Walls", _cell(geometry["walls"]))
+        table.add_row("Walls", cell(geometry["walls"]))
         yield table
 
 
 def _exact(answer: Answer) -> Iterator[RenderableType]:
     if "models" in answer and (exact := answer.pop("exact", None)):
-        table = _table("", "Exact", "on Dh", "on √A", "error")
+        table = new_table("", "Exact", "on Dh", "on √A", "error")
         for name, number in exact.items():
             error = number["error"]
             values = (supported(number[scale], error) for scale in ("Dh", "sqrtA"))
@@ -95,7 +66,7 @@ def _exact(answer: Answer) -> Iterator[RenderableType]:
 def _models(answer: Answer) -> Iterator[RenderableType]:
     if models := answer.pop("models", None):
         sadeghi, solved = models["sadeghi"], models["bahrami"]["deviation"] is not None
-        table = _table("", "Model", "on Dh", "on √A", *["deviation"] * solved, "")
+        table = new_table("", "Model", "on Dh", "on √A", *["deviation"] * solved, "")
         rows = [(f"Nu_H1 Sadeghi {name}", sadeghi[name], name) for name in SUBMODELS]
         for label, model, name in (*rows, ("fRe Bahrami", models["bahrami"], "")):
             marks = ", ".join(mark for mark in ("selected", "closest") if sadeghi[mark] == name)
@@ -109,12 +80,12 @@ def _entrance(answer: Answer) -> Iterator[RenderableType]:
         return
     curves = {name: answer.pop(name) for name in ("T", "H1", "H2")}
     columns = [(name, kind) for name in curves for kind in ("local", "mean")]
-    table = _table("Nu on Dh", "x*", *map(" ".join, columns))
+    table = new_table("Nu on Dh", "x*", *map(" ".join, columns))
     for k, position in enumerate(answer.pop("x_star")):
         values = (supported(curves[name][kind][k], curves[name]["error"]) for name, kind in columns)
         table.add_row(f"{position:.4g}", *values)
     yield table
-    table = _table("", "Condition", "fully developed", "entrance length x*", "error")
+    table = new_table("", "Condition", "fully developed", "entrance length x*", "error")
     for name, curve in curves.items():
         error = curve["error"]
         developed = supported(curve["fully_developed"], error)
@@ -127,7 +98,7 @@ def _modes(answer: Answer) -> Iterator[RenderableType]:
     if not set(names) <= set(answer):
         return
     answer.pop("shapes", None)
-    table = _table("", "Mode", "eigenvalue", "coefficient", "error")
+    table = new_table("", "Mode", "eigenvalue", "coefficient", "error")
     modes = zip(*map(answer.pop, names), strict=True)
     for number, (eigenvalue, error, coefficient, doubt) in enumerate(modes, 1):
         places = -math.floor(math.log10(min(max(doubt, 1e-10), 1e-2))) - 1
@@ -145,9 +116,9 @@ def _blocks(title: str, block: Answer) -> Iterator[RenderableType]:
     series = {name: value for name, value in block.items() if _is_series(value)}
     inner = {name: value for name, value in block.items() if _is_block(value)}
     if plain := [name for name in block if name not in series and name not in inner]:
-        table = _table(title, "", "")
+        table = new_table(title, "", "")
         for name in plain:
-            table.add_row(name, _cell(block[name]))
+            table.add_row(name, cell(block[name]))
         yield table
     for length in dict.fromkeys(map(len, series.values())):
         columns = {name: values for name, values in series.items() if len(values) == length}
@@ -179,9 +150,9 @@ def _alike(records: list[Any]) -> bool:
 
 
 def _records(title: str, records: list[Answer]) -> Table:
-    table = _table(title, *records[0])
+    table = new_table(title, *records[0])
     for record in records:
-        table.add_row(*map(_cell, record.values()))
+        table.add_row(*map(cell, record.values()))
     return table
 
 

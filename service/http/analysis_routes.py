@@ -6,7 +6,7 @@ from ductwise.correlations import Catalogue, catalogue
 from service import work
 from service.analyses import ANALYSES, Analysis
 from service.catalogue import ShapeCatalogue, shape_catalogue
-from service.http.dispatch import answer
+from service.http.dispatch import PlainRoute, answer
 from service.http.document import json_body, operation
 
 
@@ -34,13 +34,17 @@ def add_routes(router: APIRouter) -> None:
 
 
 def _add_analysis(router: APIRouter, analysis: Analysis) -> None:
-    @router.post(
+    async def route(request: Request) -> Response:
+        return await answer(request, work.analyse, analysis.name, check=work.check)
+
+    router.add_api_route(
         f"/v1/{analysis.name}",
+        route,
+        methods=["POST"],
         name=analysis.name,
         summary=analysis.summary,
         description=analysis.description,
         tags=["Analyses"],
+        route_class_override=PlainRoute,
         **operation(analysis.result, json_body(analysis.request, analysis.name)),
     )
-    async def route(request: Request) -> Response:
-        return await answer(request, work.analyse, analysis.name, check=work.check)

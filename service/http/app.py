@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import gc
 from collections.abc import AsyncIterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
@@ -15,7 +16,7 @@ from starlette.middleware.cors import CORSMiddleware
 from ductwise.problems import Failure, problem, problem_of
 from ductwise.schema import invalid_request
 from geometry.errors import InputError
-from service.http import analysis_routes, document, screening_routes, service_routes
+from service.http import analysis_routes, document, import_routes, screening_routes, service_routes
 from service.http.dispatch import Dispatcher, respond
 from service.http.metrics import Metrics
 from service.http.middleware import Gate, Observer
@@ -23,7 +24,7 @@ from service.jobs.runner import Jobs
 from service.settings import Settings
 from service.work import refusal
 
-ROUTES = (analysis_routes, screening_routes, service_routes)
+ROUTES = (analysis_routes, import_routes, screening_routes, service_routes)
 
 
 def create_app(settings: Settings) -> FastAPI:
@@ -31,6 +32,7 @@ def create_app(settings: Settings) -> FastAPI:
         lifespan=_lifespan,
         docs_url=None,
         redoc_url=None,
+        telemetry={"tracing": False, "metrics": False, "logs": False},
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.settings, app.state.metrics = settings, Metrics()
@@ -65,6 +67,7 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
         pool = stack.enter_context(contextlib.closing(dispatcher.pool))
         await asyncio.to_thread(pool.wait_until_warm)
         state.jobs = jobs = stack.enter_context(contextlib.closing(Jobs(settings)))
+        gc.freeze()
         watch = state.metrics.watch
         watch("workers", "Worker processes for requests.", lambda: pool.workers)
         watch("workers_replaced", "Those replaced since the start.", lambda: pool.replaced)

@@ -5,6 +5,7 @@ import contextlib
 from collections.abc import AsyncIterator, Callable, Iterator
 from typing import Any
 
+from fastapi.routing import APIRoute
 from starlette.requests import Request
 from starlette.responses import Response
 
@@ -53,6 +54,13 @@ class Dispatcher:
                     if isinstance(refused, work.Reply) and task.cancel():
                         return refused
             return await answer
+
+
+class PlainRoute(APIRoute):
+    """For an endpoint that takes only the request: resolving no parameters has its cost too."""
+
+    def get_route_handler(self) -> Any:
+        return self.endpoint
 
 
 def respond(reply: work.Reply) -> Response:

@@ -34,4 +34,7 @@ def add_routes(router: APIRouter) -> None:
     ) -> Response:
         content_type = request.headers.get("content-type", "")
         query = options.model_dump(exclude_none=True)
+        # Text that is typed, as in Swagger UI, has no name; its content tells its format.
+        if content_type.startswith("text/"):
+            query.setdefault("filename", "typed.txt")
         return await answer(request, import_drawing, content_type, query)

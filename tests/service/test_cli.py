@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 
 import ductwise
+from ductwise.display import supported
 from service.analyses import ANALYSES, examples
 from service.cli import run
-from service.cli.report import supported
 from tests.service.running import COMMAND, environment
 
 SQUARE = {"type": "rectangle", "width": 1, "height": 1}
@@ -68,7 +68,7 @@ def test_each_command_prints_its_example_and_its_help(ductwise_says, name):
     Path("request.json").write_text(json.dumps(request))
     status, out, err = ductwise_says(f"{name} request.json")
     assert (status, err) == (0, "")
-    assert "Hydraulic diameter" in out and "{" not in out
+    assert "Hydraulic diameter" in out and "{" not in out and out.count("\n") < 120
     status, out, _ = ductwise_says(f"{name} --help")
     assert status == 0 and "Usage" in out
 
