@@ -62,9 +62,7 @@ def main() -> None:
             finished.result()
         elapsed = time.perf_counter() - started
     median, slow = statistics.median(seconds), statistics.quantiles(seconds, n=100)[98]
-    print(
-        f"{len(seconds) / elapsed:.0f} requests/s; median {median:.3f} s, 99% in {slow:.3f} s"
-    )
+    print(f"{len(seconds) / elapsed:.0f} requests/s; median {median:.3f} s, 99% in {slow:.3f} s")
     print(f"Not answered as expected: {dict(lost) or 'none'}")
     sys.exit(dict(lost) not in ({}, {"worker_crashed": 1}))
 

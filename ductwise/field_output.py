@@ -22,7 +22,7 @@ FIELD_NAMES = ("velocity", "temperature_H1", "temperature_H2", "temperature_T")
 
 
 class WallProfile(Output):
-    """One unbroken stretch of a wall, walked with the fluid on the left. Values are dimensionless."""
+    """One unbroken stretch of a wall, walked with the fluid on the left."""
 
     name: str = Field(description="The wall's name; several stretches may share it.")
     heated: bool = Field(description="False for an adiabatic wall.")

@@ -32,7 +32,7 @@ class CellMesh:
     """Likewise, whether it parts the fluid from the heated solid."""
 
 
-def mesh_cell(cell: Cell, depths: list[float]) -> CellMesh:
+def mesh_cell(cell: Cell, depth: float) -> CellMesh:
     """Mesh each region alone, cut the walls that they share alike, and glue them together."""
     sections = [cell.channel, *(part.region for part in cell.parts)]
     fluid, *solids = meshes = [_coarse(section) for section in sections]
@@ -56,7 +56,7 @@ def mesh_cell(cell: Cell, depths: list[float]) -> CellMesh:
     walls += [""] * (len(glued.curves) - len(walls))
     grading = Grading(glued)
     grading.grade_vertices(glued.reentrant([s.outline.angles for s in sections]))
-    grade_walls(grading, lambda edge: walls[edge] == WETTED, depths)
+    grade_walls(grading, lambda edge: walls[edge] == WETTED, depth)
     mesh = grading.mesh(Bends.of(glued))
     region = np.array([glued.region_of[triangle[:2]] for triangle in grading.parents])
     return CellMesh(

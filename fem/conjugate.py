@@ -19,7 +19,7 @@ from fem.order_comparison import raise_order
 from fem.reduction import Basis, shifts
 from fem.skeleton import Skeleton
 from fem.space import Space
-from fem.wall_layers import wall_depths
+from fem.wall_layers import first_depth
 from geometry.cells import Cell
 from geometry.section import Section
 
@@ -130,7 +130,7 @@ def solve_conjugate(
 ) -> ConjugateSolution:
     """`conductivity_ratio` is solid over fluid, `peclet` is Re·Pr, and `length` is over Dh."""
     diameter = Duct.of(section).hydraulic_diameter
-    regions = mesh_cell(cell, wall_depths(diameter, max(length / peclet / 100, 1e-8)))
+    regions = mesh_cell(cell, first_depth(diameter, max(length / peclet / 100, 1e-8)))
 
     def solve(space: Space) -> tuple[_Reduced, Reals]:
         reduced = _reduce(

@@ -21,7 +21,7 @@ from fem.order_comparison import raise_order
 from fem.reduction import Basis, shifts
 from fem.skeleton import Skeleton
 from fem.space import Space
-from fem.wall_layers import grade_walls, wall_depths
+from fem.wall_layers import first_depth, grade_walls
 
 DEVELOPED_WITHIN = 1.05
 # What comparing orders cannot see: the power law next to the inlet, and the corners' last layers.
@@ -53,14 +53,14 @@ def solve_entrance(duct: Duct, x_star: Reals, tolerance: float) -> Entrance:
     nearest = first / (8 * max(first / 1e-6, 1) ** (1 / 3))
     diameter = duct.hydraulic_diameter
     slip = 8 * duct.slip_length / diameter
-    depths = wall_depths(diameter, nearest, slip / (1 + slip))
-    plan = Discretisation(duct, UNSEEN_ERROR, fewest_elements=8)
-    # The boundary layer thickens toward a corner, where the flow is slow.
-    plan.depths = np.maximum(
-        plan.depths, (plan.corners.strength > 0.1) * (1.4 * (len(depths) // 2))
-    )
+    depth = first_depth(diameter, nearest, slip / (1 + slip))
+    plan = Discretisation(duct, UNSEEN_ERROR, fewest_elements=10)
+    # The boundary layer thickens toward a corner, where the flow is slow, and fills a sharp one.
+    sharpness = np.log(np.clip(plan.corners.exponent / 2.5, 1, 10))
+    needed = 1.7 * math.ceil(math.log(0.15 * diameter / depth, 30)) + 1.5 * sharpness
+    plan.depths = np.maximum(plan.depths, (plan.corners.strength > 0.1) * needed)
     grading = plan.grading()
-    grade_walls(grading, lambda edge: duct.heated[edge], depths)
+    grade_walls(grading, lambda edge: duct.heated[edge], depth)
 
     def solve(space: Space) -> tuple[dict[str, Curves], Reals]:
         curves = _curves(duct, space, x_star, nearest)

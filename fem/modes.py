@@ -71,9 +71,9 @@ def _solve_on(space: Space, duct: Duct, leniency: Reals) -> tuple[Spectrum, Flow
     walls = thermal_walls(duct, space)
     bulk = space.load(flow.weights)
     inverse = operator.inverse(walls)
-    lowest = lowest_eigenpair(operator, walls, inverse, flow.weights, inverse(bulk), 1e-5)
+    lowest = lowest_eigenpair(operator, walls, inverse, flow.weights, inverse(bulk), 1e-6)
     # Just below the lowest eigenvalue, which spreads the close ones of a slot apart.
-    shift = 0.998 * lowest.value
+    shift = 0.9999 * lowest.value
     shifted = operator.shifted(-shift * flow.weights).inverse(walls)
     values, shapes = _lowest_modes(space, shifted, shift, flow.weights, len(leniency) + SPARE)
     _gather_coefficients(values, shapes, bulk)

@@ -1,38 +1,34 @@
 """Thin layers of elements along heated walls, for the thermal boundary layer."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from itertools import pairwise
 
 from fem.grading import Grading
 from fem.triangulation import Side
 from geometry.curves import cross
 
-DEPTH_RATIO = 3.0
+# From one layer to the next, at most.
+GROWTH = 3.0
 
 
-def wall_depths(diameter: float, x_star: float, slip_velocity: float = 0.0) -> list[float]:
-    """Rising depths that resolve the boundary layer at x*: Lévêque's, or a sliding plug's."""
+def first_depth(diameter: float, x_star: float, slip_velocity: float = 0.0) -> float:
+    """The depth of the boundary layer at x*: Lévêque's, or that of a sliding plug."""
     thickness = x_star ** (1 / 3)
     if slip_velocity:
         thickness = min(thickness, 2 * math.sqrt(x_star / slip_velocity))
-    depths = [min(1.3 * thickness, 0.1)]
-    while depths[-1] < 0.06:
-        depths.append(depths[-1] * DEPTH_RATIO)
-    return [diameter * depth for depth in depths]
+    return diameter * min(1.3 * thickness, 0.1)
 
 
-def grade_walls(
-    grading: Grading, is_graded: Callable[[int], bool], depths: Sequence[float]
-) -> None:
-    """Cut a layer at each depth along the chosen edges of the section, where there is room."""
+def grade_walls(grading: Grading, is_graded: Callable[[int], bool], depth: float) -> None:
+    """Cut the triangles on the chosen edges of the section into layers that grow from `depth`."""
     left, walls = grading.left, grading.walls
     on_wall = {vertex for side, edge in walls.items() if is_graded(edge) for vertex in side}
     for a, b in list(left):
         across = (a, b) not in walls or not is_graded(walls[a, b])
         if across and a in on_wall and b in on_wall and (a, b) in left:
             grading.split(a, b, 0.5)
-    chains = _cut_spokes(grading, on_wall, depths)
+    chains = _cut_spokes(grading, on_wall, depth)
     touching = [
         (a, b, c, parent)
         for (a, b), (c, parent) in left.items()
@@ -44,9 +40,7 @@ def grade_walls(
         _ladder(grading, chains[a, c], chains[b, c] if b in on_wall else chains[a, b], parent)
 
 
-def _cut_spokes(
-    grading: Grading, on_wall: set[int], depths: Sequence[float]
-) -> dict[Side, list[int]]:
+def _cut_spokes(grading: Grading, on_wall: set[int], depth: float) -> dict[Side, list[int]]:
     """The vertices along each side that leaves the wall, both ends included."""
     points, walls = grading.points, grading.walls
     spokes = grading.leaving(on_wall)
@@ -58,7 +52,9 @@ def _cut_spokes(
             heights[c] = min(heights[c], cross(base, points[c] - points[a]) / abs(base))
     chains = {}
     for _, start, end in spokes:
-        cuts = [depth / heights[end] for depth in depths if 1.7 * depth < heights[end]]
+        thinnest = depth / heights[end]
+        count = math.ceil(math.log(1 / thinnest, GROWTH)) if thinnest < 0.6 else 0
+        cuts = [thinnest ** (1 - k / count) for k in range(count)]
         chain = chains[start, end] = [start, *range(len(points), len(points) + len(cuts)), end]
         points += [points[start] + cut * (points[end] - points[start]) for cut in cuts]
         for ordered in (chain, chain[::-1]):

@@ -234,7 +234,6 @@ def _check_chords(outline: Outline) -> None:
     reason = shapely.is_valid_reason(polygon)
     spot = re.search(r"\[(\S+) (\S+)\]", reason)
     where = complex(float(spot[1]), float(spot[2])) if spot else outline.pieces[0].start
-    where = complex(round(where.real, 9), round(where.imag, 9))  # undoes the nudge
     if "outside" in reason:
         raise Flaw("hole_outside", "The hole at {} is not inside the outline. Move it in.", where)
     if "nested" in reason:

@@ -76,7 +76,8 @@ class Section:
         try:
             return trace_outline([[edge.curve for edge in loop] for loop in self.loops])
         except Flaw as flaw:
-            where = self.to_user(flaw.where)
+            rough, places = self.to_user(flaw.where), 7 - math.floor(math.log10(self.size))
+            where = complex(round(rough.real, places), round(rough.imag, places))
             detail = flaw.template.format(place(where))
             raise InputError(flaw.code, detail, (where.real, where.imag)) from None
 

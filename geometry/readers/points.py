@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from geometry.curves import bulged
 from geometry.errors import InputError, Notice
 from geometry.readers.numbers import Quantity, length_unit, split_header
-from geometry.readers.sketch import MAX_CURVES, Sketch, Stroke, flatten
+from geometry.readers.sketch import MAX_CURVES, Sketch, flatten
 from geometry.readers.tables import Row, Table, read_table
 from geometry.units import METRES
 
@@ -51,10 +52,20 @@ def read_points(data: bytes) -> Sketch:
             "bulge; and with decimal commas, part the columns with semicolons.",
         )
     points = flat.tolist() if bulges else _from_leading_edge(flat.tolist())
-    ends = [*points[1:], points[0]]
-    edges = zip(points, ends, bulges or [0.0] * len(points), strict=True)
-    sketch.rings.append([Stroke(bulged(a, b, bulge if a != b else 0)) for a, b, bulge in edges])
+    for loop in _loops(list(zip(points, bulges or [0.0] * len(points), strict=True))):
+        edges = zip(loop, [*loop[1:], loop[0]], strict=True)
+        sketch.add([bulged(a, b, bulge if a != b else 0) for (a, bulge), (b, _) in edges], "", True)
     return sketch
+
+
+def _loops(stops: list[tuple[complex, float]]) -> Iterator[list[tuple[complex, float]]]:
+    """Points after an outline has come back to its start are another loop, such as a hole."""
+    first = 0
+    for k, (point, _) in enumerate(stops):
+        if point == stops[first][0] and k > first + 2 and len(stops) - k > 3:
+            yield stops[first:k]
+            first = k + 1
+    yield stops[first:]
 
 
 def _find_data(table: Table, notices: list[Notice]) -> tuple[list[Row], list[Row], list[int]]:

@@ -10,18 +10,25 @@ const ZERO_CELSIUS = 273.15;
 const METRES = { m: 1, cm: 1e-2, mm: 1e-3, um: 1e-6, nm: 1e-9, in: 0.0254, mil: 2.54e-5 };
 // Each kind's label, and its value in SI.
 const FLOWS = {
-  reynolds: ["Reynolds number", (value) => value],
-  volume_flow: ["Volume (mL/min)", (value) => value / 6e7],
-  mass_flow: ["Mass (g/s)", (value) => value / 1e3],
-  pressure_drop: ["Pressure drop (kPa)", (value) => value * 1e3],
+  reynolds: ["Re", (value) => value],
+  volume_flow: ["mL/min", (value) => value / 6e7],
+  mass_flow: ["g/s", (value) => value / 1e3],
+  pressure_drop: ["Δp (kPa)", (value) => value * 1e3],
 };
 const HEATS = {
   power: ["Power (W)", (value) => value],
-  heat_flux: ["Wall flux (W/cm²)", (value) => value * 1e4],
+  heat_flux: ["Flux (W/cm²)", (value) => value * 1e4],
   wall_temperature: ["Wall (°C)", (value) => value + ZERO_CELSIUS],
 };
 const DEFAULTS = {
-  fluid: "water", length: 10, inlet: 20, flowKind: "reynolds", flow: 200, heatKind: "power", heat: 1,
+  fluid: "water",
+  length: 10,
+  inlet: 20,
+  flowKind: "reynolds",
+  flow: 200,
+  heatKind: "power",
+  heat: 1,
+  roughness: "",
 };
 const PAUSE_MS = 300;
 
@@ -30,13 +37,14 @@ const entered = () => Object.fromEntries(new FormData(form));
 const tidy = (value) => Number(value.toPrecision(12));
 
 function request() {
-  const { fluid, length, inlet, flowKind, flow, heatKind, heat } = entered();
+  const { fluid, length, inlet, flowKind, flow, heatKind, heat, roughness } = entered();
   const given = (kinds, kind, text) => text && kind && { [kind]: tidy(kinds[kind][1](Number(text))) };
   return {
     ...sectionRequest(),
     fluid,
     length: length ? tidy(length / 1e3) : undefined,
     inlet_temperature: inlet ? tidy(Number(inlet) + ZERO_CELSIUS) : undefined,
+    roughness: roughness ? tidy(roughness / 1e6) : undefined,
     ...given(FLOWS, flowKind, flow),
     ...given(HEATS, heatKind, heat),
   };
@@ -80,7 +88,7 @@ function show({ answer, problem, chart }, isLatest) {
 }
 
 function effectList(effects) {
-  const labels = new Map([[true, "matters"], [null, "unknown"], [false, "negligible"]]);
+  const labels = new Map([[true, "matters"], [null, "unknown"], [false, "minor"]]);
   const items = [...labels].flatMap(([significant, label]) =>
     Object.entries(effects)
       .filter(([, effect]) => effect.significant === significant)
@@ -89,7 +97,7 @@ function effectList(effects) {
           "li",
           { title: effect.source },
           html("span", { class: `badge ${label}` }, label),
-          html("span", {}, html("b", {}, `${words(name)}. `), effect.verdict),
+          html("span", {}, html("b", {}, `${words(name)}. `), effect.verdict.replaceAll("`", "")),
         ),
       ),
   );
@@ -110,13 +118,13 @@ export function followChannel() {
 
 export function renderChannelForm() {
   for (const [name, fallback] of Object.entries(DEFAULTS)) {
-    form.elements[name].value = state.channel?.[name] ?? fallback;
+    form.elements.namedItem(name).value = state.channel?.[name] ?? fallback;
   }
 }
 
 export function setUpChannel() {
   for (const [name, kinds] of [["flowKind", FLOWS], ["heatKind", HEATS]]) {
-    form.elements[name].append(...Object.entries(kinds).map(([kind, [label]]) => option(kind, label)));
+    form.elements.namedItem(name).append(...Object.entries(kinds).map(([kind, [label]]) => option(kind, label)));
   }
   const take = (event) => {
     event.preventDefault();

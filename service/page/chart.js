@@ -33,7 +33,7 @@ export function entranceChart(entrance, outlet) {
       upright(x(tick), "grid"),
       text(x(tick), bottom + 16, "middle", tick < 0.01 ? tick.toExponential() : tick),
     ]),
-    ticks(low, high, high > 300 * low ? [1] : [1, 2, 5]).flatMap((tick) => [
+    ticks(low, high, high > 300 * low ? [1] : [1, 2, 3, 5]).flatMap((tick) => [
       svg("line", { class: "grid", x1: left, x2: right, y1: y(tick), y2: y(tick) }),
       text(left - 6, y(tick) + 4, "end", tick),
     ]),

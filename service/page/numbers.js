@@ -31,7 +31,7 @@ export function renderNumbers({ exact, models, geometry, solver, warnings: notic
     html(
       "p",
       { class: "hint" },
-      `✓ is the submodel for this shape. Solved in ${Math.round(1e3 * solver.seconds)} ms.`,
+      `✓ the submodel for this shape · ${Math.round(1e3 * solver.seconds)} ms`,
     ),
   );
 }

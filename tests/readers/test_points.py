@@ -80,6 +80,12 @@ def test_a_bulge_column():
     )
 
 
+def test_a_second_closed_loop_is_a_hole():
+    text = b"0,0\n9,0\n9,9\n0,9\n0,0\n\n2,4\n4,4\n4,6\n2,6\n2,4"
+    geometry = read_bytes(text, "a.csv").geometry
+    assert (geometry.area, geometry.perimeter, geometry.holes) == pytest.approx((77, 44, 1))
+
+
 def test_lednicer_aerofoil():
     text = b"A wing\n3. 3.\n\n0 0\n.5 .1\n1 0\n\n0 0\n.5 -.1\n1 0\n"
     assert read_bytes(text, "wing.dat").geometry.area == pytest.approx(0.1)
