@@ -57,7 +57,8 @@ def print_own_times() -> None:
         pairs = [(timed(solve)[0], timed(partial(solve, tolerance=1e-3))[0]) for solve in solves]
         times, gain = [pair[0] for pair in pairs], geometric_mean(a / b for a, b in pairs)
         print(
-            f"{group}: median {median(times):.1f} ms, at most {max(times):.0f} ms; 1e-3 is {gain:.2f} times as fast"
+            f"{group}: median {median(times):.1f} ms, at most {max(times):.0f} ms; "
+            f"1e-3 is {gain:.2f} times as fast"
         )
     ell = next(case["request"] for case in cases("shapes") if case["name"] == "ell")
     print(f"estimate of an L: {timed(partial(ductwise.estimate, **ell), 500)[0]:.2f} ms")

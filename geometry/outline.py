@@ -121,7 +121,7 @@ class Outline:
         )
 
 
-def coordinates(points: NDArray[np.complex128]) -> NDArray[np.float64]:
+def coordinates(points: NDArray[np.complexfloating]) -> NDArray[np.float64]:
     """Complex points as x, y pairs along a new last axis."""
     return np.ascontiguousarray(points).view(np.float64).reshape(*points.shape, 2)
 

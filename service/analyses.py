@@ -19,6 +19,10 @@ class Analysis:
     name: str
     summary: str
     description: str
+    picture: str = ""
+    """What the answer's picture shows, if it has one."""
+    drawn_with: str = ""
+    """The request's switch that the picture needs."""
 
     @property
     def request(self) -> type[BaseModel]:
@@ -28,7 +32,9 @@ class Analysis:
     def result(self) -> type[BaseModel]:
         return getattr(ductwise, f"{self.name.title()}Result")
 
-    def run(self, fields: dict[str, Any]) -> BaseModel:
+    def run(self, fields: dict[str, Any], to_draw: bool = False) -> Any:
+        if to_draw and self.drawn_with:
+            fields = {**fields, self.drawn_with: True}
         return getattr(ductwise, self.name)(**fields)
 
 
@@ -43,6 +49,8 @@ _ALL = (
         "Exact fRe and Nu for fully developed flow",
         "Solves the flow and the H1, H2 and T energy problems on the section, to `tolerance`, and "
         "sets the compact models of Sadeghi and Bahrami beside the exact numbers.",
+        "The velocity, the temperatures and the profiles along the walls",
+        "fields",
     ),
     Analysis(
         "estimate",
@@ -54,16 +62,20 @@ _ALL = (
         "Local and mean Nu in the thermal entrance",
         "Developed velocity, a uniform inlet temperature and no axial conduction, for the T, H1 "
         "and H2 conditions at positions x* = x/(Dh·Re·Pr).",
+        "The entrance curves",
     ),
     Analysis(
         "modes",
         "Graetz eigenvalues and coefficients",
         "Under the T condition the bulk temperature is Σ coefficient·exp(−eigenvalue·x*).",
+        "The shapes of the first twelve modes",
+        "shapes",
     ),
     Analysis(
         "conjugate",
         "Fluid and solid together: a heat sink or a thick tube",
         "Temperatures along one laminar channel and its solid, both conducting along and across.",
+        "The temperatures along the channel",
     ),
     Analysis(
         "channel",

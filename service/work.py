@@ -3,17 +3,20 @@
 Parsing and serialising here keeps them off the one process that every request passes through.
 """
 
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
-from pydantic import BaseModel
 from pydantic_core import to_json
 
 from ductwise.json_input import read_json, request_fields
+from ductwise.pictures import MEDIA_TYPES, Format, render
 from ductwise.problems import problem_of
 from ductwise.schema import parse
 from service.analyses import ANALYSES
 
 JSON = "application/json"
+VTU = "application/octet-stream"
 PROBLEM_JSON = "application/problem+json"
 # Up to this size a section is built in a few milliseconds.
 SMALL_BODY = 10_000
@@ -41,11 +44,33 @@ def analyse(name: str, body: bytes) -> Reply:
     return Reply(run_analysis(name, body).model_dump_json().encode())
 
 
-def run_analysis(name: str, body: bytes) -> BaseModel:
+def draw(name: str, kind: Format, body: bytes) -> Reply:
+    return _picture(run_analysis(name, body, to_draw=True).plot(), kind)
+
+
+def draw_rows(rows: list[dict[str, Any]], ranking: Any, kind: Format) -> Reply:
+    from ductwise.pictures.screenings import draw_screening
+
+    return _picture(draw_screening(rows, ranking), kind)
+
+
+def _picture(figure: Any, kind: Format) -> Reply:
+    return Reply(render(figure, kind), MEDIA_TYPES[kind])
+
+
+def export_vtu(body: bytes) -> Reply:
+    # meshio writes only to a path.
+    with TemporaryDirectory() as folder:
+        path = Path(folder) / "fields.vtu"
+        run_analysis("solve", body, to_draw=True).write_vtu(path)
+        return Reply(path.read_bytes(), VTU)
+
+
+def run_analysis(name: str, body: bytes, to_draw: bool = False) -> Any:
     analysis, fields = ANALYSES[name], request_fields(read_json(body))
     # A Python function may take more than its request model does, such as the path of a file.
     request: Any = parse(analysis.request, fields)
-    return analysis.run({**fields, "section": request.section})
+    return analysis.run({**fields, "section": request.section}, to_draw)
 
 
 def check(name: str, body: bytes) -> None:

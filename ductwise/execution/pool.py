@@ -48,7 +48,7 @@ class _Worker:
 
     def __init__(self, closing: threading.Event, background: bool) -> None:
         self._closing = closing
-        self._executor = ProcessPoolExecutor(max_workers=1, env=worker.ONE_THREAD)
+        self._executor = ProcessPoolExecutor(max_workers=1, env=worker.ENVIRONMENT)
         self._process: psutil.Process | None = None
         try:
             starting = self._executor.submit(worker.start, os.getpid(), background)

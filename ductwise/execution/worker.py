@@ -16,6 +16,8 @@ from geometry.limits import Limits, using_limits
 ONE_THREAD = dict.fromkeys(
     ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
+# CoolProp then loads in 0.4 s, not 3, and finds the same saturation states by iteration.
+ENVIRONMENT = {**ONE_THREAD, "COOLPROP_DISABLE_SUPERANCILLARIES_ENTIRELY": "1"}
 _WARM_UP = {"type": "isotropic_etch", "mask_width": 2, "depth": 1}
 
 

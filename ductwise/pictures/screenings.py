@@ -1,6 +1,5 @@
 """Many sections in one picture."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -24,7 +23,6 @@ from ductwise.screening.ranking import Ranking
 from geometry.errors import InputError
 from geometry.shapes import SHAPES
 
-MAX_ROWS = 100_000
 # More marks than this are stored as pixels, also in an SVG.
 MANY = 2000
 _LENGTHS = {
@@ -35,22 +33,10 @@ _LENGTHS = {
 }
 
 
-def solved_rows(rows: Iterable[FlatRow]) -> list[FlatRow]:
-    """Without their empty cells."""
-    solved = []
-    for row in rows:
-        if not row["error_code"]:
-            solved.append({name: value for name, value in row.items() if value is not None})
-        if len(solved) > MAX_ROWS:
-            detail = f"A picture shows up to {MAX_ROWS} rows. Draw the Pareto front alone."
-            raise InputError("too_many_items", detail)
-    if not solved:
-        raise InputError("nothing_to_draw", "No row was solved, so there is nothing to draw.")
-    return solved
-
-
 def draw_screening(rows: list[FlatRow], ranking: Ranking) -> Figure:
     """The Pareto front if the ranking has one; otherwise the models against the exact values."""
+    if not rows:
+        raise InputError("nothing_to_draw", "No row was solved, so there is nothing to draw.")
     return _draw_front(rows, ranking) if ranking.pareto else _draw_sweep(rows)
 
 

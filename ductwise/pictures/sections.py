@@ -72,7 +72,7 @@ def draw_fields(fields: Fields, exact: "Exact", unit: str) -> Figure:
     canvas = _Canvas(fields, unit)
     height = canvas.panel_height(5)
     figure = new_figure(10, 2 * height + 2.5)
-    above, below = figure.subfigures(2, height_ratios=[2 * height, 2.5])
+    above, below = figure.subfigures(2, height_ratios=[2 * height, 2.5], squeeze=False).flat
     panels = [
         ("Velocity", "fRe", fields.velocity),
         ("H1", "Nu_H1", fields.temperature_H1),

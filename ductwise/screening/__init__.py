@@ -4,23 +4,35 @@ import contextlib
 import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pydantic import PrivateAttr, computed_field
 from pydantic_core import from_json
 
 from ductwise.execution import Budget, core_count, open_executor
+from ductwise.pictures import Drawable
 from ductwise.schema import Output, parse
 from ductwise.screening.evaluation import evaluate, in_order
 from ductwise.screening.export import encode, format_of
 from ductwise.screening.flat import FlatRow, input_columns
-from ductwise.screening.ranking import Condition, Ranking, Scale, Table, table_columns, tabulate
+from ductwise.screening.ranking import (
+    Condition,
+    Ranking,
+    Scale,
+    Table,
+    drawn_rows,
+    table_columns,
+    tabulate,
+)
 from ductwise.screening.request import BatchResult, ErrorRow, ResultRow
 from ductwise.screening.sources import open_source
 from geometry.errors import InputError
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
-class ScreenResult(Output):
+
+class ScreenResult(Output, Drawable):
     """A sequence of flat rows, so that `pandas.DataFrame(result)` is the table.
 
     `results` holds the same sections nested and in the order of the input, as `/v1/batch` does.
@@ -29,6 +41,7 @@ class ScreenResult(Output):
     _json: list[bytes] = PrivateAttr()
     _columns: list[str] = PrivateAttr()
     _rows: list[FlatRow] = PrivateAttr()
+    _ranking: Ranking = PrivateAttr()
     _nested: list[ResultRow | ErrorRow] = PrivateAttr(default_factory=list)
 
     @computed_field(repr=False)  # type: ignore[prop-decorator]
@@ -52,6 +65,11 @@ class ScreenResult(Output):
         pieces = encode(Table(self._columns, iter(self._rows)), format_of(Path(path)))
         with open(path, "wb") as file:
             file.writelines(pieces)
+
+    def _draw(self) -> "Figure":
+        from ductwise.pictures.screenings import draw_screening
+
+        return draw_screening(drawn_rows(self._rows), self._ranking)
 
     def __iter__(self) -> Iterator[FlatRow]:  # type: ignore[override]
         return iter(self._rows)
@@ -105,4 +123,5 @@ def screen(
     table = tabulate(zip(listed, rows, strict=True), inputs, models_only, ranking)
     result = ScreenResult()
     result._json, result._columns, result._rows = rows, table.columns, list(table.rows)
+    result._ranking = ranking
     return result

@@ -6,6 +6,7 @@ import json
 import sqlite3
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any, Literal
 
 from pydantic import Field
@@ -17,6 +18,7 @@ from geometry.fields import Input
 
 Scale = Literal["Dh", "sqrtA"]
 Condition = Literal["H1", "H2", "T"]
+MAX_DRAWN = 50_000
 
 
 class Ranking(Input):
@@ -66,6 +68,19 @@ def tabulate(
     if ranking.sort or ranking.pareto:
         rows = _ranked(rows, ranking)
     return Table(columns, ({name: row.get(name) for name in columns} for row in rows))
+
+
+def drawn_rows(rows: Iterable[FlatRow]) -> list[FlatRow]:
+    """The rows for a picture: the solved ones, without their empty cells."""
+    solved = (
+        {name: value for name, value in row.items() if value is not None and name != "warnings"}
+        for row in rows
+        if not row["error_code"]
+    )
+    if len(drawn := list(islice(solved, MAX_DRAWN + 1))) > MAX_DRAWN:
+        detail = f"A picture shows up to {MAX_DRAWN} rows. Draw the Pareto front alone."
+        raise InputError("too_many_items", detail)
+    return drawn
 
 
 def _ranked(rows: Iterable[FlatRow], ranking: Ranking) -> Iterator[FlatRow]:

@@ -11,11 +11,13 @@ import typer
 
 import ductwise
 from ductwise.json_input import estimate_fields, read_json, request_fields
+from ductwise.pictures import format_of
 from geometry.errors import InputError, Notice
 from geometry.shapes import SHAPES
 from service.analyses import ANALYSES
 from service.cli import flags as request_flags
 from service.cli.flags import Flag
+from service.cli.options import Plot
 from service.cli.report import print_report
 
 Source = Annotated[
@@ -31,6 +33,7 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print the answer as its HT
 Estimate = Annotated[
     bool, typer.Option("--estimate", help="The compact models alone, without a mesh.")
 ]
+Vtu = Annotated[Path | None, typer.Option(metavar="FILE", help="Save the fields for ParaView.")]
 Layer = Annotated[
     str | None, typer.Option(help="Read only this layer of a drawing.", rich_help_panel="Section")
 ]
@@ -53,7 +56,18 @@ def command(name: str) -> Callable[..., None]:
         if given.get("estimate"):
             request = estimate_fields(request)
         request = request_flags.apply(flags, given, request)
-        result: Any = analysis.run(request_fields(request))
+        plot, vtu = given.get("plot"), given.get("vtu")
+        if (plot or vtu) and not analysis.picture:
+            raise InputError("invalid_request", "--estimate has no fields for --plot or --vtu.")
+        if plot:
+            format_of(plot)
+        result = analysis.run(request_fields(request), to_draw=bool(plot or vtu))
+        if plot:
+            result.plot(plot)
+        if vtu:
+            result.write_vtu(vtu)
+        if analysis.drawn_with and not (as_json and request.get(analysis.drawn_with)):
+            result = result.model_copy(update={analysis.drawn_with: None})
         if notices:
             result = result.model_copy(update={"warnings": [*notices, *result.warnings]})
         if as_json:
@@ -65,6 +79,8 @@ def command(name: str) -> Callable[..., None]:
         _parameter("source", Source, inspect.Parameter.empty),
         _parameter("as_json", AsJson, False),
         *([_parameter("estimate", Estimate, False)] if name == "solve" else []),
+        *([_parameter("plot", Plot, None)] if ANALYSES[name].picture else []),
+        *([_parameter("vtu", Vtu, None)] if name == "solve" else []),
         *map(flag_parameter, sorted(flags, key=lambda flag: flag.path[0] == "section")),
         _parameter("layer", Layer, None),
         _parameter("region", Region, None),

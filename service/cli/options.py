@@ -1,4 +1,4 @@
-"""The flags that `serve` and `screen` share."""
+"""The flags that several commands share."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -27,3 +27,4 @@ Scheduler = Annotated[
 ]
 TimeLimit = Annotated[float, limit("time_limit", "Seconds for one solve.", 0.001)]
 MaxMemory = Annotated[int, limit("max_memory_mb", "Memory of one worker, in MB.")]
+Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Save a picture, as .png or .svg.")]

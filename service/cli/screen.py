@@ -14,18 +14,20 @@ from pydantic_core import from_json
 from rich.progress import MofNCompleteColumn, Progress
 
 from ductwise.execution import Budget, core_count, open_executor
+from ductwise.pictures import format_of
 from ductwise.schema import parse
 from ductwise.screening import export
 from ductwise.screening.evaluation import evaluate
 from ductwise.screening.items import Item
-from ductwise.screening.ranking import Ranking, table_columns, tabulate
+from ductwise.screening.ranking import Ranking, drawn_rows, table_columns, tabulate
 from ductwise.screening.sources import open_source
 from geometry.errors import InputError
-from service.cli.options import DataDir, MaxMemory, Scheduler, TimeLimit, Workers
+from service.cli.options import DataDir, MaxMemory, Plot, Scheduler, TimeLimit, Workers
 from service.cli.terminal import console, printable
 from service.jobs.checkpoint import checkpoint
 from service.jobs.store import Job
 from service.settings import default_data_dir
+from service.work import draw_rows
 
 FAILURES_SHOWN = 10
 
@@ -76,6 +78,7 @@ def screen(
     condition: Annotated[
         str, _choosing("The Nu of the goodness factors and the front.", metavar="H1|H2|T")
     ] = "H1",
+    plot: Plot = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
     data_dir: DataDir = None,
@@ -98,6 +101,7 @@ def screen(
         )
     if kind == "xlsx" and not output and sys.stdout.isatty():
         raise InputError("invalid_request", "A workbook needs --output.")
+    picture_format = format_of(plot) if plot else None
     walls = [wall.strip() for wall in adiabatic.split(",")] if adiabatic else None
     given = {"tolerance": tolerance, "unit": unit, "adiabatic": walls}
     source = open_source(table, None, {k: v for k, v in given.items() if v is not None})
@@ -120,6 +124,10 @@ def screen(
                 file.write(piece)
                 file.flush()
         failed = _summarise(job)
+        if plot and picture_format:
+            solved = ((job.item(row.position), row.json) for row in job.rows())
+            rows = drawn_rows(tabulate(solved, job.input_columns, models_only, ranking).rows)
+            plot.write_bytes(draw_rows(rows, ranking, picture_format).body)
     raise typer.Exit(int(failed))
 
 

@@ -16,7 +16,15 @@ from starlette.middleware.cors import CORSMiddleware
 from ductwise.problems import Failure, problem, problem_of
 from ductwise.schema import invalid_request
 from geometry.errors import InputError
-from service.http import analysis_routes, document, import_routes, screening_routes, service_routes
+from service.http import (
+    analysis_routes,
+    document,
+    import_routes,
+    page_routes,
+    picture_routes,
+    screening_routes,
+    service_routes,
+)
 from service.http.dispatch import Dispatcher, respond
 from service.http.metrics import Metrics
 from service.http.middleware import Gate, Observer
@@ -24,7 +32,14 @@ from service.jobs.runner import Jobs
 from service.settings import Settings
 from service.work import refusal
 
-ROUTES = (analysis_routes, import_routes, screening_routes, service_routes)
+ROUTES = (
+    analysis_routes,
+    import_routes,
+    screening_routes,
+    picture_routes,
+    service_routes,
+    page_routes,
+)
 
 
 def create_app(settings: Settings) -> FastAPI:

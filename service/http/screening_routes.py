@@ -6,6 +6,7 @@ import threading
 from collections.abc import Iterable, Iterator
 from typing import Annotated, Any, Literal
 
+from anyio import from_thread, to_thread
 from fastapi import APIRouter, Path, Query, Request, Response
 from fastapi.responses import StreamingResponse
 from pydantic import Field
@@ -18,15 +19,16 @@ from ductwise.screening.evaluation import evaluate, in_order
 from ductwise.screening.export import encode
 from ductwise.screening.flat import input_columns
 from ductwise.screening.items import Item
-from ductwise.screening.ranking import Ranking, Table, table_columns, tabulate
+from ductwise.screening.ranking import Ranking, Table, drawn_rows, table_columns, tabulate
 from ductwise.screening.request import BatchResult, ScreenRequest
 from geometry.errors import InputError
 from service.http.dispatch import body_chunks, read_body, respond
 from service.http.document import WORKER_ERRORS, json_body, operation, schema
+from service.http.picture_routes import PICTURES
 from service.jobs import intake
 from service.jobs.runner import Jobs
 from service.jobs.store import DRAFT_SUFFIX, Job, JobStatus
-from service.work import JSON, Reply
+from service.work import JSON, Reply, draw_rows
 
 JSON_LINES = "application/x-ndjson"
 MEDIA_TYPES = {
@@ -34,7 +36,7 @@ MEDIA_TYPES = {
     "jsonl": JSON_LINES,
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
-_FLAT_CONTENT: dict[str, Any] = {media_type: {} for media_type in MEDIA_TYPES.values()}
+_FLAT_CONTENT: dict[str, Any] = {media_type: {} for media_type in MEDIA_TYPES.values()} | PICTURES
 _JOB_ERRORS = (404, 409)
 JobId = Annotated[str, Path(description="The id that `POST /v1/jobs` answered.")]
 
@@ -42,15 +44,17 @@ JobId = Annotated[str, Path(description="The id that `POST /v1/jobs` answered.")
 class Layout(Ranking):
     """How the rows are given."""
 
-    format: Literal["json", "jsonl", "csv", "xlsx"] = Field(
-        "json", description="JSON rows are nested unless `flat`; those of csv and xlsx are flat."
+    format: Literal["json", "jsonl", "csv", "xlsx", "png", "svg"] = Field(
+        "json",
+        description="JSON rows are nested unless `flat`; those of csv and xlsx are flat. A picture "
+        "shows the front if `pareto` is set, and otherwise the models against the exact values.",
     )
     flat: bool = Field(False, description="Flat rows as JSON Lines.")
 
     @property
     def flat_format(self) -> Any:
         """None for nested rows, which always keep their order."""
-        if self.format in ("csv", "xlsx"):
+        if self.format not in ("json", "jsonl"):
             return self.format
         if not self.flat and (self.sort or self.pareto or self.front_only):
             detail = "sort and pareto need flat rows: add format=csv, format=xlsx or flat=true."
@@ -78,7 +82,7 @@ def add_routes(router: APIRouter) -> None:
     route("GET", "jobs", "The jobs", operation(JobList, errors=()), list_jobs)
     status = operation(JobStatus, errors=_JOB_ERRORS)
     route("GET", "jobs/{id}", "How far a job is", status, job_status)
-    described = operation(_FLAT_CONTENT, errors=_JOB_ERRORS)
+    described = operation(_FLAT_CONTENT, errors=(*_JOB_ERRORS, 422, 503, 504))
     route("GET", "jobs/{id}/results", "A job's rows so far", described, job_results)
     route("POST", "jobs/{id}/cancel", "Stop a job, and keep its rows", status, cancel_job)
     described = operation({}, errors=_JOB_ERRORS, status=204)
@@ -99,7 +103,8 @@ async def batch(request: Request, layout: Annotated[Layout, Query()]) -> Respons
         rows = await _solve_while_wanted(request, items, models_only)
     if kind:
         records = zip(items, rows, strict=True)
-        return _flat_response(tabulate(records, inputs, models_only, layout), kind, "batch")
+        table = tabulate(records, inputs, models_only, layout)
+        return await to_thread.run_sync(_flat_response, request, table, layout, "batch")
     if layout.format == "jsonl":
         return Response(b"".join(row + b"\n" for row in rows), media_type=JSON_LINES)
     return Response(b'{"results":[' + b",".join(rows) + b"]}", media_type=JSON)
@@ -159,10 +164,10 @@ def job_results(request: Request, id: JobId, layout: Annotated[Layout, Query()])
     """The finished rows in the order of the input: those of a batch as JSON Lines, or flat ones."""
     with contextlib.ExitStack() as stack:
         job = stack.enter_context(Job(_jobs(request).path(id)))
-        if kind := layout.flat_format:
+        if layout.flat_format:
             records = ((job.item(row.position), row.json) for row in job.rows())
             table = tabulate(records, job.input_columns, job.models_only, layout)
-            response = _flat_response(table, kind, id)
+            response = _flat_response(request, table, layout, id)
         else:
             lines = (row.json + b"\n" for row in job.rows())
             response = StreamingResponse(_joined(lines), media_type=JSON_LINES)
@@ -187,7 +192,16 @@ def _json(answer: Output, status: int = 200) -> Response:
     return Response(answer.model_dump_json(), status, media_type=JSON)
 
 
-def _flat_response(table: Table, kind: Any, name: str) -> Response:
+def _flat_response(request: Request, table: Table, layout: Layout, name: str) -> Response:
+    """Blocks while a worker draws a picture."""
+    if (kind := layout.flat_format) not in MEDIA_TYPES:
+        rows, ranking = (
+            drawn_rows(table.rows),
+            Ranking(pareto=layout.pareto, condition=layout.condition),
+        )
+        return respond(
+            from_thread.run(request.app.state.dispatcher.run, draw_rows, rows, ranking, kind)
+        )
     headers = {"Content-Disposition": f'attachment; filename="{name}.{kind}"'}
     return StreamingResponse(_joined(encode(table, kind)), 200, headers, MEDIA_TYPES[kind])
 

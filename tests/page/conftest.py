@@ -1,0 +1,29 @@
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not CHROMIUM:
+        pytest.skip("Chromium is not installed (Debian: chromium)")
+    expect.set_options(timeout=60_000)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=OFFLINE)
+
+
+@pytest.fixture
+def tab(browser):
+    """A page that must neither fail in a script nor call another host."""
+    viewport, permissions = {"width": 1300, "height": 900}, ["clipboard-read", "clipboard-write"]
+    with browser.new_context(viewport=viewport, permissions=permissions) as context:
+        page, faults, addresses = context.new_page(), [], []
+        page.on("pageerror", lambda error: faults.append(error))
+        page.on("request", lambda request: addresses.append(request.url))
+        yield page
+    assert not faults
+    assert all(url.startswith(("http://127.0.0.1:", "data:", "blob:")) for url in addresses)
