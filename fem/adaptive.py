@@ -43,6 +43,8 @@ def converge(
             try:
                 state, flow, numbers = solve(space)
                 shares = error_shares(space, plan.corners, flow, numbers)
+                if not np.isfinite(shares).all():
+                    raise NotPositiveDefinite
             except NotPositiveDefinite:
                 if best or not plan.depths.any():
                     break

@@ -19,7 +19,7 @@ MIN_ORDER, MAX_ORDER = 4, 14
 FEWEST_ELEMENTS = 5.0
 # A corner with a lower exponent gets layers, which also divide the elements that span a gap.
 WELL_LAYERED = 1.4
-CORNER_SHARE = 0.35
+CORNER_SHARE = 0.3
 # One more order divides the error by about this much.
 GAIN_PER_ORDER = 6.0
 
