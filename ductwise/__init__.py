@@ -10,8 +10,15 @@ from typing import TYPE_CHECKING, Any
 __version__ = "1.0.0"
 
 if TYPE_CHECKING:
+    from ductwise.conjugate_transfer import conjugate as conjugate
     from ductwise.estimates import estimate as estimate
     from ductwise.fully_developed import solve as solve
+    from ductwise.graetz_modes import modes as modes
+    from ductwise.importing import read_section as read_section
+    from ductwise.rating import channel as channel
+    from ductwise.reduction import reduce as reduce
+    from ductwise.screening import screen as screen
+    from ductwise.thermal_entrance import entrance as entrance
     from geometry.errors import InputError as InputError
 
 # Loaded on first use, so that a program pays only for the analyses that it calls.
@@ -22,7 +29,7 @@ _HOMES = {
     "ductwise.graetz_modes": ["modes", "ModesRequest", "ModesResult"],
     "ductwise.conjugate_transfer": ["conjugate", "ConjugateRequest", "ConjugateResult"],
     "ductwise.importing": ["read_section", "ImportResult"],
-    "ductwise.screening": ["screen"],
+    "ductwise.screening": ["screen", "ScreenResult"],
     "ductwise.rating": ["channel", "ChannelRequest", "ChannelResult"],
     "ductwise.reduction": ["reduce", "ReduceRequest", "ReduceResult"],
     "geometry.errors": ["InputError", "Notice"],

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from pydantic import Field
 
-from geometry.curves import bulged
+from geometry.curves import Line, bulged
 from geometry.errors import InputError, Notice, place
 from geometry.fields import Input
 from geometry.limits import current_limits
@@ -40,8 +40,10 @@ def _check(section: Section) -> None:
     length, area, _, _ = section.moments
     limit = current_limits().max_aspect_ratio
     slender = length**2 > 4 * area * (limit + 3)
-    # Lobes of opposite sense cancel in the area: where they cross is the more useful message.
-    if not slender or (len(section.edges) > 3 and area < 1e-9) or len(section.loops) > 1:
+    # Lobes of opposite sense cancel in the area, and where they cross is the more useful message.
+    # But thin curved gaps take long to trace, so those are refused first.
+    is_straight = all(isinstance(edge.curve, Line) for edge in section.edges)
+    if not slender or (len(section.edges) > 3 and (is_straight or area < 1e-13)):
         _ = section.outline
     if slender:
         ratio = f"{length**2 / (4 * area):.3g}" if area > 0 else "infinite"

@@ -86,6 +86,7 @@ def test_clean_up_is_never_silent(points, code, where):
         (annulus(1), "invalid_dimensions", None),
         (annulus(0.5, 0.3), "invalid_dimensions", None),
         ({**rectangle(1), "corner_radius": 0.6}, "invalid_dimensions", None),
+        (annulus(1 - 1e-9), "too_slender", None),
         (rectangle(1e5), "too_slender", None),
         (rectangle(1e30, 1e-30), "too_slender", None),
         ({"type": "regular_polygon", "sides": 10**9, "side": 1}, "too_many_vertices", None),

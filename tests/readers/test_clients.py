@@ -41,16 +41,16 @@ def test_curl_client(service_url):
 
 @pytest.mark.skipif(not FREECAD, reason="FreeCAD is not installed (Debian: freecad-python3)")
 def test_freecad_macro(service_url, tmp_path):
-    file, script = tmp_path / "answers.json", Path(__file__).with_name("freecad_session.py")
+    file, script = tmp_path / "answers.json", Path(__file__).with_name("inside_freecad.py")
     paths = {"MACRO": EXAMPLES / "freecad_macro.py", "ANSWERS": file, "HOME": tmp_path}
     # FreeCAD has its own Python, which must not find this one's first on the path.
-    session = run(
+    freecad = run(
         [FREECAD, script],
         service_url,
         PATH="/usr/bin:/bin",
         **{k: str(v) for k, v in paths.items()},
     )
-    assert file.exists(), session.stdout + session.stderr
+    assert file.exists(), freecad.stdout + freecad.stderr
     answers = json.loads(file.read_text())
     cases = [case for case in reference_cases("shapes") if case["name"] in answers]
     assert len(cases) == 3
