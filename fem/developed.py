@@ -58,7 +58,10 @@ def solve_developed(
         return solve_on(space, duct, tolerance, brinkman, peclet)
 
     best = converge(Discretisation(duct, tolerance), solve)
-    numbers = dict(zip(NAMES, zip(best.values, best.errors.tolist(), strict=True), strict=True))
+    errors = best.errors.tolist()
+    # The T mode gathers in one place, and so cannot see that it would rather be in a coarser one.
+    errors[3] = max(errors[3], errors[0 if brinkman else 1])
+    numbers = dict(zip(NAMES, zip(best.values, errors, strict=True), strict=True))
     return Developed(numbers, *best.state, best.space)
 
 

@@ -68,7 +68,14 @@ class Triangulation:
         """Add a point on the true curve. A horn's legs are cut alike, or their chords cross."""
         a, b = side
         if a not in self.horns and b not in self.horns:
-            return self._split(side, fraction)
+            if self._split(side, fraction):
+                return True
+            # A wall that bulges inward can reach past the chord of one that bulges outward.
+            c = self.apex[side]
+            facing = [other for other in ((b, c), (c, a)) if self._bulges_outward(other)]
+            if self._bulges_outward(side) or not any(map(self.split_wall, facing)):
+                return False
+            return side not in self.walls or self.split_wall(side, fraction)
         tip = a if a in self.horns else b
         reach = abs(self.points[b] - self.points[a]) * (fraction if tip == a else 1 - fraction)
         legs = [(tip, self.following[tip]), (self.previous[tip], tip)]
@@ -81,6 +88,10 @@ class Triangulation:
                 t = self.curves[piece.edge].parameter_at_distance(reach, *ends)
                 done |= self.split_wall_at(leg, t)
         return done
+
+    def _bulges_outward(self, side: Side) -> bool:
+        piece = self.walls.get(side)
+        return piece is not None and (piece.arriving * piece.leaving.conjugate()).imag > 1e-20
 
     def _split(self, side: Side, fraction: float) -> bool:
         piece = self.walls[side]

@@ -28,7 +28,9 @@ def commands(page):
                 yield words
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "(?:python|sh)")], ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if blocks(p, "(?:python|sh)")], ids=lambda page: page.name
+)
 def test_examples_run(page, tmp_path, monkeypatch):
     for folder in ("examples", "openapi"):
         shutil.copytree(ROOT / folder, tmp_path / folder)

@@ -6,6 +6,7 @@ import math
 import pytest
 
 import ductwise
+from benchmarks.outlines import random_request
 from tests.solver.sections import (
     ELL,
     NUMBERS,
@@ -56,6 +57,9 @@ KINDS = {
     "cusps with a rounded bulge": between_four_rods(0.414214),
     "cusps of arcs that bend alike": polygon([[1, 0, 1], [-1, 0, -1], [0.3, 0, -1]]),
     "thin crescent": annulus(0.95, 0.025),
+    "crescent with blunt tips": polygon(
+        [[1.9131, 0.2915, 0.0208], [1.8469, 0.3837, 0.3909], [-1.9938, 0.0786, -0.0622]]
+    ),
     "solid cusp": polygon([[1, 0, 1], [-1, 0, 1], [0, 0, 1]]),
     "flat sine": {"type": "sine", "width": 1, "height": 0.01},
     "core almost touching": annulus(0.5, 0.25 - 1e-7),
@@ -108,6 +112,11 @@ def test_the_larger_of_twin_chambers_sets_nu_t():
     assert decay_per_pressure_gradient(both) == pytest.approx(
         decay_per_pressure_gradient(alone), rel=4e-6
     )
+
+
+def test_a_t_mode_that_a_coarse_mesh_misplaces_keeps_within_its_error():
+    request = random_request(408) | {"peclet": 3}
+    assert_agree(ductwise.solve(**request, tolerance=1e-3), ductwise.solve(**request))
 
 
 def test_two_thousand_facets():
