@@ -23,7 +23,9 @@ from fem.wall_layers import first_depth
 from geometry.cells import Cell
 from geometry.section import Section
 
-TOLERANCE = 2e-3
+TOLERANCE = 1e-3
+# The solid's corners have few layers, so orders gain less here than `raise_order` assumes.
+SLOW_CONVERGENCE, UNSEEN_ERROR = 3.0, 2e-4
 
 Value = TypeVar("Value")
 
@@ -146,7 +148,7 @@ def solve_conjugate(
         return reduced, np.array([*means, means[1] - means[0], *outlet[:, 0]])
 
     space, reduced, change = raise_order(regions.mesh, TOLERANCE, solve)
-    return ConjugateSolution(space, float(change.max()), reduced)
+    return ConjugateSolution(space, SLOW_CONVERGENCE * float(change.max()) + UNSEEN_ERROR, reduced)
 
 
 def _reduce(

@@ -97,3 +97,20 @@ def test_a_solid_that_cannot_be_is_refused(section, solid, code, words):
     error = refusal(ductwise.conjugate, section, solid=solid, **USUAL)
     assert error.code == code
     assert words in error.detail
+
+
+def test_the_error_covers_the_slow_convergence_at_a_groove(monkeypatch):
+    request = {
+        "section": {"type": "trapezoid", "bottom": 0, "top": 140, "height": 100, "unit": "um"},
+        "solid": {"type": "heat_sink", "fin": 7e-5, "base": 7e-5, "conductivity": 1.2},
+        "fluid": {"density": 1000, "viscosity": 1e-3, "conductivity": 0.6, "specific_heat": 4180},
+        "length": 1.5e-3,
+        "reynolds": 1000,
+        "power": 0.01,
+        "inlet_temperature": 300,
+    }
+    usual = ductwise.conjugate(**request)
+    monkeypatch.setattr("fem.conjugate.TOLERANCE", 1e-7)
+    finest = ductwise.conjugate(**request)
+    assert usual.Nu_mean == pytest.approx(finest.Nu_mean, rel=2 * usual.error)
+    assert usual.rise.heated_outlet == pytest.approx(finest.rise.heated_outlet, rel=2 * usual.error)
