@@ -45,7 +45,7 @@ class _Canvas:
         self.is_stretched = not 1 / MOST_SLENDER <= self.aspect <= MOST_SLENDER
 
     def panel_height(self, width: float) -> float:
-        return 0.9 + width * 0.66 * min(max(self.aspect, 0.25), 1.15)
+        return 0.9 + width * 0.66 * min(max(self.aspect, 0.38), 1.15)
 
     def rim(self) -> np.ndarray:
         """The sides that have a triangle on one hand only, (sides, 2, 2)."""
