@@ -1,16 +1,14 @@
 """Solve, estimate, refine: the loop that every problem with an error estimate runs."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
-import numpy as np
-
-from fem.arrays import Reals
+from fem.arrays import NotPositiveDefinite, Reals
 from fem.discretisation import Discretisation, OverBudget
 from fem.flow import Flow
 from fem.indicators import Estimated, error_shares
-from fem.skeleton import NotPositiveDefinite
 from fem.space import Space
 from fem.threads import single_threaded
 from geometry.errors import InputError
@@ -36,14 +34,15 @@ def converge(
 ) -> Pass[State]:
     """The first pass that meets the tolerance, or else the best that the limits allow."""
     best: Pass[State] | None = None
-    idle = 0
+    idle, least = 0, math.inf
     with single_threaded():
         space = plan.first_space()
         for _ in range(MAX_PASSES):
             try:
                 state, flow, numbers = solve(space)
                 shares = error_shares(space, plan.corners, flow, numbers)
-                if not np.isfinite(shares).all():
+                errors = shares.sum(axis=1)
+                if not math.isfinite(sum(errors.tolist())):
                     raise NotPositiveDefinite
             except NotPositiveDefinite:
                 if best or not plan.depths.any():
@@ -51,17 +50,17 @@ def converge(
                 plan.depths *= 0.7
                 space = plan.first_space()
                 continue
-            fixed = np.array([n.algebraic_error for n in numbers]) + plan.wall_error + ERROR_FLOOR
-            errors = shares.sum(axis=1) + fixed
-            idle = 0 if best is None or errors.max() < 0.7 * best.errors.max() else idle + 1
-            if best is None or errors.max() < best.errors.max():
-                best = Pass(space, state, [n.value for n in numbers], errors)
-            if errors.max() <= plan.tolerance or idle == MAX_IDLE_PASSES:
+            errors += [n.algebraic_error + plan.wall_error + ERROR_FLOOR for n in numbers]
+            largest = errors.max()
+            idle = 0 if largest < 0.7 * least else idle + 1
+            if best is None or largest < least:
+                best, least = Pass(space, state, [n.value for n in numbers], errors), largest
+            if largest <= plan.tolerance or idle == MAX_IDLE_PASSES:
                 break
             del state, flow, numbers
             # Refining by the worst number alone would leave a close second for another pass.
             worst = shares.max(axis=0)
-            plan.refine(space, worst * (errors.max() / worst.sum()) ** 0.5)
+            plan.refine(space, worst * (largest / worst.sum()) ** 0.5)
             try:
                 space = plan.space()
             except (OverBudget, InputError):

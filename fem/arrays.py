@@ -17,12 +17,19 @@ Complexes = NDArray[np.complex128]
 Indices = NDArray[np.intp]
 Flags = NDArray[np.bool_]
 
+# A diagonal this large holds an unknown at zero.
+HELD = 1e40
+
+
+class NotPositiveDefinite(ArithmeticError):
+    """A shift has passed the lowest eigenvalue, or round-off has swamped the matrix."""
+
 
 def distinct(keys: NDArray[np.int64]) -> NDArray[np.int64]:
     """As `np.unique`, at a fraction of its cost on small arrays."""
     ranked = np.sort(keys, axis=None)
-    first = np.ones(len(ranked), bool)
-    first[1:] = ranked[1:] != ranked[:-1]
+    first = np.empty(len(ranked), bool)
+    first[0], first[1:] = True, ranked[1:] != ranked[:-1]
     return ranked[first]
 
 

@@ -76,7 +76,7 @@ class Corners:
         Inner layers hold less of the solution, and so may be steeper for the same error.
         """
         layers = {}
-        for corner in np.flatnonzero(depths).tolist():
+        for corner in depths.nonzero()[0].tolist():
             depth, growth = float(depths[corner]), 2 * float(self.exponent[corner]) / order
             steps = [FIRST_STEP]
             while (reached := sum(steps)) < depth:
@@ -113,5 +113,5 @@ def _curvature_jumps(section: Section, before: int, after: int) -> bool:
 def fair_share(errors: Reals, allowed: float) -> float:
     """The level to cut all errors down to, so that they add up to `allowed`."""
     ranked = np.sort(errors)
-    levels = (allowed - (np.cumsum(ranked) - ranked)) / np.arange(len(ranked), 0, -1)
+    levels = (allowed - (ranked.cumsum() - ranked)) / np.arange(len(ranked), 0, -1)
     return float(levels.max())

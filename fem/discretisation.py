@@ -74,7 +74,7 @@ class Discretisation:
     def _expected_order(self) -> int:
         """The order at which the smooth part usually meets the tolerance; fitted likewise."""
         points, exponent = self.coarse.points, self.corners.exponent
-        on_wall = self.coarse.following.keys() - np.flatnonzero(exponent < WELL_LAYERED).tolist()
+        on_wall = self.coarse.following.keys() - (exponent < WELL_LAYERED).nonzero()[0].tolist()
         largest = spanning = 0.0
         for a, b, c in self.coarse.triangles():
             area = cross(points[b] - points[a], points[c] - points[a]) / 2

@@ -75,7 +75,7 @@ def _curves(duct: Duct, space: Space, x_star: Reals, nearest: float) -> dict[str
     operator = Operator(space, Skeleton(space))
     flow = solve_flow(duct, operator)
     walls = thermal_walls(duct, space)
-    bulk = space.load(flow.weights) / flow.area
+    bulk = flow.bulk_load
     flux = space.wall_load(walls.facets)
     flux = flux / dot(space.one, flux) - bulk
     scale = duct.hydraulic_diameter**2

@@ -16,6 +16,8 @@ class Flow:
     weights: Reals
     """u times the quadrature weights."""
     uniform_load: Reals
+    bulk_load: Reals
+    """Its product with a field is the velocity-weighted mean."""
     area: float
     walls: Walls
     inverse: Inverse
@@ -36,7 +38,8 @@ def solve_flow(duct: Duct, operator: Operator) -> Flow:
     field = inverse(load)
     mean = dot(field, load) / area
     velocity = field / mean
-    return Flow(velocity, mean, space.weights * space.values(velocity), load, area, walls, inverse)
+    weights = space.weights * space.values(velocity)
+    return Flow(velocity, mean, weights, load, space.load(weights) / area, area, walls, inverse)
 
 
 def friction_number(duct: Duct, flow: Flow) -> float:

@@ -31,8 +31,7 @@ def thermal_walls(duct: Duct, space: Space) -> Walls:
 
 def solve_h1(duct: Duct, space: Space, flow: Flow, inverse: Inverse, brinkman: float) -> Heating:
     """`inverse` is that of the Laplacian under `thermal_walls`."""
-    load = space.load(flow.weights) / flow.area
-    return _heating(duct, space, flow, inverse, load, inverse(load), brinkman)
+    return _heating(duct, space, flow, inverse, flow.bulk_load, inverse(flow.bulk_load), brinkman)
 
 
 def solve_h2(
@@ -40,7 +39,7 @@ def solve_h2(
 ) -> Heating:
     space = operator.space
     wall = space.wall_load(space.facets_on(duct.heated))
-    load = space.load(flow.weights) / flow.area - wall / wall[:, :3].sum()
+    load = flow.bulk_load - wall / wall[:, :3].sum()
     inverse = operator.inverse(None, pinned=True)
     field = inverse(load)
     # Conduction along a slot or a cusp is lost in the round-off of conduction across it.
@@ -76,11 +75,10 @@ def _heating(
     if brinkman:
         friction = brinkman * scale * space.dissipation(flow.velocity)
         carried += float(friction.sum())
-        bulk_load = space.load(flow.weights) / flow.area
-        extra = (carried - 1) * bulk_load - space.load(friction)
+        extra = (carried - 1) * flow.bulk_load - space.load(friction)
         field = plain + inverse(extra)
         difference += dot(plain, extra)
-        reach = brinkman * scale * (space.values(plain) - dot(plain, bulk_load))
+        reach = brinkman * scale * (space.values(plain) - dot(plain, flow.bulk_load))
         sensitivity = space.apply_mass(space.weights, field + carried * plain) / flow.area
         sensitivity -= 2 * space.apply_stiffness(flow.velocity, reach)
         terms.append((float(abs(reach).max()), flow.velocity, flow.velocity))

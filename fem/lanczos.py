@@ -5,9 +5,8 @@ from dataclasses import dataclass
 
 from scipy.linalg.lapack import dstev
 
-from fem.arrays import Reals, dot
+from fem.arrays import NotPositiveDefinite, Reals, dot
 from fem.operator import Inverse, Operator, Walls
-from fem.skeleton import NotPositiveDefinite
 from fem.space import Space
 
 # About what a new factorisation costs, and gains, in steps.

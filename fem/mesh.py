@@ -4,22 +4,31 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from skfem import MeshTri1
+from skfem import Element, MeshTri1
 
 from fem.arrays import Complexes, Indices, Reals, distinct
 from fem.bending import Bends
 
 
 class Topology(MeshTri1):
-    """scikit-fem's triangle mesh, with a quicker search for its facets."""
+    """scikit-fem's triangle mesh, with a quicker search for its facets and quicker numbering."""
 
     @staticmethod
     def build_entities(t: Any, indices: Any, sort: bool = True) -> tuple[Any, Any]:
         # The connectivity is sorted, so one integer stands for each facet.
-        ends = t[np.transpose(indices)].astype(np.int64)
+        ends = t[np.array(indices).T].astype(np.int64)
         keys = (ends[0] << 32) + ends[1]
         unique = distinct(keys)
         return np.array([unique >> 32, unique & 0xFFFFFFFF]), unique.searchsorted(keys)
+
+    def numbering(self, element: Element) -> tuple[Indices, int]:
+        """The unknowns of each element, (E, n), as `skfem.Dofs` numbers them; and their count."""
+        vertices, facets, count = self.doflocs.shape[1], self.facets.shape[1], self.t.shape[1]
+        first_inside = vertices + facets * element.facet_dofs
+        size = first_inside + count * element.interior_dofs
+        on_facets = np.arange(vertices, first_inside).reshape(facets, -1)[self.t2f.T]
+        inside = np.arange(first_inside, size).reshape(count, -1)
+        return np.concatenate([self.t.T, on_facets.reshape(count, -1), inside], axis=1), size
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg.lapack import dtrtri
 
-from fem.arrays import Flags, Reals, scatter
-from fem.skeleton import NotPositiveDefinite, Skeleton
+from fem.arrays import Flags, NotPositiveDefinite, Reals
+from fem.skeleton import Skeleton
 from fem.space import Space
-
-# A diagonal this large holds an unknown at zero, and leaves the pattern alone.
-HELD = 1e40
 
 Inverse = Callable[[Reals], Reals]
 """Takes a load and gives the field."""
@@ -37,7 +34,7 @@ class Operator:
         self.space, self.skeleton = space, skeleton
         count, rim = space.element_count, 3 * space.order
         inner = space.dofs.shape[1] - rim
-        condensed = np.empty((count, rim * (rim + 1) // 2))
+        self._condensed = np.empty((count, rim * (rim + 1) // 2))
         self._interior = np.empty((count, inner, rim + inner))
         """What a load inside an element adds to the load on its rim, and to the field inside."""
         for rows in space.chunks:
@@ -48,12 +45,10 @@ class Operator:
                 matrices += space.mass(reaction[rows])
             root = _inverse_root(matrices[:, rim:, rim:])
             coupling = root @ matrices[:, rim:, :rim]
-            both = np.concatenate([-coupling, root], axis=2)
-            np.matmul(root.transpose(0, 2, 1), both, out=self._interior[rows])
+            np.matmul(root.mT, np.concatenate([-coupling, root], axis=2), out=self._interior[rows])
             outer = matrices[:, :rim, rim:] @ self._interior[rows, :, :rim]
             outer += matrices[:, :rim, :rim]
-            condensed[rows] = skeleton.upper(outer)
-        self._entries = skeleton.sum(condensed)
+            self._condensed[rows] = skeleton.upper(outer)
 
     def shifted(self, reaction: Reals) -> "Operator":
         return Operator(self.space, self.skeleton, reaction)
@@ -63,22 +58,21 @@ class Operator:
     ) -> Inverse:
         """With no walls all are insulated; `pinned` then fixes the free constant."""
         space, skeleton = self.space, self.skeleton
-        dofs, entries = skeleton.dofs, self._entries.copy()
-        if pinned:
-            entries[skeleton.diagonal[dofs[space.weights[:, 0].argmax(), 2]]] = HELD
+        dofs, entries = skeleton.dofs, self._condensed
+        held = dofs[space.weights[:, 0].argmax(), 2:3] if pinned else dofs[0, :0]
         if walls and walls.length:
             elements, mass = space.wall_mass(walls.facets)
-            entries += skeleton.sum(skeleton.upper(mass), elements) / walls.length
+            entries = entries.copy()
+            entries[elements] += skeleton.upper(mass) / walls.length
         elif walls:
-            entries[skeleton.diagonal[dofs[walls.facets @ space.reference.on_facet]]] = HELD
-        solve_skeleton = skeleton.solver(entries, check_sign)
+            held = dofs[walls.facets @ space.reference.on_facet]
+        solve_skeleton = skeleton.solver(entries, held, check_sign)
         rim = dofs.shape[1]
         interior, extension = self._interior, self._interior[:, :, :rim]
 
         def solve(load: Reals) -> Reals:
             field = np.vecmat(load[:, rim:], interior)
-            condensed = scatter(dofs, field[:, :rim] + load[:, :rim])
-            outer = field[:, :rim] = solve_skeleton(condensed)[dofs]
+            outer = field[:, :rim] = solve_skeleton(field[:, :rim] + load[:, :rim])
             field[:, rim:] += np.matvec(extension, outer)
             return field
 

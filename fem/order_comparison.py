@@ -6,9 +6,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from fem.arrays import Reals
+from fem.arrays import NotPositiveDefinite, Reals
 from fem.mesh import Mesh
-from fem.skeleton import NotPositiveDefinite
 from fem.space import InvertedElement, Space
 from fem.threads import single_threaded
 from geometry.errors import InputError

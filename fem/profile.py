@@ -33,17 +33,11 @@ def describe_profile(space: Space, flow: Flow) -> Profile:
 
 
 def _peak(space: Space, field: Reals, values: Reals) -> float:
-    """One Newton step from each of the highest lattice points of the highest elements."""
+    """One Newton step from the highest lattice point of each of the highest elements."""
     heights, derivatives = _lattice(space.order)
     candidates = field[values.max(axis=1).argsort()[-_CANDIDATES:]]
-    sampled = (candidates @ heights).ravel()
-    highest = sampled.argpartition(-_CANDIDATES)[-_CANDIDATES:]
-    elements, points = np.divmod(highest, len(derivatives))
-    local = (derivatives[points] @ candidates[elements, :, None])[..., 0]
-    return max(
-        top + _rise(*row)
-        for top, row in zip(sampled[highest].tolist(), local.tolist(), strict=True)
-    )
+    local = np.matvec(derivatives[(candidates @ heights).argmax(axis=1)], candidates)
+    return max(top + _rise(*slopes) for top, *slopes in local.tolist())
 
 
 def _rise(x: float, y: float, xx: float, xy: float, yy: float) -> float:
@@ -59,10 +53,11 @@ def _rise(x: float, y: float, xx: float, xy: float, yy: float) -> float:
 
 @cache
 def _lattice(order: int) -> tuple[Reals, Reals]:
-    """The shape functions, (n, points), and their first and second derivatives, (points, 5, n)."""
+    """The shape functions, (n, points); and with first and second derivatives, (points, 6, n)."""
     x, y = np.array([(i, j) for i in range(_STEPS + 1) for j in range(_STEPS + 1 - i)]).T / _STEPS
     h = 1e-7
     slopes = shape_gradients(order, np.array([x, x + h, x]), np.array([y, y, y + h]))
     here, right, up = slopes.transpose(2, 0, 1, 3)
-    table = np.array([*here, *(right - here) / h, (up[1] - here[1]) / h])
-    return shape_functions(order, x, y), np.ascontiguousarray(table.transpose(2, 0, 1))
+    heights = shape_functions(order, x, y)
+    table = np.array([heights, *here, *(right - here) / h, (up[1] - here[1]) / h])
+    return heights, np.ascontiguousarray(table.transpose(2, 0, 1))

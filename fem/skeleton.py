@@ -1,97 +1,39 @@
-"""Sums and factorises the system on vertices and facets that condensation leaves."""
+"""The system on vertices and facets that condensation leaves."""
 
 from collections.abc import Callable
-from functools import cache
+from functools import cached_property
 
-import numpy as np
-import qdldl
-from scipy.sparse import csc_matrix
-
-from fem.arrays import Indices, Reals, distinct, scatter
+from fem.arrays import Indices, NotPositiveDefinite, Reals
+from fem.band import Band
 from fem.space import Space
+from fem.sparse_pattern import SparsePattern, element_pattern
 
-Solver = Callable[[Reals], Reals]
-
-
-class NotPositiveDefinite(ArithmeticError):
-    """A shift has passed the lowest eigenvalue, or round-off has swamped the matrix."""
+# Up to this width a band is factorised sooner than a sparse matrix is ordered.
+WIDEST_BAND = 170
 
 
 class Skeleton:
-    """The upper triangle of that system's pattern, and one sparse LDLᵀ factor of it.
-
-    Ordering the unknowns costs several times as much as factorising, so all matrices share it.
-    Only the one last used stays factorised: use each solver in as few runs as possible.
-    """
-
     def __init__(self, space: Space) -> None:
-        topology, per_facet = space.mesh.topology, space.order - 1
-        vertex_count = topology.doflocs.shape[1]
-        self.dofs: Indices = space.dofs[:, : 3 * space.order].astype(np.intp, order="C")
-        self._rows, self._columns, block, place = _element_pattern(space.order)
+        self._space = space
+        self.dofs: Indices = space.dofs[:, : 3 * space.order].copy()
+        self._rows, self._columns, _, _ = element_pattern(space.order)
+        self._band = Band(self.dofs, space.mesh.vertices.sum(axis=1), self._rows, self._columns)
 
-        # The pattern is found for whole vertices and facets, which leaves far less to sort.
-        entities = np.concatenate([topology.t, topology.t2f + vertex_count]).T.astype(np.int64)
-        keys = (entities[:, _BLOCK_COLUMNS] << 32) + entities[:, _BLOCK_ROWS]
-        blocks = distinct(keys)
-        column, row = blocks >> 32, blocks & 0xFFFFFFFF
-        heights = np.where(row < vertex_count, 1, per_facet)
-        ends, diagonal = heights.cumsum(), np.flatnonzero(row == column)
-        offsets = ends - heights - np.concatenate([[0], ends[diagonal]])[column]
-        above = offsets[diagonal]
-        in_facets = (above[vertex_count:, None] + np.arange(per_facet)).ravel()
-        starts = (np.concatenate([[-1], above[:vertex_count], in_facets]) + 1).cumsum()
-
-        self.size = len(starts) - 1
-        self.diagonal: Indices = starts[1:] - 1
-        self._slots = starts[self.dofs][:, self._columns]
-        self._slots += offsets[blocks.searchsorted(keys)][:, block]
-        self._slots += place
-        indices = np.empty(starts[-1], np.int32)
-        indices[self._slots] = self.dofs.astype(np.int32)[:, self._rows]
-        self._matrix = csc_matrix(
-            (np.empty(len(indices)), indices, starts.astype(np.int32)), (self.size, self.size)
-        )
-        self._factor: qdldl.Solver | None = None
+    @cached_property
+    def _sparse(self) -> SparsePattern:
+        return SparsePattern(self._space.mesh.topology, self.dofs, self._space.order)
 
     def upper(self, matrices: Reals) -> Reals:
-        """Of each element's matrix, the entries that `sum` takes."""
-        return matrices[:, self._rows, self._columns]
+        """Of each element's symmetric matrix, the entries that `solver` takes."""
+        flat = matrices.reshape(len(matrices), -1)
+        return flat.take(self._rows * matrices.shape[2] + self._columns, axis=1)
 
-    def sum(self, upper: Reals, elements: Indices | slice = slice(None)) -> Reals:
-        """The entries of the global matrix."""
-        return scatter(self._slots[elements], upper, len(self._matrix.data))
-
-    def solver(self, entries: Reals, check_sign: bool = False) -> Solver:
-        if check_sign and self._factorised(entries).factors()[1].min() <= 0:
-            raise NotPositiveDefinite
-        return lambda load: self._factorised(entries).solve(load)
-
-    def _factorised(self, entries: Reals) -> qdldl.Solver:
-        if self._factor is None or self._matrix.data is not entries:
-            self._matrix.data = entries
-            try:
-                if self._factor is None:
-                    self._factor = qdldl.Solver(self._matrix, upper=True)
-                else:
-                    self._factor.update(self._matrix, upper=True)
-            except RuntimeError as zero_pivot:
-                raise NotPositiveDefinite from zero_pivot
-        return self._factor
-
-
-# The global order of an element's three vertices and three facets, given sorted connectivity.
-_RANK = np.array([0, 1, 2, 3, 5, 4])
-_BLOCK_ROWS, _BLOCK_COLUMNS = np.nonzero(_RANK[:, None] <= _RANK)
-
-
-@cache
-def _element_pattern(order: int) -> tuple[Indices, Indices, Indices, Indices]:
-    """Row, column, block and row within the block of each element entry above the diagonal."""
-    entity = np.repeat(np.arange(6), [1, 1, 1] + [order - 1] * 3)
-    place = np.arange(3 * order) - entity.searchsorted(entity)
-    rank = _RANK[entity] * order + place
-    rows, columns = np.nonzero(rank[:, None] <= rank)
-    numbers = np.zeros((6, 6), np.intp)
-    numbers[_BLOCK_ROWS, _BLOCK_COLUMNS] = np.arange(len(_BLOCK_ROWS))
-    return rows, columns, numbers[entity[rows], entity[columns]], place[rows]
+    def solver(self, upper: Reals, held: Indices, check_sign: bool) -> Callable[[Reals], Reals]:
+        """From the load on each element's rim to the field there, with `held` unknowns at zero."""
+        if self._band.width <= WIDEST_BAND:
+            if solve := self._band.solver(upper, held):
+                return solve
+            if check_sign:
+                raise NotPositiveDefinite
+        # Unlike Cholesky's, this factor also outlasts a pivot that round-off has made negative.
+        return self._sparse.solver(upper, held, check_sign)

@@ -7,7 +7,6 @@ contracted with all elements' metrics at once; `fem.forms` states the same integ
 from functools import cached_property
 
 import numpy as np
-from skfem.assembly import Dofs
 
 from fem.arrays import Complexes, Flags, Indices, Reals
 from fem.element import reference
@@ -30,10 +29,7 @@ class Space:
     def __init__(self, mesh: Mesh, order: int) -> None:
         self.mesh, self.order = mesh, order
         self.reference = ref = reference(order)
-        numbering = Dofs(mesh.topology, ref.element)
-        self.dofs: Indices = numbering.element_dofs.T
-        """(E, n)"""
-        self.size = int(numbering.N)
+        self.dofs, self.size = mesh.topology.numbering(ref.element)
         self.element_count = len(self.dofs)
         self.tangents: Complexes = (mesh.vertices[:, 1:] - mesh.vertices[:, :1]).T
         """(2, E): the columns of each element's Jacobian, or of its mean."""

@@ -30,9 +30,10 @@ def solve_t(
     axial = (duct.hydraulic_diameter / peclet) ** 2 if peclet else 0.0
     # With axial conduction Nu depends on φ itself, not only on the eigenvalue.
     accuracy = tolerance / (100 if peclet else 10)
-    # A convex section has one chamber, and its gap is at least that of a slot as long and as thin.
+    # A convex section has one chamber, and its gap is at least that of a slot as long and as thin:
+    # 0.75·(Dh/length)², at a length of up to √2.
     has_gap = not peclet and duct.heated.all() and duct.section.outline.is_convex
-    gap = 0.1 * duct.hydraulic_diameter**2 if has_gap else 0.0
+    gap = 0.3 * duct.hydraulic_diameter**2 if has_gap else 0.0
     field, offset, unsettled = start, 0.0, 0.0
     for _ in range(MAX_UPDATES):
         weights = flow.weights + offset * space.weights if offset else flow.weights

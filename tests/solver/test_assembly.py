@@ -38,6 +38,8 @@ def test_matrices_equal_asm(section, order):
     assert np.array_equal(stock.facets, space.mesh.topology.facets)
     assert np.array_equal(stock.t2f, space.mesh.topology.t2f)
     basis = forms.basis_of(space)
+    assert np.array_equal(basis.element_dofs.T, space.dofs)
+    assert space.size == basis.N
     vector = np.random.default_rng(0).standard_normal(space.size)
     weight, weights = basis.interpolate(vector), space.weights * space.values(vector[space.dofs])
 
