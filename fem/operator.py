@@ -37,18 +37,20 @@ class Operator:
         self._condensed = np.empty((count, rim * (rim + 1) // 2))
         self._interior = np.empty((count, inner, rim + inner))
         """What a load inside an element adds to the load on its rim, and to the field inside."""
-        for rows in space.chunks:
+        is_uniform = reaction is None and conductivity is None
+        for chunk in space.chunks:
+            rows, shared = space.similar(chunk) if is_uniform else (chunk, slice(None))
             matrices = space.stiffness(rows)
             if conductivity is not None:
                 matrices *= conductivity[rows, None, None]
             if reaction is not None:
                 matrices += space.mass(reaction[rows])
             root = _inverse_root(matrices[:, rim:, rim:])
-            coupling = root @ matrices[:, rim:, :rim]
-            np.matmul(root.mT, np.concatenate([-coupling, root], axis=2), out=self._interior[rows])
-            outer = matrices[:, :rim, rim:] @ self._interior[rows, :, :rim]
+            interior = root.mT @ np.concatenate([-(root @ matrices[:, rim:, :rim]), root], axis=2)
+            outer = matrices[:, :rim, rim:] @ interior[:, :, :rim]
             outer += matrices[:, :rim, :rim]
-            self._condensed[rows] = skeleton.upper(outer)
+            self._interior[chunk] = interior[shared]
+            self._condensed[chunk] = skeleton.upper(outer)[shared]
 
     def shifted(self, reaction: Reals) -> "Operator":
         return Operator(self.space, self.skeleton, reaction)

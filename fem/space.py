@@ -16,6 +16,8 @@ from geometry.curves import cross
 
 # Elements are handled this many matrix entries at a time, which bounds the temporary arrays.
 CHUNK_ENTRIES = 400_000
+# Elements whose energies agree to this fraction, far below any tolerance, share one matrix.
+SAME_SHAPE = 1e-12
 
 
 class InvertedElement(ArithmeticError):
@@ -37,7 +39,9 @@ class Space:
         self.weights: Reals = abs(determinant)[:, None] * ref.weights
         """(E, q): the area that each quadrature point stands for."""
         self._bent_tangents = np.zeros((2, 0, ref.points.shape[1]), complex)
+        self._among_bent = np.zeros(self.element_count, np.intp) - 1
         if mesh.bent.size:
+            self._among_bent[mesh.bent] = np.arange(len(mesh.bent))
             self._bend(np.sign(determinant[mesh.bent]))
         self._weakening = weakening_of(self.tangents)
         self.metric: Reals = metric_factor(self.tangents, self._weakening)
@@ -81,23 +85,39 @@ class Space:
         values = self.reference.values
         return (values * weights[:, None, :]) @ values.T
 
-    def stiffness(self, rows: slice) -> Reals:
+    def similar(self, rows: slice) -> tuple[Indices, Indices]:
+        """Among these elements, one for each stiffness matrix; and which of them each shares.
+
+        A corner's layers repeat their shapes, and so do the parts of a symmetric section.
+        """
+        a, b, c = self.metric[:, rows]
+        keys = np.rint(np.array([np.log(a), b / c, np.log(c)]) / SAME_SHAPE).tolist()
+        kinds: dict[tuple[float, ...], int] = {}
+        shared = np.array(
+            [
+                kinds.setdefault(key, len(kinds))
+                for key in zip(*keys, self._among_bent[rows].tolist(), strict=True)
+            ]
+        )
+        chosen = np.empty(len(kinds), np.intp)
+        chosen[shared] = np.arange(rows.start, rows.stop)
+        return chosen, shared
+
+    def stiffness(self, rows: slice | Indices) -> Reals:
         """Element matrices of ∫ ∇u·∇v."""
         ref, count = self.reference, self.dofs.shape[1]
         a, b, c = self.metric[:, rows]
-        matrices = (np.array([a * a, a * b, b * b + c * c]).T @ ref.stiffness).reshape(
-            -1, count, count
-        )
-        bent = self.mesh.bent
-        if bent.size:
-            first, last = bent.searchsorted([rows.start, rows.stop])
-            a, b, c = self._bent_metric[:, first:last]
+        matrices = np.array([a * a, a * b, b * b + c * c]).T @ ref.stiffness
+        matrices = matrices.reshape(-1, count, count)
+        among_bent = self._among_bent[rows]
+        if self.mesh.bent.size and (bent := (among_bent >= 0).nonzero()[0]).size:
+            a, b, c = self._bent_metric[:, among_bent[bent]]
             # (point, direction, element, coordinate) times (point, coordinate, function)
-            factor = np.zeros((len(ref.weights), 2, last - first, 2))
+            factor = np.zeros((len(ref.weights), 2, len(bent), 2))
             factor[:, 0, :, 0], factor[:, 0, :, 1], factor[:, 1, :, 1] = a.T, b.T, c.T
             slopes = factor.reshape(len(ref.weights), -1, 2) @ ref.weighted_gradients
-            slopes = slopes.reshape(2 * len(ref.weights), last - first, count).transpose(1, 0, 2)
-            matrices[bent[first:last] - rows.start] = slopes.transpose(0, 2, 1) @ slopes
+            slopes = slopes.reshape(2 * len(ref.weights), len(bent), count).transpose(1, 0, 2)
+            matrices[bent] = slopes.mT @ slopes
         return matrices
 
     @cached_property

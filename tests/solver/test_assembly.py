@@ -7,6 +7,7 @@ from scipy.sparse import coo_array
 
 from ductwise.ducts import DuctRequest, prepare
 from fem import forms
+from fem.arrays import NotPositiveDefinite
 from fem.discretisation import Discretisation
 from fem.operator import Operator, Walls
 from fem.skeleton import Skeleton
@@ -54,9 +55,11 @@ def test_matrices_equal_asm(section, order):
     assert gathered(space, space.load(weights)) == pytest.approx(source, abs=1e-14)
 
 
+@pytest.mark.parametrize("widest_band", [0, 10_000], ids=["sparse", "banded"])
 @pytest.mark.parametrize("slip_length", [0, 0.1])
-def test_condensed_solve_equals_a_stock_solve(slip_length):
+def test_condensed_solve_equals_a_stock_solve(slip_length, widest_band, monkeypatch):
     """Here scikit-fem also brings its own mapping, quadrature and wall integrals."""
+    monkeypatch.setattr("fem.skeleton.WIDEST_BAND", widest_band)
     space = space_of(STRAIGHT, 5)
     mesh, element = (
         skfem.MeshTri(space.mesh.topology.p, space.mesh.topology.t),
@@ -73,6 +76,28 @@ def test_condensed_solve_equals_a_stock_solve(slip_length):
         expected = skfem.solve(*skfem.condense(matrix, load, D=basis.get_dofs()))
     inverse = Operator(space, Skeleton(space)).inverse(Walls(space.facets_on(), slip_length))
     assert inverse(space.load(space.weights)) == pytest.approx(expected[space.dofs], abs=1e-12)
+
+
+@pytest.mark.parametrize("widest_band", [0, 10_000], ids=["sparse", "banded"])
+def test_a_shift_past_the_lowest_eigenvalue_is_noticed(widest_band, monkeypatch):
+    """That of a unit square is 2π² = 19.74."""
+    monkeypatch.setattr("fem.skeleton.WIDEST_BAND", widest_band)
+    space = space_of({"type": "rectangle", "width": 1, "height": 1}, 6)
+    operator, walls = Operator(space, Skeleton(space)), Walls(space.facets_on())
+    operator.shifted(-19.7 * space.weights).inverse(walls, check_sign=True)
+    with pytest.raises(NotPositiveDefinite):
+        operator.shifted(-19.8 * space.weights).inverse(walls, check_sign=True)
+
+
+@pytest.mark.parametrize(
+    "section", [STRAIGHT, {"type": "rectangle", "width": 2, "height": 1, "corner_radius": 0.2}]
+)
+def test_only_equal_matrices_are_shared(section):
+    space = space_of(section, 5)
+    (rows,) = space.chunks
+    chosen, shared = space.similar(rows)
+    assert len(chosen) < space.element_count
+    assert abs(space.stiffness(chosen)[shared] - space.stiffness(rows)).max() < 1e-11
 
 
 def test_bent_elements_fill_the_exact_section():
