@@ -74,12 +74,12 @@ class Bends:
         )
 
     def displace(
-        self, walls: np.ndarray, vertices: Complexes, points: Reals
+        self, walls: np.ndarray, vertices: Complexes, spans: Complexes, points: Reals
     ) -> tuple[Complexes, Complexes, Complexes]:
         """The move of each point, and its derivatives by the two reference coordinates.
 
         Row k is for the triangle `vertices[k]`, a part of the coarse one on wall `walls[k]`, and
-        `points` are barycentric, (3, q).
+        `points` are barycentric, (3, q). `spans` are those of `Mesh`.
         """
         a, b, c = self.corners[walls].T[:, :, None]
         twice_area = cross(a - c, b - c)
@@ -97,7 +97,7 @@ class Bends:
         bubble = la * lb
         slope = slope * bubble
         by_a, by_b = lb * kappa - slope, la * kappa + slope
-        step_a, step_b = at_a[:, 1:] - at_a[:, :1], at_b[:, 1:] - at_b[:, :1]
+        step_a, step_b = cross(spans, b - c) / twice_area, cross(a - c, spans) / twice_area
         return (
             bubble * kappa,
             by_a * step_a[:, :1] + by_b * step_b[:, :1],

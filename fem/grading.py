@@ -12,8 +12,8 @@ from geometry.outline import coordinates
 
 # In radians, for a corner with few layers and for one with many.
 WIDEST_FAN = (1.65, 1.4)
-# Coordinates hold too few digits of anything smaller.
-SMALLEST_TIP = 4e-15
+# The strongest singularity, r^¼, leaves less than round-off in a tip of this size.
+SMALLEST_TIP = 1e-28
 
 
 class Grading:
@@ -21,6 +21,8 @@ class Grading:
 
     def __init__(self, coarse: Triangulation) -> None:
         self.points = list(coarse.points)
+        self._lost: dict[int, complex] = {}
+        """What rounding took from a point: the last layers are smaller than its last digit."""
         self.parents: list[Triangle] = list(coarse.triangles())
         self.walls = {side: piece.edge for side, piece in coarse.walls.items()}
         self.following = dict(coarse.following)
@@ -33,7 +35,10 @@ class Grading:
     def split(self, a: int, b: int, fraction: float) -> int:
         """Add a vertex on the side a–b, and halve the triangles on either hand."""
         left, points, new = self.left, self.points, len(self.points)
-        points.append(points[a] + fraction * (points[b] - points[a]))
+        lost = self._lost.get(a, 0)
+        step = fraction * (points[b] - points[a] + (self._lost.get(b, 0) - lost)) + lost
+        points.append(points[a] + step)
+        self._lost[new] = step - (points[new] - points[a])
         for u, v in ((a, b), (b, a)):
             if (entry := left.pop((u, v), None)) is None:
                 continue
@@ -67,8 +72,9 @@ class Grading:
             # the shorter spoke, and no other corner, whose every layer it would add elements to.
             spokes = self._spokes(corner)
             spokes.sort(key=lambda end: (end not in layers, -abs(points[end] - tip)))
+            size = abs(points[spokes[-1]] - tip)
             for ratio in ratios:
-                if abs(points[spokes[-1]] - tip) * ratio < SMALLEST_TIP:
+                if (size := size * ratio) < SMALLEST_TIP:
                     break
                 spokes = [self.split(corner, end, ratio) for end in spokes]
 
@@ -113,6 +119,8 @@ class Grading:
                 counts[parent] += 1
             bent = np.flatnonzero(table[parents, 0] >= 0)
             bent_by = table[parents[bent], : max(counts)]
-        return Mesh(
-            topology, points[topology.t.T], edges[topology.t2f.T], parents, bends, bent, bent_by
-        )
+        lost = [self._lost.get(vertex, 0j) for vertex in range(len(points))]
+        exact = np.array([points, lost]).take(topology.t.T, axis=1)
+        rounded, rest = exact[:, :, 1:] - exact[:, :, :1]
+        facet_edges = edges[topology.t2f.T]
+        return Mesh(topology, exact[0], rounded + rest, facet_edges, parents, bends, bent, bent_by)

@@ -36,6 +36,8 @@ class Mesh:
     topology: Topology
     vertices: Complexes
     """(E, 3), before bending."""
+    spans: Complexes
+    """(E, 2): from the first vertex to the others, with all their digits however small they are."""
     facet_edges: Indices
     """(E, 3): the edge of the section that each facet lies on, or -1."""
     parents: Indices
@@ -49,20 +51,23 @@ class Mesh:
     def bend(self, points: Reals, rows: slice = slice(None)) -> Complexes:
         """Position and both tangent vectors, (3, bent, q), at barycentric points (3, q)."""
         assert self.bends is not None
-        vertices, walls = self.vertices[self.bent[rows]], self.bent_by[rows]
-        frame = np.array(self.bends.displace(walls[:, 0], vertices, points))
+        bent, walls = self.bent[rows], self.bent_by[rows]
+        vertices, spans = self.vertices[bent], self.spans[bent]
+        frame = np.array(self.bends.displace(walls[:, 0], vertices, spans, points))
         for column in walls.T[1:]:
             if (also := np.flatnonzero(column >= 0)).size:
-                frame[:, also] += self.bends.displace(column[also], vertices[also], points)
+                frame[:, also] += self.bends.displace(
+                    column[also], vertices[also], spans[also], points
+                )
         frame[0] += vertices @ points
-        frame[1:] += (vertices[:, 1:] - vertices[:, :1]).T[:, :, None]
+        frame[1:] += spans.T[:, :, None]
         return frame
 
     def frames(self, points: Reals) -> Complexes:
         """Position and both tangent vectors, (3, E, q), of every element."""
         frame = np.empty((3, len(self.vertices), points.shape[1]), complex)
         frame[0] = self.vertices @ points
-        frame[1:] = (self.vertices[:, 1:] - self.vertices[:, :1]).T[:, :, None]
+        frame[1:] = self.spans.T[:, :, None]
         if self.bent.size:
             frame[:, self.bent] = self.bend(points)
         return frame

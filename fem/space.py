@@ -33,7 +33,7 @@ class Space:
         self.reference = ref = reference(order)
         self.dofs, self.size = mesh.topology.numbering(ref.element)
         self.element_count = len(self.dofs)
-        self.tangents: Complexes = (mesh.vertices[:, 1:] - mesh.vertices[:, :1]).T
+        self.tangents: Complexes = mesh.spans.T.copy()
         """(2, E): the columns of each element's Jacobian, or of its mean."""
         determinant = cross(*self.tangents)
         self.weights: Reals = abs(determinant)[:, None] * ref.weights

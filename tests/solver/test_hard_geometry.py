@@ -102,6 +102,24 @@ def test_heating_that_stops_at_the_tip_of_a_slit():
     assert_agree(ductwise.solve(**slit, tolerance=1e-4), ductwise.solve(**slit, tolerance=1e-7))
 
 
+@pytest.mark.parametrize("bulge", [0, 0.2])
+def test_layers_finer_than_the_last_digit_of_a_coordinate(bulge):
+    """r^¼ at 1e-9 needs tips of 1e-20. The mirror image has another mesh."""
+    notch = [[0, 0, 0], [3, 0, 0], [3, 2, 0], [0, 2, 0]]
+    notch += [[0, 1.41, bulge], [0.7, 1.4, -bulge], [0, 1.39, 0]]
+    first, second = (
+        ductwise.solve(
+            polygon([[side * x, y, side * b] for x, y, b in notch]),
+            adiabatic=["edge4"],
+            tolerance=1e-9,
+            fields=True,
+        )
+        for side in (1, -1)
+    )
+    assert_agree(first, second)
+    assert "null" not in first.fields.model_dump_json()
+
+
 def test_the_larger_of_twin_chambers_sets_nu_t():
     """Through a hairline neck the slowest decay is that of the larger chamber alone."""
     both, alone = ductwise.solve(twin_chambers(1e-6, 0.001)), ductwise.solve(rectangle(1.001))
