@@ -47,20 +47,19 @@ def throughput(port: int, sections: list[dict]) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--requests", type=int, default=1700)
-    sections = list(mixed_sections(parser.parse_args().requests))
-    rates = {}
-    for workers in (1, 2):
-        with service("--workers", str(workers)) as (process, port):
+    parser.add_argument("--rounds", type=int, default=12)
+    rounds, sections = parser.parse_args().rounds, list(mixed_sections(510))
+    with service("--workers", "1") as (_, one), service("--workers", "2") as (process, two):
+        for port in (one, two):
             throughput(port, sections[:100])
-            if workers == 1:
-                latency(port, sections[:510])
-            before = sum(process.cpu_times()[:2])
-            rates[workers] = throughput(port, sections)
-            own = (sum(process.cpu_times()[:2]) - before) / len(sections)
-        print(f"{workers} worker(s)  {rates[workers]:6.0f} solves/s", end="; ")
-        print(f"the main process spends {1e3 * own:.2f} ms on each")
-    print(f"Two over one {rates[2] / rates[1]:6.2f}")
+        latency(one, sections)
+        before = sum(process.cpu_times()[:2])
+        rates = [(throughput(one, sections), throughput(two, sections)) for _ in range(rounds)]
+        own = (sum(process.cpu_times()[:2]) - before) / (rounds * len(sections))
+    for workers, found in enumerate(zip(*rates, strict=True), 1):
+        print(f"{workers} worker(s)  {statistics.median(found):6.0f} solves/s")
+    print(f"Two over one {statistics.median(b / a for a, b in rates):6.2f} (rounds in turn)")
+    print(f"The main process spends {1e3 * own:.2f} ms on each request")
 
 
 if __name__ == "__main__":

@@ -58,9 +58,12 @@ def main() -> None:
     parser.add_argument("--rows", type=int, default=10_000)
     parser.add_argument("--large", type=int, default=100_000, help="0 leaves this part out")
     options = parser.parse_args()
-    single = single_process_rate(min(options.rows, 1700))
-    print(f"One process: {single:.0f} rows/s")
-    print(f"Share of twice that: {command_rate(options.rows, 1e-6) / (2 * single):.0%}")
+    # Before and after, because the machine's speed drifts.
+    before = single_process_rate(min(options.rows, 3400))
+    rate = command_rate(options.rows, 1e-6)
+    after = single_process_rate(min(options.rows, 3400))
+    print(f"One process: {before:.0f} rows/s before, {after:.0f} after")
+    print(f"Share of twice that: {rate / (before + after):.0%}")
     if options.large:
         command_rate(options.rows, LOOSE)
         command_rate(options.large, LOOSE)
