@@ -14,6 +14,7 @@ from fem.arrays import Reals, dot
 from fem.discretisation import Discretisation
 from fem.duct import Duct
 from fem.flow import solve_flow
+from fem.grading import Grading
 from fem.heat_flux import solve_h2, thermal_walls
 from fem.lanczos import lowest_eigenpair
 from fem.operator import Inverse, Operator, Walls
@@ -26,6 +27,8 @@ from fem.wall_layers import first_depth, grade_walls
 DEVELOPED_WITHIN = 1.05
 # What comparing orders cannot see: the power law next to the inlet, and the corners' last layers.
 UNSEEN_ERROR = 2e-4
+# The exponent of a corner of 15°, and the size of each layer in a sharper one over the last.
+SLIVER, SLIVER_RATIO = 12.0, 0.25
 
 
 @dataclass(frozen=True)
@@ -59,7 +62,12 @@ def solve_entrance(duct: Duct, x_star: Reals, tolerance: float) -> Entrance:
     sharpness = np.log(np.clip(plan.corners.exponent / 2.5, 1, 10))
     needed = 1.7 * math.ceil(math.log(0.15 * diameter / depth, 30)) + 1.5 * sharpness
     plan.depths = np.maximum(plan.depths, (plan.corners.strength > 0.1) * needed)
-    grading = plan.grading()
+    layers = plan.corners.layer_ratios(plan.depths, plan.order)
+    # Under H2 a hot tip spreads along a sliver, so every layer there has its turn.
+    for corner in layers.keys() & np.flatnonzero(plan.corners.exponent > SLIVER).tolist():
+        layers[corner] = [SLIVER_RATIO] * math.ceil(plan.depths[corner] / -math.log(SLIVER_RATIO))
+    grading = Grading(plan.coarse)
+    grading.grade_corners(layers)
     grade_walls(grading, lambda edge: duct.heated[edge], depth)
 
     def solve(space: Space) -> tuple[dict[str, Curves], Reals]:

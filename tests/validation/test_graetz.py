@@ -97,6 +97,14 @@ def test_curves_fall_to_the_developed_values(request_):
         assert all(np.greater_equal(curve.mean, curve.local))
 
 
+def test_the_hot_tip_of_a_sliver():
+    """A curve that starts later has another mesh."""
+    sliver = {"type": "isosceles_triangle", "base": 0.02, "height": 1}
+    whole, late = (ductwise.entrance(sliver, x_star=x) for x in ([1e-6, 1e-2, 1], [1e-2, 1]))
+    assert whole.solver.converged
+    assert whole.H2.mean[1:] == pytest.approx(late.H2.mean, rel=whole.H2.error + late.H2.error)
+
+
 def test_modes_rebuild_the_entrance_curve():
     request = {"section": rectangle(2), "adiabatic": ["top"], "slip": {"knudsen": 0.01}}
     modes, x = ductwise.modes(**request, count=30), 0.05
