@@ -48,3 +48,9 @@ def request_fields(value: Any) -> dict[str, Any]:
 def estimate_fields(request: dict[str, Any]) -> dict[str, Any]:
     """A solve request as one for the models, which refuse physics that they would leave out."""
     return {field: value for field, value in request.items() if field != "tolerance"}
+
+
+def is_geojson(content: Any) -> bool:
+    """Whether a .json file is a drawing, and not a section or a request."""
+    parts = ("coordinates", "geometry", "geometries", "features")
+    return isinstance(content, dict) and "type" in content and any(p in content for p in parts)

@@ -15,6 +15,8 @@ from geometry.shape import Shape, check_counts
 
 # Neighbouring points closer than this fraction of the section's size are one point.
 SNAP = 1e-8
+# A closing point may be further off: by the round-off of single precision.
+CLOSING_SNAP = 2e-7
 MAX_BULGE = 1e6
 
 Coordinate = Annotated[float, Field(ge=-LARGEST, le=LARGEST, strict=True)]
@@ -123,15 +125,18 @@ class Polygon(Shape):
             )
         moves: list[tuple[float, complex]] = []
         for index, ring in enumerate(rings):
+            if _nearly_closes(ring, loops[index], CLOSING_SNAP * size):
+                moves.append((abs(ring[-1].point - ring[0].point), ring[0].point))
+                ring[-1] = ring[-1]._replace(point=ring[0].point)
+                loops[index] = _join(ring, [stop.point for stop in ring])
             loops[index] = _tidy(ring, loops[index], SNAP * size + round_off, moves)
             _check_ring(loops[index], index, middle, size)
         real = [move for move in moves if move[0] > round_off]
         if real:
             distance, point = max(real, key=lambda move: move[0])
             message = (
-                f"Merged {len(real)} point(s) with a neighbour closer than {SNAP:g} of the "
-                f"section's size; the largest move was {distance:.3g} {self.unit}, "
-                f"at {place(point)}."
+                f"Merged {len(real)} point(s) with a very close neighbour; the largest move was "
+                f"{distance:.3g} {self.unit}, at {place(point)}."
             )
             notices.append(
                 Notice(code="points_merged", message=message, where=(point.real, point.imag))
@@ -173,6 +178,14 @@ def _join(ring: Sequence[_Stop], points: Sequence[complex]) -> Loop:
         Edge(stop.curve(start, end), stop.wall)
         for stop, start, end in zip(ring, points, ends, strict=True)
     ]
+
+
+def _nearly_closes(ring: list[_Stop], loop: Loop, snap: float) -> bool:
+    gap = abs(ring[-1].point - ring[0].point)
+    if not (0 < gap <= snap and isinstance(loop[-1].curve, Line)):
+        return False
+    # Among edges that are as short, it is one more of them.
+    return min(abs(stop.point - ring[0].point) for stop in (ring[1], ring[-2])) > 100 * gap
 
 
 def _tidy(ring: list[_Stop], loop: Loop, snap: float, moves: list[tuple[float, complex]]) -> Loop:

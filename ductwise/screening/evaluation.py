@@ -16,6 +16,7 @@ from ductwise.execution import Executor
 from ductwise.json_input import estimate_fields, request_fields
 from ductwise.problems import Failure, problem_of
 from ductwise.screening.items import Item
+from geometry.errors import Notice
 
 # Items travel in chunks: long enough to hide the cost of a task, short enough to lose little.
 CHUNK_SECONDS = 0.1
@@ -106,10 +107,11 @@ def solve_chunk(items: list[Numbered], models_only: bool) -> tuple[list[Row], fl
 
 
 def _solve(item: Item, models_only: bool) -> BaseModel:
-    request, notices = item.request, []
+    request = item.request
+    notices: list[Notice] = []
     if item.drawing:
-        drawing = ductwise.read_section(**item.drawing)
-        request, notices = {**request, "section": drawing.section}, drawing.warnings
+        section, notices = _read_drawing(**item.drawing)
+        request = {**request, "section": section}
     request = request_fields(request)
     result: Any
     if models_only:
@@ -119,6 +121,14 @@ def _solve(item: Item, models_only: bool) -> BaseModel:
     if notices:
         return result.model_copy(update={"warnings": [*notices, *result.warnings]})
     return result
+
+
+def _read_drawing(default_unit: str | None = None, **keywords: Any) -> tuple[Any, list[Notice]]:
+    drawing = ductwise.read_section(**keywords)
+    others = [notice for notice in drawing.warnings if notice.code != "no_unit"]
+    if default_unit and others != drawing.warnings:
+        return dict(drawing.section) | {"unit": default_unit}, others
+    return drawing.section, drawing.warnings
 
 
 def _row(position: int, item: Item, **outcome: Any) -> Row:

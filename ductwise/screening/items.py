@@ -21,7 +21,7 @@ class Item(NamedTuple):
     request: dict[str, Any]
     id: str | int | float | None = None
     drawing: dict[str, Any] | None = None
-    """Keywords of `read_section`, which gives the request its section."""
+    """Keywords of `read_section`, which gives the request its section; and `default_unit`."""
     problem: dict[str, Any] | None = None
     """Why the item could not even be read."""
     notes: dict[str, Any] | None = None
@@ -36,7 +36,7 @@ class Item(NamedTuple):
         request = {**defaults, **self.request}
         unit = request.pop("unit") if "unit" in defaults and "unit" not in self.request else None
         if unit and self.drawing:
-            return self._replace(request=request, drawing={"unit": unit, **self.drawing})
+            return self._replace(request=request, drawing={"default_unit": unit, **self.drawing})
         if unit and isinstance(request.get("section"), dict):
             request["section"] = {"unit": unit, **request["section"]}
         return self._replace(request=request)

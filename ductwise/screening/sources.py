@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ductwise.fully_developed import SolveRequest
-from ductwise.json_input import json_text, read_json
+from ductwise.json_input import is_geojson, json_text, read_json
 from ductwise.schema import parse
 from ductwise.screening.items import Item, item_of, item_of_object, plain
 from ductwise.screening.json_items import item_of_json
@@ -30,15 +30,15 @@ def open_source(items: Any, sweep: Any, defaults: Mapping[str, Any]) -> Source:
     if (items is None) == (sweep is None):
         raise InputError("invalid_request", "Give either items or sweep.")
     defaults = plain(defaults)
-    _check_defaults(dict(defaults))
+    unit = _checked_unit(dict(defaults))
     if sweep is not None:
         source = Source(checked_sweep(plain(sweep), MAX_JOB))
     elif isinstance(items, str | os.PathLike):
-        source = _from_path(Path(items))
+        source = _from_path(Path(items), unit)
     elif hasattr(items, "columns") and hasattr(items, "itertuples"):
         from ductwise.screening.tables import items_of_frame
 
-        source = Source(items_of_frame(items))
+        source = Source(items_of_frame(items, unit))
     elif isinstance(items, Mapping):
         source = _from_request(plain(items))
     elif isinstance(items, Iterable):
@@ -48,9 +48,12 @@ def open_source(items: Any, sweep: Any, defaults: Mapping[str, Any]) -> Source:
     return source._replace(items=_limited(item.with_defaults(defaults) for item in source.items))
 
 
-def _check_defaults(defaults: dict[str, Any]) -> None:
+def _checked_unit(defaults: dict[str, Any]) -> str | None:
+    """Checks all the defaults."""
+    has_unit = "unit" in defaults
     section = {"type": "circle", "diameter": 1, "unit": defaults.pop("unit", "m")}
-    parse(SolveRequest, {"section": section, **defaults})
+    request = parse(SolveRequest, {"section": section, **defaults})
+    return request.section.unit if has_unit else None
 
 
 def _limited(items: Iterator[Item]) -> Iterator[Item]:
@@ -63,7 +66,7 @@ def _from_object(value: Any) -> Item:
     return _drawing(Path(value)) if isinstance(value, str | os.PathLike) else item_of_object(value)
 
 
-def _from_path(path: Path) -> Source:
+def _from_path(path: Path, unit: str | None) -> Source:
     if path.is_dir():
         return Source(_folder(path))
     if not path.exists():
@@ -75,7 +78,7 @@ def _from_path(path: Path) -> Source:
         return _from_request(read_json(data))
     from ductwise.screening.tables import items_of_table
 
-    return Source(items_of_table(data, path))
+    return Source(items_of_table(data, path, unit))
 
 
 def _from_request(fields: Any) -> Source:
@@ -126,5 +129,6 @@ def _drawing(path: Path) -> Item:
             item = item_of_json(json_text(path.read_bytes()))
         except OSError as error:
             item = Item({}).refused(InputError("file_not_found", f"{name}: {error.strerror}."))
-        return item if item.id is not None else item._replace(id=name)
+        if not is_geojson(item.request.get("section")):
+            return item if item.id is not None else item._replace(id=name)
     return Item({}, name, drawing={"path": str(path.absolute())})

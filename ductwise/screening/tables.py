@@ -11,16 +11,20 @@ from ductwise.problems import log
 from ductwise.screening.flat import INPUTS, RESULTS, SECTION_FIELDS, SLIP_FIELDS
 from ductwise.screening.items import MAX_ID_LENGTH, Item, plain
 from geometry.errors import InputError
+from geometry.readers.headings import stated_unit
 from geometry.readers.numbers import length_unit, split_header
 from geometry.readers.tables import Row, Table, read_table
+from geometry.shapes import SHAPES
 from geometry.units import METRES
 
 _DRAWING = ("file", "layer", "region")
 _WORDS = ("id", "type", "unit", "submodel", "file", "layer")
 _LISTS = ("adiabatic", "points", "holes")
 _LENGTHS = set(SECTION_FIELDS) - {*_WORDS, *_LISTS, "sides", "exponent", "angle"}
+_FRACTIONS = ("tolerance", *SLIP_FIELDS)
 _FIELD_OF = {name.replace("_", ""): name for name in ("id", *_DRAWING, *INPUTS)}
 _FIELD_OF |= {"shape": "type", "units": "unit", "filename": "file", "drawing": "file"}
+_KEY_HEADINGS = {name for name, field in _FIELD_OF.items() if field in ("type", "file")}
 _ABSENT = {"", "-", "–", "—", "na", "n/a", "nan", "none", "null"}
 _NO_UNIT = {None, "-", "1"}
 _DEGREES = {None, "°", "o", "deg", "degree", "degrees"}
@@ -33,20 +37,20 @@ class _Column(NamedTuple):
     unit: str | None
 
 
-def items_of_table(data: bytes, path: Path) -> Iterator[Item]:
-    """A `file` is found from the table's own folder."""
+def items_of_table(data: bytes, path: Path, unit: str | None) -> Iterator[Item]:
+    """A `file` is found from the table's own folder. `unit` is for numbers that have none."""
     table = read_table(data)
     for notice in table.notices:
         log.warning("%s", notice.message)
-    return _items(table, path.absolute().parent)
+    return _items(table, path.absolute().parent, unit)
 
 
-def items_of_frame(frame: Any) -> Iterator[Item]:
+def items_of_frame(frame: Any, unit: str | None) -> Iterator[Item]:
     frame = frame.reset_index() if frame.index.name is not None else frame
     rows = [Row(1, [str(name) for name in frame.columns])]
     records = frame.astype(object).where(frame.notna(), "").itertuples(index=False)
     rows += (Row(line, list(map(_frame_cell, cells))) for line, cells in enumerate(records, 2))
-    return _items(Table(rows, "."), Path.cwd())
+    return _items(Table(rows), Path.cwd(), unit)
 
 
 def _frame_cell(value: Any) -> Any:
@@ -57,7 +61,7 @@ def _frame_cell(value: Any) -> Any:
     return value if isinstance(value, float | list) else str(value).strip()
 
 
-def _items(table: Table, folder: Path) -> Iterator[Item]:
+def _items(table: Table, folder: Path, unit: str | None) -> Iterator[Item]:
     start = next((k for k, row in enumerate(table.rows[:_TITLE_ROWS]) if _is_header(row)), None)
     if start is None:
         raise InputError(
@@ -65,22 +69,43 @@ def _items(table: Table, folder: Path) -> Iterator[Item]:
             "The table has no header with a column `type` or `file`. Name the columns as a "
             "section's fields, such as id, type, unit, width, height.",
         )
-    header, *rows = table.rows[start:]
+    stated = stated_unit(table.rows[:start])
+    # Tables that were joined may each have their own order of columns.
+    parts = [[table.rows[start]]]
+    for row in table.rows[start + 1 :]:
+        if row.cells == parts[-1][0].cells:
+            continue
+        if any(str(cell).lower() in _KEY_HEADINGS for cell in row.cells) and _is_header(row):
+            parts.append([])
+        parts[-1].append(row)
+    for header, *rows in parts:
+        for item in _items_under(header, rows, table, folder, stated or unit):
+            yield item.with_defaults({"unit": stated}) if stated else item
+
+
+def _items_under(
+    header: Row, rows: list[Row], table: Table, folder: Path, unit: str | None
+) -> Iterator[Item]:
     columns = [_column(cell) for cell in header.cells]
-    _check_columns(columns)
     if rows and all(map(_is_unit, rows[0].cells)):
         units = [str(cell).strip("[]()") or None for cell in rows.pop(0).cells]
         columns[: len(units)] = (
-            column._replace(unit=unit or column.unit)
-            for column, unit in zip(columns, units, strict=False)
+            column._replace(unit=own or column.unit)
+            for column, own in zip(columns, units, strict=False)
         )
     keys = [k for k, column in enumerate(columns) if column.field in ("type", "file")]
-    for row in rows:
-        is_comment = str(row.cells[0]).startswith("#") and not any(
-            row.cells[k] for k in keys if 0 < k < len(row.cells)
-        )
-        if row.cells != header.cells and not is_comment:
-            yield _item(table, columns, row, folder)
+    rows = [row for row in rows if not _is_comment(row, keys)]
+    kinds = {_text(row.cells[k]) for row in rows for k in keys if k < len(row.cells)}
+    _check_columns(columns, {_word("type", kind) for kind in kinds})
+    numeric = {k for k, c in enumerate(columns) if c.field not in (None, *_WORDS, *_LISTS)}
+    table = table.as_shown_by(c for row in rows for k, c in enumerate(row.cells) if k in numeric)
+    return (_item(table, columns, row, folder, unit) for row in rows)
+
+
+def _is_comment(row: Row, keys: list[int]) -> bool:
+    return str(row.cells[0]).startswith("#") and not any(
+        row.cells[k] for k in keys if 0 < k < len(row.cells)
+    )
 
 
 def _column(cell: Any) -> _Column:
@@ -92,7 +117,7 @@ def _column(cell: Any) -> _Column:
 
 
 def _key(name: str) -> str:
-    return re.sub(r"[_:*.]", "", name)
+    return re.sub(r"[_:*.,]", "", name)
 
 
 def _is_header(row: Row) -> bool:
@@ -105,7 +130,7 @@ def _is_unit(cell: Any) -> bool:
     return word in ("", "-", "rad", *_DEGREES) or length_unit(word) is not None
 
 
-def _check_columns(columns: list[_Column]) -> None:
+def _check_columns(columns: list[_Column], kinds: set[str]) -> None:
     """Other columns are carried through; but a misspelt optional one would change every answer."""
     fields = [column.field for column in columns if column.field]
     for field in fields:
@@ -114,9 +139,11 @@ def _check_columns(columns: list[_Column]) -> None:
                 "invalid_table", f"The table has two columns for `{field}`. Remove one."
             )
     others = [c.heading for c in columns if c.heading and not c.field and c.heading not in RESULTS]
+    needed = {field for kind in kinds & SHAPES.keys() for field in SHAPES[kind].model_fields}
+    unneeded = set(SECTION_FIELDS) - needed - {"unit"}
     for heading in others:
         close = difflib.get_close_matches(_key(split_header(heading)[0])[:80], _FIELD_OF, 1, 0.82)
-        if close and _FIELD_OF[close[0]] not in (*fields, "id"):
+        if close and _FIELD_OF[close[0]] not in (*fields, *unneeded, "id"):
             raise InputError(
                 "invalid_table",
                 f"The column {heading[:80]!r} is no field. Correct it to `{_FIELD_OF[close[0]]}`, "
@@ -128,7 +155,7 @@ def _check_columns(columns: list[_Column]) -> None:
         )
 
 
-def _item(table: Table, columns: list[_Column], row: Row, folder: Path) -> Item:
+def _item(table: Table, columns: list[_Column], row: Row, folder: Path, unit: str | None) -> Item:
     given = [(column, cell) for column, cell in zip(columns, row.cells, strict=False) if cell != ""]
     name = next((_text(cell)[:MAX_ID_LENGTH] for c, cell in given if c.field == "id"), None)
     notes = {c.heading: _text(cell) for c, cell in given if c.heading and not c.field}
@@ -136,7 +163,7 @@ def _item(table: Table, columns: list[_Column], row: Row, folder: Path) -> Item:
     try:
         if len(row.cells) > len(columns):
             raise ValueError("there are more cells than headings; is a separator not in quotes?")
-        _read_cells(table, row.line, given, values)
+        _to_one_unit(values, _read_cells(table, row.line, given, values), unit)
         request, drawing = _request(values, folder)
     except ValueError as error:
         code = getattr(error, "code", "invalid_row")
@@ -148,10 +175,12 @@ def _item(table: Table, columns: list[_Column], row: Row, folder: Path) -> Item:
 
 def _read_cells(
     table: Table, line: int, given: list[tuple[_Column, Any]], values: dict[str, Any]
-) -> None:
-    """Fills `values`, with all lengths in one unit."""
+) -> dict[str, str]:
+    """Fills `values`, and returns the unit of each length that has its own."""
     units: dict[str, str] = {}
     for (_, field, unit), cell in given:
+        if field == "adiabatic" and str(cell).lower() == "none":
+            cell = []
         if field in (None, "id") or (isinstance(cell, str) and cell.lower() in _ABSENT):
             continue
         assert field
@@ -163,18 +192,30 @@ def _read_cells(
             values[field], unit = quantity.value, quantity.unit or unit
         else:
             raise ValueError(f"{field} is {str(cell)[:80]!r}, which is not a number.")
+        if unit == "%" and field in _FRACTIONS:
+            values[field], unit = values[field] / 100, None
         plain_units = _DEGREES if field == "angle" else _NO_UNIT
         if field in (*_LENGTHS, "points", "holes") and unit and (known := length_unit(unit)):
             units[field] = known
         elif field not in (*_WORDS, "adiabatic") and (unit and unit.lower()) not in plain_units:
             raise ValueError(f"{field} cannot be given in {str(unit)[:80]!r}.")
-    if units:
-        common = values.setdefault("unit", units.get("points") or next(iter(units.values())))
-        for field, unit in units.items():
-            if unit != common and (field in _LISTS or common not in METRES):
-                raise ValueError(f"{field} is in {unit}, but the row's unit is {common[:80]!r}.")
-            if unit != common:
-                values[field] = float(f"{values[field] * METRES[unit] / METRES[common]:.15g}")
+    return units
+
+
+def _to_one_unit(values: dict[str, Any], units: dict[str, str], default: str | None) -> None:
+    if not units:
+        return
+    bare = [field for field in values if field in _LENGTHS and field not in units and values[field]]
+    if bare and default:
+        values.setdefault("unit", default)
+    elif bare and "unit" not in values and len(set(units.values())) > 1:
+        raise ValueError(f"{bare[0]} has no unit, and the other lengths have several.")
+    common = values.setdefault("unit", units.get("points") or next(iter(units.values())))
+    for field, unit in units.items():
+        if unit != common and (field in _LISTS or common not in METRES):
+            raise ValueError(f"{field} is in {unit}, but the row's unit is {common[:80]!r}.")
+        if unit != common:
+            values[field] = float(f"{values[field] * METRES[unit] / METRES[common]:.15g}")
 
 
 def _text(cell: Any) -> str:

@@ -1,6 +1,6 @@
 """From loose strokes in any order and direction to closed rings."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -46,10 +46,10 @@ def chain(sketch: Sketch) -> Chains:
         raise InputError("empty_file", "Everything in the drawing is at one point.")
     nodes = _cluster((marks - marks[0, 0]).ravel() / size).reshape(-1, 4).tolist()
     keys = [min(tuple(row), tuple(row[::-1])) for row in nodes]
-    # Of several copies of a stroke, one on a layer of its own may be naming a wall.
-    layers = {
-        key: s.layer for key, s in zip(keys, strokes, strict=True) if s.layer not in UNNAMED_LAYERS
-    }
+    # Of several copies of a stroke, the one on the emptiest layer is there to name a wall.
+    crowd = Counter(stroke.layer for stroke in strokes)
+    ranked = sorted(zip(keys, strokes, strict=True), key=lambda pair: -crowd[pair[1].layer])
+    layers = {key: s.layer for key, s in ranked if s.layer not in UNNAMED_LAYERS}
     strokes = [
         Stroke(s.curve, layers.get(key, s.layer)) for key, s in zip(keys, strokes, strict=True)
     ]

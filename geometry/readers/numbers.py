@@ -88,16 +88,22 @@ def decimal_mark(cells: Iterable[str], separator: str) -> Mark | None:
     """The decimal mark that these cells show, or that their separator implies; None if neither."""
     certain: set[str] = set()
     doubtful: set[str] = set()
+    padded = hundreds = False
     for cell in cells:
         if (match := _match(cell)) and (values := _readings(match)):
             if len(values) == 1:
                 certain.update(values)
             elif values["."] != values[","]:
                 doubtful.add("." if "." in match["digits"] else ",")
+                padded |= match["digits"].endswith("0")
             elif values["."]:
                 doubtful.add("whole")
+                hundreds |= abs(values["."]) >= 100
     if certain:
         return None if len(certain) > 1 else "." if "." in certain else ","
+    # Whoever writes 750 without decimals may well mean a thousand and a half by 1.500 or 1,500.
+    if padded and hundreds and separator != ",":
+        return None
     # Semicolons are the sign of a decimal comma; there 1.000 beside 500 may well be a thousand.
     if separator == ";":
         return "," if "." not in doubtful else "." if doubtful == {"."} else None
@@ -109,7 +115,8 @@ def split_header(text: str) -> tuple[str, str | None]:
     text = " ".join(unicodedata.normalize("NFKC", text).lstrip("#%").split())
     match = _HEADER.fullmatch(text)
     name, unit = (match[1], match[match.lastindex or 0].strip()) if match else (text, None)
-    return re.sub(r"[\s\-_]+", "_", name.casefold()).strip("_"), unit or None
+    name = re.sub(r"[\s\-_]+", "_", name.casefold()).strip("_")
+    return name, (unit or "").removeprefix("in ") or None
 
 
 def length_unit(text: str) -> str | None:

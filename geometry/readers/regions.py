@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 import shapely
 
+from geometry.curves import Moments
 from geometry.errors import InputError, Notice, place
 from geometry.outline import coordinates
-from geometry.readers.chaining import WIDEST_GAP, Chains, Gap, chain, gap_notices
+from geometry.readers.chaining import SAME_POINT, WIDEST_GAP, Chains, Gap, chain, gap_notices
 from geometry.readers.sketch import Ring, Sketch, traced
 
 MAX_RINGS = 5000
@@ -75,6 +76,10 @@ def _nest(chains: Chains) -> list[Region]:
         samples = traces[k][:: max(1, len(traces[k]) // 30)]
         larger = [j for j in tree.query(polygons[k]).tolist() if rank.get(j, len(kept)) < rank[k]]
         larger.sort(key=lambda j: -rank[j])
+        alike = (chains.rings[j][0] for j in larger if spans[j] < 1.05 * spans[k])
+        if any(_is_copy(chains.rings[k][0], other, chains.size) for other in alike):
+            del rank[k]
+            continue
         inside = (j for j in larger if shapely.contains_xy(polygons[j], samples).mean() > 0.7)
         if (parent := next(inside, None)) in holes:
             holes[parent].append(k)
@@ -87,6 +92,19 @@ def _nest(chains: Chains) -> list[Region]:
         gaps = [gap for _, own in members for gap in own]
         regions.append(Region([ring for ring, _ in members], gaps, area, polygons[outer]))
     return sorted(regions, key=lambda region: -region.area)
+
+
+def _is_copy(ring: Ring, other: Ring, size: float) -> bool:
+    """The same loop cut at other places, such as a circle and two arcs, has the same moments."""
+    origin = ring[0].curve.start
+    first, second = (
+        Moments.total([curve.rescaled(origin, size).moments for curve, _ in loop])
+        for loop in (ring, other)
+    )
+    sense = 1 if first.area * second.area > 0 else -1
+    gaps = (a - sense * b for a, b in zip(first[1:], second[1:], strict=True))
+    lengths_agree = abs(first.length - second.length) < SAME_POINT * first.length
+    return lengths_agree and max(map(abs, gaps)) < SAME_POINT * abs(first.area) * first.length
 
 
 def _listing(code: str, advice: str, regions: list[Region]) -> InputError:

@@ -32,6 +32,8 @@ _NO_EDGES = {
     "text",
 }
 _MILLIMETRES = {"mm": 1, "cm": 10, "in": 25.4, "pt": 25.4 / 72, "pc": 25.4 / 6}
+_BACKGROUND = "A blank rectangle the size of the page was taken for its background."
+_FRAME = "A rectangle the size of the page counts as a wall. Delete it if it is only a background."
 
 
 def read_svg(data: bytes) -> Sketch:
@@ -44,9 +46,10 @@ def read_svg(data: bytes) -> Sketch:
         raise InputError("unreadable_file", "The file is XML, but not SVG.")
     by_id = {element.get("id"): element for element in root.iter()}
     check_curve_count(_expanded_size(root, by_id, {}, 0))
+    sketch, box = Sketch(), _numbers(root.attrib.pop("viewBox", ""))
+    for use in (element for element in root.iter() if _tag(element) == "use"):
+        _fit_symbol(use, by_id, box)
     _tidy(root)
-    sketch = Sketch()
-    box = [float(number) for number in root.attrib.pop("viewBox", "").replace(",", " ").split()]
     _read_scale([root.attrib.pop(name, "") for name in ("width", "height")], box, sketch)
     # Without its viewport the document is read in user units; percentages still need a size.
     size = dict(zip(("width", "height"), box[2:], strict=False))
@@ -57,11 +60,12 @@ def read_svg(data: bytes) -> Sketch:
     for shape in shapes:
         if shape.values.get("visibility") in ("hidden", "collapse"):
             continue
-        if len(shapes) > 1 and _is_backdrop(shape, box):
-            message = "A blank rectangle the size of the page was taken for its background."
-            sketch.notices.append(Notice(code="background_ignored", message=message))
-        else:
-            _add(shape, sketch)
+        if len(shapes) > 1 and _fills_page(shape, box):
+            if shape.stroke.value is None and (shape.fill.value is None or shape.fill == "white"):
+                sketch.notices.append(Notice(code="background_ignored", message=_BACKGROUND))
+                continue
+            sketch.notices.append(Notice(code="page_as_outline", message=_FRAME))
+        _add(shape, sketch)
     return sketch
 
 
@@ -86,6 +90,26 @@ def _expanded_size(
         below = sum(_expanded_size(child, by_id, sizes, depth + 1) for child in inner)
         sizes[id(element)] = 1 + numbers / 12 + below
     return sizes[id(element)]
+
+
+def _numbers(text: str) -> list[float]:
+    return [float(number) for number in text.replace(",", " ").split()]
+
+
+def _fit_symbol(use: Any, by_id: dict[str, Any], page: list[float]) -> None:
+    """Scale a symbol from its viewBox to the size of its use, which svgelements does not."""
+    symbol = by_id.get(next((use.get(name)[1:] for name in _HREFS if use.get(name)), ""))
+    if symbol is None or _tag(symbol) != "symbol" or not symbol.get("viewBox"):
+        return
+    box = _numbers(symbol.get("viewBox"))
+    texts = [use.attrib.pop(name, "0") for name in ("x", "y")]
+    texts += [use.get(name) or symbol.get(name) or "100%" for name in ("width", "height")]
+    port = [
+        svg.Length(text).value(ppi=96, relative_length=whole)
+        for text, whole in zip(texts, (page or box)[2:] * 2, strict=True)
+    ]
+    fit = svg.Viewbox.viewbox_transform(*port, *box, symbol.get("preserveAspectRatio"))
+    use.set("transform", f"{use.get('transform', '')} {fit}")
 
 
 def _tidy(parent: Any) -> None:
@@ -118,9 +142,8 @@ def _read_scale(sizes: list[str], box: list[float], sketch: Sketch) -> None:
             sketch.unit = unit
 
 
-def _is_backdrop(shape: Any, box: list[float]) -> bool:
-    blank = shape.fill.value is None or shape.fill == "white"
-    if not (isinstance(shape, svg.Rect) and blank and shape.stroke.value is None and box):
+def _fills_page(shape: Any, box: list[float]) -> bool:
+    if not (isinstance(shape, svg.Rect) and box):
         return False
     return shape.width >= 0.999 * box[2] and shape.height >= 0.999 * box[3]
 

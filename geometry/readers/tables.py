@@ -5,10 +5,10 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from itertools import islice
-from typing import NamedTuple
+from typing import IO, Any, NamedTuple
 
 from geometry.errors import InputError, Notice
 from geometry.readers.numbers import (
@@ -28,9 +28,16 @@ MAX_UNPACKED_BYTES = 1_000_000_000
 MAX_PACKING = 200
 SAMPLE_LINES = 2000
 WHITESPACE = " "
+_UNCALCULATED = re.compile(
+    rb'<c r="([A-Z]+\d+)"(?![^<>]*t="str")[^<>]*><f[^<>]*>[^<]*</f>(<v ?/>|<v></v>)?</c>'
+)
 
 Cell = str | float
 """A float only from a workbook. An empty cell is ""."""
+
+
+class _Percentage(float):
+    """A workbook's cell that holds 0.02 and shows 2%."""
 
 
 class Row(NamedTuple):
@@ -45,8 +52,15 @@ class Table:
     """Every row that is not empty: titles, comments and headers are the caller's to tell apart."""
 
     rows: list[Row]
-    decimal_mark: Mark | None
+    separator: str = ","
     notices: list[Notice] = field(default_factory=list)
+    decimal_mark: Mark | None = None
+
+    def as_shown_by(self, numbers: Iterable[Cell]) -> "Table":
+        """With the decimal mark of these cells: an id such as 1.1 or a note has no say in it."""
+        texts = (cell for cell in numbers if isinstance(cell, str) and cell)
+        mark = decimal_mark(islice(texts, 20 * SAMPLE_LINES), self.separator)
+        return replace(self, decimal_mark=mark)
 
     def number(self, cell: Cell, line: int) -> Quantity | None:
         """The cell's value and any unit behind it, or None for other text.
@@ -54,7 +68,7 @@ class Table:
         Raises InputError for a number such as 1,234 that the table leaves open.
         """
         if isinstance(cell, float):
-            return Quantity(cell, None)
+            return Quantity(100 * cell, "%") if type(cell) is _Percentage else Quantity(cell, None)
         try:
             return parse_number(cell, self.decimal_mark)
         except AmbiguousNumber as doubt:
@@ -82,9 +96,7 @@ def read_table(data: bytes, max_rows: int = MAX_ROWS) -> Table:
             rows.append(Row(line, cells))
     if not rows:
         raise InputError("empty_file", "The table is empty.")
-    # Words in a title would mislead, so only the cells of rows with several count.
-    texts = (c for _, cells in rows if cells[1:] for c in cells if isinstance(c, str) and c)
-    return Table(rows, decimal_mark(islice(texts, 20 * SAMPLE_LINES), separator), notices)
+    return Table(rows, separator, notices)
 
 
 def _text_rows(text: str) -> tuple[str, Iterator[tuple[int, list[Cell]]]]:
@@ -144,7 +156,7 @@ def _delimited(text: str, separator: str) -> Iterator[tuple[int, list[Cell]]]:
 
 
 def _sheet_rows(data: bytes, notices: list[Notice]) -> Iterator[tuple[int, list[Cell]]]:
-    """Of the first visible sheet that holds a table."""
+    """Of the first visible sheet that holds a table; one of words alone may be a cover."""
     import openpyxl
 
     try:
@@ -160,11 +172,18 @@ def _sheet_rows(data: bytes, notices: list[Notice]) -> Iterator[tuple[int, list[
         for sheet in sheets:
             sheet.reset_dimensions()  # writers other than Excel often state them wrongly
         filled = [sheet for sheet in sheets if any(map(_is_tabular, islice(sheet.values, 200)))]
+        filled.sort(key=lambda sheet: sum(map(_has_numbers, islice(sheet.values, 200))) < 2)
         if len(filled) > 1:
             message = f"Only the sheet {filled[0].title!r} was read, of {len(filled)} with tables."
             notices.append(Notice(code="several_sheets", message=message))
-        for line, values in enumerate((filled or sheets)[0].values, 1):
-            yield line, [_cell(value) for value in values]
+        chosen = (filled or sheets)[0]
+        with (
+            zipfile.ZipFile(io.BytesIO(data)) as archive,
+            archive.open(chosen._worksheet_path) as xml,
+        ):
+            _check_calculated(xml)
+        for line, cells in enumerate(chosen.iter_rows(), 1):
+            yield line, list(map(_cell, cells))
     except InputError:
         raise
     except Exception as error:  # a damaged workbook fails in any of zip, XML and openpyxl
@@ -176,7 +195,25 @@ def _is_tabular(values: tuple[object, ...]) -> bool:
     return sum(value is not None for value in values) > 1
 
 
-def _cell(value: object) -> Cell:
+def _has_numbers(values: tuple[object, ...]) -> bool:
+    return _is_tabular(values) and any(is_number(str(value)) for value in values)
+
+
+def _check_calculated(xml: IO[bytes]) -> None:
+    """Scripts save formulas without their results, which openpyxl gives as empty cells."""
+    text = b""
+    while piece := xml.read(2**22):
+        if found := _UNCALCULATED.search(text := text[-10_000:] + piece):
+            raise InputError(
+                "unreadable_file",
+                f"Cell {found[1].decode()} holds a formula without its result. "
+                "Open the workbook in a spreadsheet program, and save it.",
+            )
+
+
+def _cell(cell: Any) -> Cell:
+    value = cell.value
     if isinstance(value, int | float) and not isinstance(value, bool):
-        return float(value)
+        is_percentage = re.search(r"[0#?] ?%", cell.number_format or "")
+        return _Percentage(value) if is_percentage else float(value)
     return "" if value is None else str(value).strip()

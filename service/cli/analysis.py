@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 import ductwise
-from ductwise.json_input import estimate_fields, read_json, request_fields
+from ductwise.json_input import estimate_fields, is_geojson, read_json, request_fields
 from ductwise.pictures import format_of
 from geometry.errors import InputError, Notice
 from geometry.shapes import SHAPES
@@ -117,16 +117,15 @@ def _read_source(
             close = difflib.get_close_matches(shape, SHAPES, 1) if not path.suffix else []
             cure = f"Did you mean {close[0]}?" if close else "--help lists the shapes."
             raise InputError("file_not_found", f"{source} is no file and no shape. {cure}")
-        if path.suffix.lower() != ".json":
+        content = read_json(path.read_bytes()) if path.suffix.lower() == ".json" else None
+        if path.suffix.lower() != ".json" or is_geojson(content):
             drawing = ductwise.read_section(path, unit=unit, layer=layer, region=region)
             return {"section": drawing.model_dump(mode="json")["section"]}, drawing.warnings
     if layer is not None or region is not None:
         raise InputError("invalid_request", "--layer and --region only apply to a drawing.")
     if shape in SHAPES:
         return {"section": {"type": shape}}, []
-    return _as_request(
-        read_json(sys.stdin.buffer.read() if source == "-" else path.read_bytes())
-    ), []
+    return _as_request(read_json(sys.stdin.buffer.read()) if source == "-" else content), []
 
 
 def _as_request(content: Any) -> dict[str, Any]:

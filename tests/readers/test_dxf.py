@@ -260,3 +260,24 @@ def test_a_file_cut_short_is_refused(binary):
     with pytest.raises(ductwise.InputError) as refusal:
         read_bytes(data[: data.index(b"CIRCLE") - (1 if binary else 4)], "a.dxf")
     assert refusal.value.code == "unreadable_file"
+
+
+@pytest.mark.parametrize("step", [1, -1])
+def test_a_line_over_a_named_outline_names_its_wall_in_any_order(step):
+    paths = {"lid": [(0, 1), (1, 1)], "outline": [(0, 1), (0, 0), (1, 0), (1, 1), (0, 1)]}
+
+    def draw(space):
+        for layer in list(paths)[::step]:
+            lines(space, *paths[layer], layer=layer)
+
+    assert sorted(read_dxf(draw).geometry.walls) == ["lid", "outline"]
+
+
+def test_a_copy_of_a_loop_counts_once_however_it_is_cut():
+    def draw(space):
+        space.add_circle((5, 5), 1)
+        space.add_arc((5, 5), 1, 90, 270)
+        space.add_arc((5, 5), 1, 270, 90)
+        space.add_circle((5, 5), 0.999)
+
+    assert_measures(read_dxf(draw), pi * (1 - 0.999**2), holes=1)

@@ -41,6 +41,31 @@ def assert_read(data, unit):
         (saved("{x:.3f};{y:.3f}"), "m"),
         (saved("{x},{y}").replace("-1.5", "(1.5)"), "m"),
         (saved("{x},{y}") + "0,0\n,\nend of data\n", "m"),
+        (
+            saved("{x:.3f};{y};1.{k}", "Version;2.1\nx;y;label\n")
+            .replace(".500", ",500")
+            .replace(".250", ",250")
+            .replace(".000", ""),
+            "m",
+        ),
+        (
+            saved("{x},{y}", "x,y\n")
+            .replace("0,0", "0,0,,Depth,3")
+            .replace("4.5,0", "4.5,0,,Width,4"),
+            "m",
+        ),
+        (saved("{x} {y}").replace("0 0", "0 0 # point 1"), "m"),
+        (saved("{x},{y},", "x,y,note\n").replace("-1.5,2,", "-1.5,2,2nd corner"), "m"),
+        (saved("P{k},{x},{y}", "Origin,2,1\npoint,x,y\n") + "\nMean,1.56,1\n", "m"),
+        (saved("10{k},{x},{y}", "All units in microns\n"), "um"),
+        (saved("({x}, {y})", "Length in mm: 25\nCoordinates (in um)\n"), "um"),
+        (saved("{x},{y}", "X position mm,z_pos_mm\n"), "mm"),
+        (saved("{x},{y}", '"x, mm",y (in mm)\n'), "mm"),
+        (saved("{x} {y} 0", "# Columns: x y z\n"), "m"),
+        (saved("{k} {x} {y}", "Point No.  X pos (mm)  Y pos (mm)\n"), "mm"),
+        (saved("{k} {x} {y}", '"x" "y"\n'), "m"),
+        (saved("{x},{y}", "0,0\n" * 3), "m"),
+        (saved("{x},{y},", "x,y,bulge\n"), "m"),
     ],
 )
 def test_layouts(text, unit):
@@ -57,7 +82,7 @@ def test_encodings(encoding, ending):
 
 def test_workbook():
     book, file = openpyxl.Workbook(), io.BytesIO()
-    book.active.append(["Notes"])
+    book.active.append(["Author", "Design office"])
     sheet = book.create_sheet("Outline")
     for row in [
         ["Channel", None],
@@ -74,14 +99,35 @@ def test_units_may_differ_between_numbers():
     assert_read(b"0mm,0mm\n0.45cm,0mm\n3250um,2mm\n-1.5mm,2mm", "mm")
 
 
+@pytest.mark.parametrize("headings", ["width_mm,depth_um", "Lateral mm,Height um", "X mm,Z um"])
+def test_units_may_differ_between_columns(headings):
+    assert_read(f"{headings}\n0,0\n4.5,0\n3.25,2000\n-1.5,2000".encode(), "mm")
+
+
+def test_a_formula_without_its_result_is_refused():
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    for row in [*POINTS[:2], ["=A2", "=B2+1"], *POINTS[2:]]:
+        book.active.append(row)
+    book.save(file)
+    with pytest.raises(ductwise.InputError, match="A3 holds a formula"):
+        read_bytes(file.getvalue(), "points.xlsx")
+
+
 def test_a_bulge_column():
     assert read_bytes(b"x,y,bulge\n1,0,1\n-1,0,1", "a.csv").geometry.area == pytest.approx(
         3.1415927
     )
 
 
-def test_a_second_closed_loop_is_a_hole():
-    text = b"0,0\n9,0\n9,9\n0,9\n0,0\n\n2,4\n4,4\n4,6\n2,6\n2,4"
+@pytest.mark.parametrize(
+    "text",
+    [
+        b"0,0\n9,0\n9,9\n0,9\n0,0\n\n2,4\n4,4\n4,6\n2,6\n2,4",
+        b"0,0\n9,0\n9,9\n0,9\n# hole\n4,4\n2,4\n2,6\n4,6",
+        b"loop,x,y\n0,0,0\n0,9,0\n0,9,9\n0,0,9\n1,2,6\n1,4,6\n1,4,4\n1,2,4",
+    ],
+)
+def test_a_second_loop_is_a_hole(text):
     geometry = read_bytes(text, "a.csv").geometry
     assert (geometry.area, geometry.perimeter, geometry.holes) == pytest.approx((77, 44, 1))
 
@@ -104,6 +150,9 @@ def test_lednicer_aerofoil():
         ("0,1,0,2\n4,5,0,3\n4,4,2,5\n0,7,2,1", "ambiguous_table"),
         ("0,0,0.3\n4,0,0\n4,2,0", "ambiguous_table"),
         ("0;0\n1.500;0\n1.500;700", "ambiguous_number"),
+        ("0\t0\n1.500\t0\n1.500\t700", "ambiguous_number"),
+        ("0,0\n9,0\n9,9\n0,9\n\n2,6\n4,6\n4,4\n2,4", "ambiguous_table"),
+        ("Units: ft\n0,0\n1,0\n0,1", "unknown_unit"),
         ("x (ft),y (ft)\n0,0\n1,0\n0,1", "unknown_unit"),
         ("r,theta\n1,0\n1,120\n2,240", "ambiguous_table"),
         ('0,0\n"4,0\n4,2\n0,2\n', "unreadable_file"),

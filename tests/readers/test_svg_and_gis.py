@@ -124,3 +124,16 @@ def test_refusals(name, data, code):
     with pytest.raises(ductwise.InputError) as refusal:
         read_bytes(data, name)
     assert refusal.value.code == code
+
+
+def test_a_symbol_is_scaled_to_its_use():
+    body = (
+        '<symbol id="a" viewBox="0 0 10 10"><circle cx="5" cy="5" r="5"/></symbol>'
+        '<rect width="40" height="20"/><use href="#a" x="20" y="2" width="18" height="16"/>'
+    )
+    assert_measures(read_bytes(svg(body), "a.svg"), 800 - 64 * pi, holes=1)
+
+
+def test_a_coloured_page_is_named_as_the_outline():
+    body = '<rect width="9" height="9" fill="#eee"/><circle cx="4" cy="4" r="1"/>'
+    assert "page_as_outline" in codes(read_bytes(svg(body, 'viewBox="0 0 9 9"'), "a.svg"))

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from ductwise import InputError
 from ductwise.screening import json_items
+from ductwise.screening.evaluation import solve_chunk
 from ductwise.screening.sources import open_source
 
 TABLE = """\
@@ -51,7 +52,7 @@ def swept(template):
         "Channels to try\n\n" + TABLE + "\n,,,\n# the end\n",
         TABLE.replace("007", TABLE.partition("\n")[0] + "\n007"),
         'Diameter [mm],ADIABATIC, Shape ,Height (µm),Width_um,ID\n,"Top, Left",Rectangle,100,200.5,'
-        "Düse\n1.25,none,CIRCLE,-,n/a,007\n",
+        "Düse\n1.25,n/a,CIRCLE,-,n/a,007\n",
         "id,type,width,height,diameter,adiabatic\n,,um,mm,mm\n"
         "Düse,rectangle,200.5,0.1,,top|left\n007,circle,,,1.25 mm\n",
     ],
@@ -170,3 +171,41 @@ def test_streamed_items_are_those_of_a_whole_parse(values, other, window, indent
         streamed = list(json_items.stream_items(io.StringIO(text), fields))
     assert [item.request for item in streamed] == items
     assert fields == {"before": other, "items": [], "after": other}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "id;type;unit;width;height\n1.1;rectangle;mm;1,250;1",
+        'type,unit,width,height,notes,Weight\nrectangle,mm,1.250,1,"3,4 are spare",2',
+        "Units: mm\ntype,width,height\nrectangle,1.25,1",
+        "type,unit,height,width\ncircle\ntype,unit,width,height\nrectangle,mm,1.25,1",
+    ],
+    ids=["id", "note", "title", "second header"],
+)
+def test_what_stands_around_a_row_does_not_change_it(read, text):
+    expected = {"type": "rectangle", "unit": "mm", "width": 1.25, "height": 1}
+    assert read(text)[-1].request == {"section": expected}
+
+
+def test_defaults_fill_only_what_a_row_leaves_open(read):
+    text = "type,width,height,adiabatic\nrectangle,200,1 mm,none"
+    (item,) = read(text, unit="µm", adiabatic=["top"])
+    section = {"type": "rectangle", "unit": "um", "width": 200, "height": 1000}
+    assert item.request == {"section": section, "adiabatic": []}
+
+
+def test_a_column_is_no_misspelling_of_a_field_that_no_row_has(read):
+    (item,) = read("type,diameter,Weight\ncircle,2,3")
+    assert item.notes == {"Weight": "3"}
+
+
+def test_a_drawing_keeps_its_own_unit(tmp_path):
+    (tmp_path / "a.csv").write_text("x (mm),y (mm)\n0,0\n1,0\n0,1")
+    (tmp_path / "b.json").write_text(
+        '{"type": "Polygon", "coordinates": [[[0,0],[1,0],[0,1],[0,0]]]}'
+    )
+    items = open_source(tmp_path, None, {"unit": "um"}).items
+    rows, _ = solve_chunk(list(enumerate(items)), models_only=True)
+    results = [json.loads(row.json)["result"] for row in rows]
+    assert [(r["geometry"]["unit"], r["warnings"]) for r in results] == [("mm", []), ("um", [])]

@@ -62,7 +62,7 @@ def _from_json(content: Any, skipped: list[str]) -> list[Fields]:
     items = content.get("runs") if isinstance(content, dict) else content
     if not isinstance(items, list) or not all(isinstance(item, dict) for item in items):
         raise InputError("invalid_table", 'A JSON table is a list of runs, or {"runs": [...]}.')
-    text, runs = Table([], None), []
+    text, runs = Table([]), []
     for index, item in enumerate(items):
         run: Fields = {}
         cells = []
@@ -96,6 +96,8 @@ def _from_table(table: Table, skipped: list[str]) -> list[Fields]:
     if rows and (units := _units(rows[0], columns)) is not None:
         columns |= {k: replace(columns[k], unit=unit) for k, unit in units.items()}
         rows = rows[1:]
+    numeric = {k for k, c in columns.items() if c.kind not in ("name", SKIPPED)}
+    table = table.as_shown_by(c for row in rows for k, c in enumerate(row.cells) if k in numeric)
     runs: list[Fields] = []
     for line, cells in rows:
         if line == rows[-1].line and str(cells[0]).casefold().rstrip(":") in SUMMARIES and runs:

@@ -1,0 +1,73 @@
+"""What the words above a table's numbers say: the columns' names, and the unit."""
+
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from geometry.errors import InputError
+from geometry.readers.numbers import length_unit, split_header
+from geometry.readers.tables import Row
+
+AXES = ("x", "y", "z")
+_FILLER = r"pos|position|coord[a-z]*|koord[a-z]*|values?|axis|point"
+_AXIS = re.compile(rf"(?:(?:{_FILLER})_?)?([xyz])(?:_?(?:{_FILLER}))?")
+_OTHER_LENGTHS = ("ft", "feet", "foot", "yd", "yards", "km", "dm")
+_STATED = re.compile(
+    r"\b(?:units?|dimensions|coordinates|lengths|sizes)\b(?:\W|\b(?:is|are|all|given)\b)+"
+    r"(?:in\s+(?=\w))?(\w+)",
+    re.IGNORECASE,
+)
+# Not "length in mm: 25", which is about one number.
+_HINTED = re.compile(r"(?:\bin\s+(?=\w)|[(\[](?:in\s+)?)([^\W\d]+)\b(?![)\]]?\s*[:=]\s*\d)")
+
+
+class Heading(NamedTuple):
+    name: str = ""
+    """In lower case; only x, y or z for a coordinate."""
+    unit: str | None = None
+
+
+def heading(text: str) -> Heading:
+    """From "x (µm)", "X position, mm", "depth_um" and the like."""
+    name, unit = split_header(text)
+    name = re.sub(r"[_,.:]+", "_", name).strip("_")
+    stem, _, last = name.rpartition("_")
+    if stem and not unit and (length_unit(last) or last in _OTHER_LENGTHS):
+        name, unit = stem.removesuffix("_in"), last
+    axis = _AXIS.fullmatch(name)
+    return Heading(axis[1] if axis else name, unit)
+
+
+def phrases(words: list[str]) -> list[str]:
+    """Where blanks part the columns, "X position" is still one heading."""
+    joined: list[str] = []
+    for word in words:
+        is_filler = re.match(rf"(?:{_FILLER})\b", word, re.IGNORECASE)
+        if is_filler and joined and heading(joined[-1]) in [Heading(axis) for axis in AXES]:
+            joined[-1] += f" {word}"
+        else:
+            joined.append(word)
+    return joined
+
+
+def stated_unit(titles: Iterable[Row]) -> str | None:
+    """From a line such as "Units: mm" or "All dimensions are in microns"."""
+    for row in titles:
+        for word in _STATED.findall(_text(row)):
+            if word.lower() in _OTHER_LENGTHS:
+                detail = f"Line {row.line}: {word!r} is no unit of a section. Convert the numbers."
+                raise InputError("unknown_unit", detail)
+            if unit := length_unit(word):
+                return unit
+    return None
+
+
+def hinted_unit(titles: Iterable[Row]) -> str | None:
+    """From a line such as "Profile (mm)", if no other unit is named."""
+    words = {word for row in titles for word in _HINTED.findall(_text(row))} - {"M"}
+    units = set(filter(None, map(length_unit, words)))
+    return units.pop() if len(units) == 1 else None
+
+
+def _text(row: Row) -> str:
+    return " ".join(map(str, row.cells))
