@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from pydantic import Field
 
 from ductwise.accuracy import Solver, report
-from ductwise.channels.medium import FluidProperties, Medium
+from ductwise.channels.medium import FluidProperties, Medium, in_its_phase
 from ductwise.channels.request import FilledChannel, Heat
 from ductwise.flow import FlowInput
 from ductwise.fluid import Temperature
@@ -84,24 +84,32 @@ class ConjugateResult(Output, Drawable):
 def conjugate(section: Any = None, **options: Any) -> ConjugateResult:
     """Temperatures of a channel and its solid; the keywords are those of `ConjugateRequest`."""
     from ductwise.channels.laminar_numbers import LaminarNumbers
-    from ductwise.channels.operating_point import Circuit, check_point, straight
+    from ductwise.channels.operating_point import Circuit, OperatingPoint, check_point
     from ductwise.channels.passage import lay_out
-    from ductwise.channels.solid_response import TOLERANCE, positions, solve_solid
+    from ductwise.channels.solid_response import TOLERANCE, SolidResponse, positions, solve_solid
 
     started = time.perf_counter()
     request = parse(ConjugateRequest, {"section": section, **options})
     inlet, power = request.inlet_temperature, request.power
-    medium = Medium(request.fluid, inlet, request.outlet_pressure)
-    notices = medium.notices()
+    notices: list[Notice] = []
     layout = lay_out(request, request.solid, [], None, notices)
-    assert layout.body
-    circuit = Circuit(layout, medium, request, LaminarNumbers(layout))
-    point = circuit.settle(lambda s, _: straight(inlet, inlet + power / s.capacity_rate))
-    notices += check_point(point, medium)
-    stream, passage = point.stream, layout.passage
-    notices += _left_out(stream.reynolds, stream.laminar, point.numbers.knudsen)
+    body, passage = layout.body, layout.passage
 
-    response = solve_solid(layout, layout.body, stream)
+    def operate(medium: Medium) -> tuple[Medium, OperatingPoint, SolidResponse]:
+        def study(point: OperatingPoint) -> tuple[SolidResponse, float]:
+            assert body
+            check_point(point, medium)
+            response = solve_solid(layout, body, point.stream)
+            return response, inlet + power * response.kelvin_per_watt * response.solution.means.bulk
+
+        circuit = Circuit(layout, medium, request, LaminarNumbers(layout))
+        return medium, *circuit.settle_on_course(lambda s: inlet + power / s.capacity_rate, study)
+
+    medium = Medium(request.fluid, inlet, request.outlet_pressure)
+    medium, point, response = in_its_phase(medium, operate)
+    stream = point.stream
+    notices += [*medium.notices(), *check_point(point, medium)]
+    notices += _left_out(stream.reynolds, stream.laminar, point.numbers.knudsen)
     solution, course = response.solution, response.course
     kelvin, means = power * response.kelvin_per_watt, solution.means
     resistance = response.kelvin_per_watt * float(course.peak.max())

@@ -63,6 +63,8 @@ class FluidState:
     specific_heat: float
     heat_capacity_ratio: float = 1.0
     speed_of_sound: float | None = None
+    enthalpy: float = 0.0
+    """Of a named fluid."""
 
     @property
     def prandtl(self) -> float:

@@ -50,8 +50,10 @@ class Tube(_Solid):
 
 def _by_type(solid: Any) -> Any:
     # Choosing here keeps the type's name out of the path in an error message.
-    if isinstance(solid, dict) and solid.get("type") in ("heat_sink", "tube"):
-        return (Tube if solid["type"] == "tube" else HeatSink).model_validate(solid)
+    if isinstance(solid, dict):
+        kind = solid.get("type", "tube" if "outer_diameter" in solid else "heat_sink")
+        if kind in ("heat_sink", "tube"):
+            return (Tube if kind == "tube" else HeatSink).model_validate(solid)
     return solid
 
 

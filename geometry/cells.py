@@ -31,9 +31,12 @@ class Cell:
     channel: Section
     parts: list[Part]
     """The heated solid, then any inserts of the same material that only the fluid touches."""
-    lid: list[str]
-    """The walls that lie wholly under the insulating lid."""
     volume_heated: bool = False
+
+    @property
+    def wetted(self) -> set[str]:
+        """The channel's walls that the heated solid touches."""
+        return {self.channel.edges[edge].wall for edge in self.parts[0].shared.values()}
 
     @property
     def solid_area(self) -> float:
@@ -79,9 +82,7 @@ def heat_sink(section: Section, fin: float, base: float) -> Cell:
     for run in runs[1:]:
         lid = Line(outer[run[0]].curve.start, outer[run[-1]].curve.end)
         parts += _insert(section, [Edge(lid, INSULATED), *run[::-1]])
-    wetted = {edge.wall for edge, covered in zip(outer, under_lid, strict=True) if not covered}
-    lid_walls = [wall for wall in dict.fromkeys(edge.wall for edge in outer) if wall not in wetted]
-    return Cell(section, parts + _rods(section), lid_walls)
+    return Cell(section, parts + _rods(section))
 
 
 def tube(section: Section, outer_diameter: float, volume_heated: bool = False) -> Cell:
@@ -102,7 +103,7 @@ def tube(section: Section, outer_diameter: float, volume_heated: bool = False) -
         )
     outside = chain([centre + radius, centre - radius], [HEATED] * 2, [1, 1])
     wall = _part(section, [outside, range(len(outer))[::-1]])
-    return Cell(section, [wall, *_rods(section)], [], volume_heated)
+    return Cell(section, [wall, *_rods(section)], volume_heated)
 
 
 def _scaled(section: Section, name: str, length: float) -> float:

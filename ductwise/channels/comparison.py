@@ -3,6 +3,7 @@
 import math
 
 from ductwise.channels.effects.situation import Situation
+from ductwise.channels.laminar_numbers import WallCondition
 from ductwise.correlations import Comparison, compare
 from ductwise.estimates import apply_models
 from ductwise.models.registry import Condition
@@ -11,7 +12,7 @@ from geometry.shapes import Circle, Ellipse, Rectangle, Trapezoid
 
 
 def compare_correlations(
-    case: Situation, isothermal: bool, nusselt: float, exact_nusselt: float | None
+    case: Situation, wall_condition: WallCondition, nusselt: float, exact_nusselt: float | None
 ) -> list[Comparison]:
     stream, passage, properties = case.stream, case.layout.passage, case.layout.properties
     mean, wall, body = stream.mean, case.wall, case.layout.body
@@ -43,7 +44,7 @@ def compare_correlations(
     return compare(
         values,
         _shapes(case),
-        _condition(case, isothermal),
+        _condition(case, wall_condition),
         mean.phase,
         {"Nu": nusselt, "friction_factor": friction},
     )
@@ -72,8 +73,12 @@ def _shapes(case: Situation) -> list[str]:
     return [*shapes, sadeghi.selected] if sadeghi.applicable else shapes
 
 
-def _condition(case: Situation, isothermal: bool) -> Condition | None:
-    geometry = case.layout.geometry
+def _condition(case: Situation, wall_condition: WallCondition) -> Condition | None:
+    geometry, isothermal = case.layout.geometry, wall_condition == "T"
+    # The laminar formulas for a heat input are of H1, which only in a tube is H2 as well.
+    is_round = isinstance(case.request.section, Circle)
+    if wall_condition == "H2" and case.stream.laminar and not (is_round or case.conjugate):
+        return None
     if math.isclose(geometry.heated_perimeter, geometry.perimeter):
         return "T" if isothermal else "H"
     unheated = set(geometry.walls).difference(case.layout.heated)

@@ -1,7 +1,7 @@
 """Pressure drop from a flow, and flow from a pressure drop.
 
-A gas expands at its mean temperature: (p₁² − p₂²)·ρ/(2p) = G²·(2fL/Dh + ln(p₁/p₂)), where ρ/p is
-that of the mean state and G the mass flow per area.
+For a gas (p₁² − p₂²)·ρ/(2p) = G²·(2fL/Dh + ln(p₁/p₂) + ρ·Δv), where ρ and p are those of the mean
+state, G is the mass flow per area, and Δv what heating adds to the specific volume.
 """
 
 import math
@@ -33,6 +33,8 @@ class Hydraulics:
     """The laminar fRe."""
     mean: FluidState
     outlet_pressure: float
+    expansion: float = 0.0
+    """A gas's ρ·Δv, which is (outlet − inlet)/mean temperature if it is ideal."""
 
     @property
     def equivalent_ratio(self) -> float:
@@ -66,18 +68,18 @@ class Hydraulics:
         developed, friction = (self._friction_drop(flux, factor) for factor in factors)
         total = friction
         if self.mean.phase == "gas":
-            total = _rising_root(
-                lambda drop: self.measured_factor(mass_flow, drop), factors[1], total
-            )
-            total = max(total, friction)
+            needed = self._with_heating(factors[1])
+            total = _rising_root(lambda drop: self._gross_factor(mass_flow, drop), needed, total)
         return Drop(developed, friction - developed, total - friction, total)
 
     def mass_flow(self, total: float) -> float:
         passage, mean = self.passage, self.mean
 
         def shortfall(mass_flow: float) -> float:
-            needed = self.factors(passage.reynolds(mass_flow, mean.viscosity))[1]
-            return (needed - self.measured_factor(mass_flow, total)) * mass_flow**2
+            factor = self.factors(passage.reynolds(mass_flow, mean.viscosity))[1]
+            return (
+                self._with_heating(factor) - self._gross_factor(mass_flow, total)
+            ) * mass_flow**2
 
         poiseuille = total * mean.density * passage.area * passage.diameter**2
         poiseuille /= 2 * self.friction_number * mean.viscosity * passage.length
@@ -85,6 +87,17 @@ class Hydraulics:
 
     def measured_factor(self, mass_flow: float, total: float) -> float:
         """The apparent Fanning factor that this flow and this pressure drop imply."""
+        return self._gross_factor(mass_flow, total) - self._heating_factor
+
+    @property
+    def _heating_factor(self) -> float:
+        return self.expansion / (2 * self.passage.length_ratio)
+
+    def _with_heating(self, factor: float) -> float:
+        """No wall cools a gas fast enough to undo its friction, though a search may try that."""
+        return max(factor + self._heating_factor, 0.01 * factor)
+
+    def _gross_factor(self, mass_flow: float, total: float) -> float:
         flux, density, acceleration = mass_flow / self.passage.area, self.mean.density, 0.0
         if self.mean.phase == "gas":
             density *= (self.outlet_pressure + total / 2) / self.mean.pressure

@@ -1,6 +1,10 @@
-"""The fluid in one channel: it keeps the phase in which it enters."""
+"""The fluid in one channel: it keeps one phase from end to end."""
 
+import contextlib
+from collections.abc import Callable
+from copy import copy
 from dataclasses import replace
+from typing import NamedTuple, TypeVar
 
 from pydantic import Field
 
@@ -11,6 +15,10 @@ from geometry.errors import InputError, Notice
 # CoolProp refuses states on the saturation line and on the melting line.
 MARGIN = 0.02
 LIGHTEST_LIQUID, DENSEST_GAS = 30.0, 700.0
+# In K. Across less, a difference of enthalpies is mostly round-off.
+SMALL_RISE = 0.01
+
+Result = TypeVar("Result")
 
 
 class FluidProperties(Output):
@@ -23,8 +31,19 @@ class FluidProperties(Output):
     density: float = Field(description="In kg/m³.")
     viscosity: float = Field(description="In Pa·s.")
     conductivity: float = Field(description="In W/(m·K).")
-    specific_heat: float = Field(description="Midway between inlet and outlet, in J/(kg·K).")
+    specific_heat: float = Field(
+        description="Mean from inlet to outlet: enthalpy rise over temperature rise, in J/(kg·K)."
+    )
     prandtl: float = Field(description="Prandtl number.")
+
+
+class Change(NamedTuple):
+    """What heating from the inlet to the outlet temperature does, at one pressure."""
+
+    specific_heat: float
+    """Enthalpy over temperature."""
+    volume: float
+    """In m³/kg."""
 
 
 class Medium:
@@ -42,6 +61,26 @@ class Medium:
             self.reference = fluid_state(fluid, inlet_temperature, outlet_pressure)
         self.phase = self.reference.phase
         self.is_gas = self.phase == "gas"
+
+    def as_liquid(self) -> "Medium | None":
+        """For an inlet that would be vapour at the outlet pressure: the same as a liquid."""
+        reference = self.reference
+        if not (self.named and self.is_gas and self.named.saturation(reference.pressure, "liquid")):
+            return None
+        liquid = copy(self)
+        liquid.phase, liquid.is_gas = "liquid", False
+        boiling = liquid.at(reference.temperature, reference.pressure)
+        liquid.reference = replace(boiling, temperature=reference.temperature)
+        return liquid
+
+    def change(self, outlet: float, pressure: float) -> Change:
+        if self.named is None:
+            return Change(self.reference.specific_heat, 0.0)
+        first, last = self.at(self.reference.temperature, pressure), self.at(outlet, pressure)
+        specific_heat = (first.specific_heat + last.specific_heat) / 2
+        if abs(rise := last.temperature - first.temperature) > SMALL_RISE:
+            specific_heat = (last.enthalpy - first.enthalpy) / rise
+        return Change(specific_heat, 1 / last.density - 1 / first.density)
 
     def at(self, temperature: float, pressure: float) -> FluidState:
         """The nearest state of this phase that has data, so that a search may overshoot."""
@@ -144,3 +183,15 @@ class Medium:
     def describe(self, state: FluidState) -> FluidProperties:
         fields = {n: getattr(state, n) for n in FluidProperties.model_fields if n != "name"}
         return FluidProperties(name=self.named.name if self.named else None, **fields)
+
+
+def in_its_phase(medium: Medium, analyse: Callable[[Medium], Result]) -> Result:
+    """The inlet pressure is not known beforehand, and may keep a seeming vapour liquid."""
+    try:
+        return analyse(medium)
+    except InputError as as_vapour:
+        liquid = as_vapour.code in ("condensation", "choked_flow") and medium.as_liquid()
+        if liquid:
+            with contextlib.suppress(InputError):
+                return analyse(liquid)
+        raise

@@ -9,7 +9,7 @@ _GNIELINSKI = "Gnielinski's correlation, with roughness, on the laminar-equivale
 
 
 def describe_method(case: Situation, condition: str) -> Method:
-    source = "CoolProp, at the mean bulk temperature and the mean pressure"
+    source = "CoolProp, at the mean bulk temperature and the mean pressure; cp from the enthalpy"
     balance = "Energy balance; friction heats the liquid by Δp/(ρ·cp)."
     if case.medium.is_gas:
         balance = "Energy balance of a gas brought to rest; expansion work offsets friction heat."
@@ -28,7 +28,9 @@ def _friction(case: Situation) -> str:
         "transitional": f"{_COLEBROOK}; below Re = 4000 interpolated to the exact laminar value.",
         "turbulent": f"{_COLEBROOK}.",
     }[regime_of(case.stream.reynolds)]
-    return text + (" The gas expands at its mean temperature." if case.medium.is_gas else "")
+    return text + (
+        " The gas's expansion and acceleration are included." if case.medium.is_gas else ""
+    )
 
 
 def heat_transfer(case: Situation, condition: str) -> str:

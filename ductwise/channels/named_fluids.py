@@ -19,6 +19,10 @@ _SPELLING = re.compile(
 _HINT = (
     "Names are CoolProp's, such as water, air, nitrogen, R134a, or MEG-30% for a glycol mixture."
 )
+# What people call CoolProp's solutions.
+_SOLUTIONS = {"ethyleneglycol": "meg", "propyleneglycol": "mpg", "seawater": "mitsw"}
+# Water's data start at its triple point, 0.01 K above 0 °C.
+COLD_SLACK = 0.011
 
 
 class _Entry(NamedTuple):
@@ -28,7 +32,7 @@ class _Entry(NamedTuple):
 
 
 def _key(name: str) -> str:
-    return name.casefold().replace(" ", "")
+    return re.sub(r"[ -]", "", name.casefold())
 
 
 @cache
@@ -58,9 +62,11 @@ def _look_up(text: str) -> tuple[_Entry, float | None]:
     share = float(spelled["percent"]) / 100 if spelled["percent"] else None
     share = float(spelled["fraction"]) if spelled["fraction"] else share
     known = _liquids() if spelled["incompressible"] else _liquids() | _pure_fluids()
-    entry = known.get(_key(spelled["name"]))
+    key = _key(spelled["name"])
+    entry = known.get(_SOLUTIONS.get(key, key))
     if entry is None:
-        close = difflib.get_close_matches(_key(spelled["name"]), known, 1, 0.75)
+        # One digit away from a refrigerant's number is another fluid.
+        close = [] if re.search(r"\d", key) else difflib.get_close_matches(key, known, 1, 0.8)
         guess = f" Did you mean {known[close[0]].name}?" if close else ""
         raise InputError("unknown_fluid", f"fluid: {text!r} is not known.{guess} {_HINT}")
     if entry.solution != (share is not None):
@@ -117,7 +123,7 @@ class NamedFluid:
         return float(state.T())
 
     def check_range(self, temperature: float, pressure: float, place: str) -> None:
-        if not self.coldest <= temperature <= self.hottest:
+        if not self.coldest - COLD_SLACK <= temperature <= self.hottest:
             raise InputError(
                 "outside_property_range",
                 f"{self.name} is at {temperature:.5g} K {place}; it is fluid and has data from "
@@ -137,8 +143,8 @@ class NamedFluid:
         phase: Phase = "liquid"
         ratio, sound = 1.0, None
         try:
-            state.update(CoolProp.PT_INPUTS, pressure, temperature)
-            density, specific_heat = state.rhomass(), state.cpmass()
+            state.update(CoolProp.PT_INPUTS, pressure, max(temperature, self.coldest))
+            density, specific_heat, enthalpy = state.rhomass(), state.cpmass(), state.hmass()
             if self.has_vapour:
                 phase = "liquid" if density > state.rhomass_critical() else "gas"
                 ratio, sound = specific_heat / state.cvmass(), state.speed_sound()
@@ -159,6 +165,7 @@ class NamedFluid:
             specific_heat,
             ratio,
             sound,
+            enthalpy,
         )
         for name, (low, high, unit) in PLAUSIBLE.items():
             # Wider than for constants: a vacuum and the critical point go past those bounds.

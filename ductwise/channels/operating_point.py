@@ -3,7 +3,8 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from functools import cache
+from typing import NamedTuple, TypeVar
 
 from scipy.optimize import brentq
 
@@ -19,6 +20,10 @@ from geometry.errors import InputError, Notice
 
 SLIP_REGIME_START, FREE_MOLECULES = 0.001, 3.0
 EXTREME_PRESSURE = 1e8
+# Water's viscosity changes by half a percent over this.
+SETTLED_KELVIN = 0.2
+
+Found = TypeVar("Found")
 
 
 @dataclass(frozen=True)
@@ -116,42 +121,57 @@ class Circuit:
                     break
         return self._balance(point.numbers, balance) if first_guess else point
 
+    def settle_on_course(
+        self,
+        outlet_of: Callable[[Stream], float],
+        study: Callable[[OperatingPoint], tuple[Found, float]],
+    ) -> tuple[OperatingPoint, Found]:
+        """For a bent bulk temperature, whose mean `study` gives at a cost, after its findings."""
+        inlet, lead = self.medium.reference.temperature, 0.0
+
+        def bent(stream: Stream, _: LaminarNumbers) -> tuple[float, float]:
+            outlet, middle = straight(inlet, outlet_of(stream))
+            return outlet, middle + lead
+
+        for _ in range(6):
+            point = self.settle(bent)
+            found, bulk = study(point)
+            before, lead = lead, bulk - (inlet + point.outlet_temperature) / 2
+            if not self.medium.named:
+                mean = replace(point.stream.mean, temperature=bulk)
+                return point._replace(stream=point.stream.with_mean(mean)), found
+            if abs(lead - before) < SETTLED_KELVIN:
+                break
+        return point, found
+
     def _balance(self, numbers: LaminarNumbers, balance: Balance) -> OperatingPoint:
         inlet = self.medium.reference.temperature
 
-        def state(temperature: float) -> tuple[Stream, float, float]:
-            stream = self._stream(numbers, temperature)
-            outlet, bulk = balance(stream, numbers)
-            # Heat is stored evenly over the rise, so cp is that of its middle, not of the mean.
-            for _ in range(3 if bulk != (inlet + outlet) / 2 else 0):
-                middle = self.medium.at((inlet + outlet) / 2, stream.mean.pressure)
-                stream = stream.with_mean(replace(stream.mean, specific_heat=middle.specific_heat))
-                outlet, bulk = balance(stream, numbers)
-            return stream, outlet, bulk
+        @cache
+        def state(bulk: float, outlet: float) -> tuple[Stream, float, float]:
+            """The stream at these temperatures, its own outlet, and its bulk's lead on a line."""
+            stream = self._stream(numbers, bulk, outlet)
+            reached, mean = balance(stream, numbers)
+            return stream, reached, mean - (inlet + reached) / 2
 
-        def excess(temperature: float) -> float:
-            return state(temperature)[2] - temperature
+        def leaving_at(outlet: float) -> tuple[Stream, float, float]:
+            middle = (inlet + outlet) / 2
+            return state(_fixed_point(lambda t: middle + state(t, outlet)[2], middle), outlet)
 
-        # Steps grow from the inlet temperature, so that the nearest balance is the one found.
-        # Past the fluid's data its properties stay put, so the excess changes sign in the end.
-        near, first = inlet, excess(inlet)
-        step = math.copysign(min(abs(first), 10), first)
-        while abs(step) > 1e-10 and excess(near + step) * first > 0:
-            near, step = near + step, step * 1.5
-        if abs(step) > 1e-10:
-            near = float(brentq(excess, near, near + step, xtol=1e-10, maxiter=500))
-        stream, outlet, _ = state(near)
+        stream, outlet, _ = leaving_at(_fixed_point(lambda t: leaving_at(t)[1], inlet))
         return OperatingPoint(stream, numbers, outlet)
 
-    def _stream(self, numbers: LaminarNumbers, temperature: float) -> Stream:
+    def _stream(self, numbers: LaminarNumbers, temperature: float, outlet: float) -> Stream:
         flow, passage, reference = self.flow, self.layout.passage, self.medium.reference
         given = flow.pressure_drop
         total = given or 0.0
         for _ in range(60):
             mean = self.medium.at(temperature, reference.pressure + total / 2)
-            hydraulics = Hydraulics(
-                passage, self._friction(numbers, mean), mean, reference.pressure
-            )
+            change = self.medium.change(outlet, mean.pressure)
+            mean = replace(mean, specific_heat=change.specific_heat)
+            expansion = mean.density * change.volume if self.medium.is_gas else 0.0
+            friction = self._friction(numbers, mean)
+            hydraulics = Hydraulics(passage, friction, mean, reference.pressure, expansion)
             if flow.reynolds:
                 mass_flow = flow.reynolds * mean.viscosity * passage.area / passage.diameter
             elif flow.volume_flow:
@@ -171,6 +191,18 @@ class Circuit:
             return numbers.friction
         share = mean.mean_free_path / self.layout.passage.diameter / numbers.knudsen
         return 1 / ((1 - share) / self.no_slip.friction + share / numbers.friction)
+
+
+def _fixed_point(image: Callable[[float], float], start: float) -> float:
+    """The nearest temperature that is its own image, in steps that grow from `start`."""
+    near, first = start, image(start) - start
+    step = math.copysign(min(abs(first), 10), first)
+    if abs(step) <= 1e-10:
+        return start
+    # Past the fluid's data its properties stay put, so the image falls behind in the end.
+    while (image(near + step) - (near + step)) * first > 0:
+        near, step = near + step, step * 1.5
+    return float(brentq(lambda t: image(t) - t, near, near + step, xtol=1e-9, maxiter=500))
 
 
 def _refuse_free_molecules(knudsen: float) -> None:
@@ -228,4 +260,18 @@ def check_point(point: OperatingPoint, medium: Medium, measured: bool = False) -
             f"At {stream.drop.total:.3g} Pa no liquid keeps its density and viscosity. Check the "
             "flow, which is per channel, and the section's unit."
         )
+    if _is_near_critical(point, medium):
+        messages["near_critical"] = (
+            "The fluid's density or specific heat changes steeply along the channel, as near its "
+            "critical point. The energy balance holds; friction and Nu from mean properties do not."
+        )
     return [Notice(code=code, message=message) for code, message in messages.items()]
+
+
+def _is_near_critical(point: OperatingPoint, medium: Medium) -> bool:
+    mean = point.stream.mean
+    ends = (medium.reference.temperature, point.outlet_temperature)
+    states = [mean, *(medium.at(temperature, mean.pressure) for temperature in ends)]
+    heats, densities = [s.specific_heat for s in states], [s.density for s in states]
+    swells = not medium.is_gas and max(densities) > 1.25 * min(densities)
+    return swells or max(heats) > 1.5 * min(heats)

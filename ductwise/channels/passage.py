@@ -83,13 +83,13 @@ def lay_out(
     _check_scale(properties.hydraulic_diameter * section.size * metres, request.length, notices)
     if solid:
         cell = solid.cell(section)
-        if stray := set(section.walls).difference(heated, cell.lid):
+        if stray := cell.wetted.difference(heated):
             raise InputError(
                 "adiabatic_with_solid",
                 f"adiabatic: wall {min(stray)!r} touches the solid, which heats it. With a solid, "
                 "leave `adiabatic` out: a heat sink's lid is adiabatic already.",
             )
-        heated = [wall for wall in section.walls if wall not in cell.lid]
+        heated = [wall for wall in section.walls if wall in cell.wetted]
         body = Body(solid, cell, cell.solid_area * metres**2, cell.heated_length * metres)
     geometry = summarise(section, properties, heated)
     if body:

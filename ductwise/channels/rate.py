@@ -8,9 +8,9 @@ from ductwise.channels.comparison import compare_correlations
 from ductwise.channels.effects import judge, one_percent_diameters
 from ductwise.channels.effects.situation import Situation
 from ductwise.channels.laminar_numbers import LaminarNumbers, WallCondition
-from ductwise.channels.medium import Medium
+from ductwise.channels.medium import Medium, in_its_phase
 from ductwise.channels.method import describe_method
-from ductwise.channels.operating_point import Circuit, OperatingPoint, Stream, check_point, straight
+from ductwise.channels.operating_point import Circuit, OperatingPoint, Stream, check_point
 from ductwise.channels.passage import Layout, lay_out
 from ductwise.channels.rating_results import (
     ChannelResult,
@@ -29,6 +29,10 @@ if TYPE_CHECKING:
 
 def rate(request: "ChannelRequest") -> ChannelResult:
     medium = Medium(request.fluid, request.inlet_temperature, request.outlet_pressure)
+    return in_its_phase(medium, lambda phase: _rate(request, phase))
+
+
+def _rate(request: "ChannelRequest", medium: Medium) -> ChannelResult:
     notices = medium.notices()
     layout = lay_out(request, request.solid, request.adiabatic, request.roughness, notices)
     condition: WallCondition = "T" if request.wall_temperature else request.wall_condition
@@ -85,7 +89,7 @@ def rate(request: "ChannelRequest") -> ChannelResult:
         effects=judge(case),
         one_percent_diameters=one_percent_diameters(case),
         correlations=compare_correlations(
-            case, condition == "T", heated.nusselt, laminar.Nu_developed_velocity
+            case, condition, heated.nusselt, laminar.Nu_developed_velocity
         ),
         warnings=list({notice.code: notice for notice in notices}.values()),
     )
@@ -106,17 +110,23 @@ def _operate(
             point.stream, inlet, wall, point.numbers.entrance
         )
     power = request.power or (request.heat_flux or 0.0) * layout.passage.heated_area
-    point = circuit.settle(
-        lambda s, _: straight(inlet, heating.outlet_under_power(s, inlet, power))
+
+    def study(point: OperatingPoint) -> tuple[tuple[heating.Heated, list[Notice]], float]:
+        stream, found = point.stream, check_point(point, medium)
+        if layout.body and stream.laminar:
+            response = solve_solid(layout, layout.body, stream)
+            heated = heating.with_solid(stream, inlet, power, response)
+            found += response.notices()
+        else:
+            curve = point.numbers.entrance
+            heated = heating.under_power(stream, inlet, power, request.wall_condition, curve)
+        return (heated, found), heated.bulk_mean
+
+    point, (heated, found) = circuit.settle_on_course(
+        lambda stream: heating.outlet_under_power(stream, inlet, power), study
     )
-    notices += check_point(point, medium)
-    stream = point.stream
-    if layout.body and stream.laminar:
-        response = solve_solid(layout, layout.body, stream)
-        notices += response.notices()
-        return point, heating.with_solid(stream, inlet, power, response)
-    curve = point.numbers.entrance
-    return point, heating.under_power(stream, inlet, power, request.wall_condition, curve)
+    notices += found
+    return point, heated
 
 
 def _laminar_solution(

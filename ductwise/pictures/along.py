@@ -18,10 +18,10 @@ def draw_entrance(result: "EntranceResult") -> Figure:
     axes = figure.subplots()
     order = np.argsort(result.x_star)
     x = np.take(result.x_star, order)
-    marker = "o" if len(x) < 15 else ""
     for name, colour in (("T", BLUE), ("H1", RED), ("H2", GREEN)):
         curve = getattr(result, name)
-        for kind, style in (("local", "-"), ("mean", "--")):
+        for kind, style, symbol in (("local", "-", "o"), ("mean", "--", "^")):
+            marker = symbol if len(x) < 15 else ""
             values = np.take(getattr(curve, kind), order)
             axes.loglog(
                 x, values, style, marker=marker, markersize=4, color=colour, label=f"{name} {kind}"

@@ -1,4 +1,4 @@
-"""What the words above a table's numbers say: the columns' names, and the unit."""
+"""What the words round a table's numbers say: the columns' names, and the unit."""
 
 import re
 from collections.abc import Iterable
@@ -9,6 +9,12 @@ from geometry.readers.numbers import length_unit, split_header
 from geometry.readers.tables import Row
 
 AXES = ("x", "y", "z")
+# What a row of statistics below a table starts with.
+SUMMARY = re.compile(
+    r"(sum|totals?|mean|av(erage|g)|median|min(imum)?|max(imum)?|centroid"
+    r"|sd|std?\W*(dev)?|standard deviation)\W*",
+    re.IGNORECASE,
+)
 _FILLER = r"pos|position|coord[a-z]*|koord[a-z]*|values?|axis|point"
 _AXIS = re.compile(rf"(?:(?:{_FILLER})_?)?([xyz])(?:_?(?:{_FILLER}))?")
 _OTHER_LENGTHS = ("ft", "feet", "foot", "yd", "yards", "km", "dm")

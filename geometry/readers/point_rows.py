@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from geometry.errors import InputError, Notice
-from geometry.readers.headings import AXES, Heading, heading, phrases
+from geometry.readers.headings import AXES, SUMMARY, Heading, heading, phrases
 from geometry.readers.numbers import is_number, length_unit
 from geometry.readers.tables import WHITESPACE, Row, Table
 
@@ -14,7 +14,6 @@ _REMARK = r"#(?![A-Z/]+[0!?]|N/[AV])|//"
 _COMMENT = re.compile(rf"\s*({_REMARK}|%|!)")
 _TRAILING_REMARK = re.compile(rf"(^|\s)({_REMARK})(?=\s|$|[^\W\d])")
 _MISSING = re.compile(r"|#.*|[-+]?(nan|inf|infinity|null|none|n/?a|\?)", re.IGNORECASE)
-_SUMMARY = re.compile(r"(sum|totals?|mean|average|median|min|max|centroid)\W*", re.IGNORECASE)
 
 Places = tuple[int, ...]
 
@@ -145,7 +144,7 @@ def _is_split(row: Row, pattern: Places, usual: Places, headings: dict[int, Head
 
 
 def _is_summary(row: Row) -> bool:
-    return bool(_SUMMARY.fullmatch(str(row.cells[0])))
+    return bool(SUMMARY.fullmatch(str(row.cells[0])))
 
 
 def _is_damaged(row: Row, pattern: Places, places: Places, above: bool) -> bool:

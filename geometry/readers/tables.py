@@ -172,7 +172,7 @@ def _sheet_rows(data: bytes, notices: list[Notice]) -> Iterator[tuple[int, list[
         for sheet in sheets:
             sheet.reset_dimensions()  # writers other than Excel often state them wrongly
         filled = [sheet for sheet in sheets if any(map(_is_tabular, islice(sheet.values, 200)))]
-        filled.sort(key=lambda sheet: sum(map(_has_numbers, islice(sheet.values, 200))) < 2)
+        filled.sort(key=lambda sheet: -min(sum(map(_has_numbers, islice(sheet.values, 200))), 2))
         if len(filled) > 1:
             message = f"Only the sheet {filled[0].title!r} was read, of {len(filled)} with tables."
             notices.append(Notice(code="several_sheets", message=message))

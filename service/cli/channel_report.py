@@ -32,7 +32,8 @@ def rating_tables(answer: Answer) -> Iterator[Table]:
         ],
     )
     if solid := rated["solid_temperature"]:
-        yield quantities("Solid", [(name, value, "") for name, value in solid.items()])
+        rows = [(name, v, "K/W" if "resistance" in name else "K") for name, v in solid.items()]
+        yield quantities("Solid", rows)
     if totals["count"] > 1:
         units = {"mass_flow": "kg/s", "power": "W", "pumping_power": "W"}
         rows = [(name, totals[name], unit) for name, unit in units.items()]
@@ -85,17 +86,24 @@ def conjugate_tables(answer: Answer) -> Iterator[Table]:
 def reduction_tables(answer: Answer) -> Iterator[Table]:
     if "runs" not in answer:
         return
-    columns = ("Nu_linear", "Nu", "Nu_predicted")
-    table = new_table("", "Run", "Re", *columns, "± on Nu", "deviation", "significant effects")
-    for number, run in enumerate(_taken(answer)["runs"], 1):
-        doubt = ((run["uncertainty"] or {}).get("Nu") or {}).get("absolute")
+    runs = _taken(answer)["runs"]
+    shown = {"reynolds": "Re", "heat_duty": "duty, W"}
+    if any(run["friction_factor"] for run in runs):
+        shown |= {"friction_factor": "f", "friction_factor_predicted": "f predicted"}
+    table = new_table("", "Run", *shown.values(), "significant effects")
+    for number, run in enumerate(runs, 1):
         effects = [name for name, effect in (run["effects"] or {}).items() if effect["significant"]]
+        table.add_row(cell(run["id"] or number), *(_short(run[n]) for n in shown), cell(effects))
+    yield table
+    columns = ("Nu_linear", "Nu", "Nu_predicted")
+    table = new_table("", "Run", *columns, "± on Nu", "deviation")
+    for number, run in enumerate(runs, 1):
+        doubt = ((run["uncertainty"] or {}).get("Nu") or {}).get("absolute")
         table.add_row(
             cell(run["id"] or number),
-            *("-" if run[name] is None else f"{run[name]:.4g}" for name in ("reynolds", *columns)),
+            *(_short(run[name]) for name in columns),
             "-" if doubt is None else f"{doubt:.2g}",
             _percent(run["deviation"]),
-            cell(effects),
         )
     yield table
 
@@ -105,6 +113,10 @@ def _taken(answer: Answer) -> Answer:
     blocks = dict(answer)
     answer.clear()
     return blocks
+
+
+def _short(value: float | None) -> str:
+    return "-" if value is None else f"{value:.4g}"
 
 
 def _percent(fraction: float | None) -> str:

@@ -35,7 +35,9 @@ def print_report(answer: Answer) -> None:
         for number, run in enumerate(answer.get("runs", []), 1)
         for notice in run["warnings"]
     ]
-    for notice in (*answer.get("warnings", []), *of_runs):
+    flagged = {notice["code"] for notice in of_runs}
+    general = [notice for notice in answer.get("warnings", []) if notice["code"] not in flagged]
+    for notice in (*general, *of_runs):
         line = printable(f"{notice['message']} [{notice['code']}]")
         output.print(Text.assemble(("Warning: ", "yellow"), line), soft_wrap=True)
 

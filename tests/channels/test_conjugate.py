@@ -90,7 +90,7 @@ def test_what_the_solution_leaves_out_is_flagged():
         (circle(2e-4), COPPER, "no_flat_top", "flat"),
         (SLOT, {**COPPER, "fin": 400}, "invalid_dimensions", "solid.fin"),
         (SLOT, {**COPPER, "fin": -1}, "invalid_request", "solid.fin"),
-        (SLOT, {"conductivity": 1}, "invalid_request", "type"),
+        (SLOT, {"type": "slab", "conductivity": 1}, "invalid_request", "heat_sink"),
     ],
 )
 def test_a_solid_that_cannot_be_is_refused(section, solid, code, words):

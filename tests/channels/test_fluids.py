@@ -39,6 +39,22 @@ def test_a_name_only_picks_from_the_lists(name):
     assert refusal(fluid_state, name, 300).code == "unknown_fluid"
 
 
+@pytest.mark.parametrize(
+    ("name", "same"),
+    [("R-134a", "R134a"), ("ethylene glycol 30%", "MEG-30%"), ("Propylene glycol-40%", "MPG-40%")],
+)
+def test_everyday_names(name, same):
+    assert fluid_state(name, 300) == fluid_state(same, 300)
+
+
+def test_another_refrigerant_is_no_suggestion():
+    assert "Did you mean" not in refusal(fluid_state, "R513A", 300).detail
+
+
+def test_water_at_its_melting_point():
+    assert fluid_state("water", 273.15).density == approx(999.84, rel=1e-4)  # CRC Handbook
+
+
 def test_a_misspelling_gets_a_suggestion():
     assert "Nitrogen" in refusal(fluid_state, "nitrogn", 300).detail
 

@@ -39,6 +39,9 @@ def read(tmp_path, content, name="runs.csv"):
         "Mass flow (kg/h),Inlet temperature (K),Tout / degC,T wall in °F\n1.8,293.15,30.5,122",
         "mass_flow,T_in,T_out,T_wall\ng/min,[°C],°C,K\n30,20,30.5,323.15\n",
         ",mass_flow,T_in,T_out,T_wall\n0,0.5 g/s,20 °C,303.65,50°C\n",
+        "g/s,°C,°C,°C\nmass_flow,T_in,T_out,T_wall\n0.5,20,30.5,50",
+        'Flow rate [g/sec],T_in_C,"T_out, °C",T_wall °C,dp\n0.5,20,30.5,50,NaN',
+        "# m_dot_g_s T_in[C] T_out[C] T_wall[C]\n0.5 20 30.5 50",
         json.dumps([dict(zip(HEADER, VALUES, strict=True))]),
         json.dumps({"runs": [{**EXPECTED, "pressure_drop": None}]}),
     ],
@@ -64,6 +67,26 @@ def test_other_columns_and_a_total_are_skipped_by_name(tmp_path):
         assert read(tmp_path, content) == [approx(EXPECTED)]
 
 
+def test_joined_tables_keep_all_their_runs_and_lose_their_statistics(tmp_path):
+    second = "T_wall,T_out,T_in,mass_flow [g/min],Re\n323.15,303.65,293.15,30,640\n"
+    content = f"{PLAIN}\nSecond day\n{second}".replace("\nT_wall", "\nid,T_wall").replace(
+        "\n323", "\n,323"
+    )
+    with pytest.warns(UserWarning, match=r"'Re', line 7 \(Mean\), line 8 \(Std\)"):
+        runs = read(tmp_path, content + "Mean,323,303,293,30,640\nStd,0.1,0.1,0.1,1,9")
+    assert runs == [approx(EXPECTED)] * 2
+
+
+def test_a_cell_formatted_as_a_percentage(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append([*HEADER, "uncertainty.relative_flow [%]", "uncertainty.relative_size"])
+    book.active.append([*VALUES, 0.02, 0.03])
+    book.active["E2"].number_format = book.active["F2"].number_format = "0.0%"
+    book.save(tmp_path / "runs.xlsx")
+    [run] = read_runs(tmp_path / "runs.xlsx")
+    assert run["uncertainty"] == approx({"relative_flow": 0.02, "relative_size": 0.03})
+
+
 def test_readings_and_uncertainties(tmp_path):
     [run] = read(
         tmp_path,
@@ -86,11 +109,17 @@ def test_readings_and_uncertainties(tmp_path):
         (PLAIN.replace("g/s", "stone"), "unknown_unit", "'stone'"),
         (PLAIN.replace("mass_flow", "mas_flow"), "unknown_column", "mass_flow?"),
         (PLAIN.replace("T_out", "T_in"), "invalid_table", "twice"),
-        (PLAIN.replace("30.5", "n/a"), "invalid_table", "is no number"),
+        (PLAIN.replace("30.5", "lost"), "invalid_table", "is no number"),
         (PLAIN.replace("30.5", "303 K"), "invalid_table", "not the column's"),
         (PLAIN.replace("30.5", "30,5"), "invalid_table", "without a heading"),
         (PLAIN.replace("30.5", ""), "invalid_request", "Line 2: outlet_temperature"),
         (PLAIN.replace("T_wall", "T_wall @ 3"), "invalid_table", "10 mm"),
+        (
+            PLAIN.replace("T_wall", '"T_wall @ 5,000 um').replace("]\n", ']"\n'),
+            "ambiguous_number",
+            "thousands",
+        ),
+        (PLAIN.replace("T_wall", "T_wall1"), "invalid_request", "T_wall @ 10 mm"),
         (",".join(HEADER), "invalid_table", "0 runs"),
         ("1,2,3\n4,5,6", "invalid_table", "no header"),
         ('{"rums": []}', "invalid_table", "list of runs"),

@@ -17,7 +17,7 @@ Conversion = tuple[float, float]
 DOUBTFUL_KELVIN = 200
 SKIPPED = "skipped"
 
-_TIMES = {"s": 1, "min": 60, "h": 3600, "hr": 3600}
+_TIMES = {"s": 1, "sec": 1, "min": 60, "h": 3600, "hr": 3600}
 _DEGREES = {"k": (1, 0), "c": (1, 273.15), "f": (5 / 9, 273.15 - 32 * 5 / 9)}
 
 
@@ -34,7 +34,8 @@ _UNITS: dict[str, dict[str, Conversion]] = {
     "temperature": dict(_DEGREES),
     "temperature difference": _scales({unit: scale for unit, (scale, _) in _DEGREES.items()}),
     "mass flow": _rates({"kg": 1, "g": 1e-3, "mg": 1e-6}),
-    "volume flow": _rates({"m3": 1, "l": 1e-3, "ml": 1e-6, "cm3": 1e-6, "ul": 1e-9}),
+    "volume flow": _rates({"m3": 1, "l": 1e-3, "ml": 1e-6, "cm3": 1e-6, "cc": 1e-6, "ul": 1e-9})
+    | _scales({"lpm": 1e-3 / 60, "lph": 1e-3 / 3600}),
     "pressure": _scales(
         {"pa": 1, "hpa": 100, "kpa": 1e3, "mpa": 1e6, "mbar": 100, "bar": 1e5, "psi": 6894.757293}
     ),
@@ -60,6 +61,10 @@ _KINDS = {
 _ALIASES = {
     "run": "id",
     "re": "reynolds",
+    "reynolds_number": "reynolds",
+    **dict.fromkeys(("mass_flow_rate", "m_dot", "ṁ"), "mass_flow"),
+    **dict.fromkeys(("volume_flow_rate", "volumetric_flow_rate", "v_dot"), "volume_flow"),
+    "delta_p": "pressure_drop",
     "dp": "pressure_drop",
     "δp": "pressure_drop",
     "t_in": "inlet_temperature",
@@ -70,10 +75,12 @@ _ALIASES = {
 
 
 def _plain(name: str) -> str:
-    return re.sub(r"[_.]", "", name)
+    return re.sub(r"[_.,]", "", name)
 
 
 _FIELDS = {_plain(name): _ALIASES.get(name, name) for name in (*_KINDS, *_ALIASES)}
+_ANY_FLOW = ("flow", "flowrate")
+_UNIT_AT_END = re.compile(rf"(.+?)[\s_,]([^\s_,]+(?:_(?:{'|'.join(_TIMES)}))?)")
 _POSITION = re.compile(r"\s*@\s*(\d+(?:[.,]\d+)?|[.,]\d+)\s*([^\W\d]*)")
 
 
@@ -122,14 +129,32 @@ class Column:
         return value * scale + offset
 
 
+def _field_and_unit(heading: str) -> tuple[str | None, str | None]:
+    text = _POSITION.sub("", heading[:200])
+    name, unit = split_header(text)
+    if _plain(name) not in _FIELDS and (ending := _UNIT_AT_END.fullmatch(text)):
+        stem = _plain(split_header(ending[1])[0])
+        if stem in (*_FIELDS, *_ANY_FLOW) and _kinds_of(written := ending[2].replace("_", "/")):
+            name, unit = stem, written
+    if _plain(name) in _ANY_FLOW and unit:
+        flows = (f for f in ("mass_flow", "volume_flow") if _KINDS[f] in _kinds_of(unit))
+        return next(flows, None), unit
+    return _FIELDS.get(_plain(name)), unit
+
+
+def _kinds_of(unit: str) -> list[str]:
+    fitting = (Column("", field, None, None) for field in _KINDS)
+    return [c.kind for c in fitting if c.conversion(unit) and not unit.isdecimal()]
+
+
 def field_of(heading: str) -> str | None:
-    return _FIELDS.get(_plain(split_header(_POSITION.sub("", heading))[0]))
+    return _field_and_unit(heading)[0]
 
 
 def column(heading: str) -> Column:
     """One that is no field is skipped, unless it looks like a field misspelt."""
-    name, unit = split_header(_POSITION.sub("", heading))
-    heading, field = heading[:80], field_of(heading)
+    name, (field, unit) = split_header(_POSITION.sub("", heading))[0], _field_and_unit(heading)
+    heading = heading[:80]
     if field is None:
         if close := difflib.get_close_matches(name[:80], _KINDS, 1, 0.85):
             detail = f"Column {heading!r} is no field of a run. Did you mean {close[0]}?"
@@ -141,5 +166,8 @@ def column(heading: str) -> Column:
         if field not in _READINGS or not length:
             detail = f"Column {heading!r}: a reading is headed as in wall_temperature @ 10 mm [°C]."
             raise InputError("invalid_table", detail)
+        if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", at[1]) and (length == "um" or "," in at[1]):
+            detail = f"Column {heading!r}: is {at[1]} in thousands? Write it without a separator."
+            raise InputError("ambiguous_number", detail)
         position = float(at[1].replace(",", ".")) * METRES[length]
     return Column(heading, field, unit, position)

@@ -17,6 +17,7 @@ from ductwise.channels.solid_response import SolidResponse
 class Figures:
     duty: float
     wall: float
+    wall_range: tuple[float, float]
     bulk: float
     difference: float
     linear_difference: float
@@ -80,6 +81,7 @@ class Evaluation:
         return Figures(
             duty=duty,
             wall=wall,
+            wall_range=(min(t for _, t in line), max(t for _, t in line)),
             bulk=bulk,
             difference=wall - duty * self.fin_resistance - bulk,
             linear_difference=wall - (inlet + outlet) / 2,

@@ -10,9 +10,9 @@ from ductwise.channels.measurement.courses import solid_thickness
 from ductwise.channels.measurement.evaluation import Evaluation, Figures, nusselt, propagate
 from ductwise.channels.measurement.results import ReducedRun, ReduceResult, RunUncertainty
 from ductwise.channels.measurement.runs import ReduceRequest, Run
-from ductwise.channels.medium import Medium
+from ductwise.channels.medium import Medium, in_its_phase
 from ductwise.channels.method import heat_transfer
-from ductwise.channels.operating_point import Circuit, OperatingPoint, check_point, straight
+from ductwise.channels.operating_point import Circuit, OperatingPoint, check_point
 from ductwise.channels.passage import Layout, lay_out
 from ductwise.channels.solid_response import solve_solid
 from ductwise.flow import FlowInput
@@ -20,6 +20,7 @@ from ductwise.models.regimes import regime_of
 from ductwise.solid import Tube
 from geometry.errors import InputError, Notice
 
+DEEPEST_SENSOR = 0.2
 _COURSES = {
     "linear": "Nothing tells the real course of the bulk temperature, so Nu takes it as linear.",
     "power_law": "Nu uses Yang's power law, fitted to the inlet, outlet and bulk readings.",
@@ -54,23 +55,21 @@ def reduce_runs(request: ReduceRequest, notices: list[Notice]) -> ReduceResult:
 def _reduce_run(
     request: ReduceRequest, layout: Layout, numbers: LaminarNumbers, run: Run
 ) -> ReducedRun:
-    medium = Medium(request.fluid, run.inlet_temperature, request.outlet_pressure)
-    point = _measured_point(layout, medium, numbers, run)
+    depth = request.sensor_depth if run.sensor_depth is None else run.sensor_depth
+    _check_depth(layout, depth)
+    condition = request.wall_condition
+    medium, point, evaluation = in_its_phase(
+        Medium(request.fluid, run.inlet_temperature, request.outlet_pressure),
+        lambda phase: (phase, *_evaluate(layout, phase, numbers, run, depth, condition == "T")),
+    )
     notices = [*medium.notices(), *check_point(point, medium, measured=True)]
-    stream, body, condition = point.stream, layout.body, request.wall_condition
-    response = None
-    if body and stream.laminar and condition != "T":
-        response = solve_solid(layout, body, stream)
+    stream, response, figures = point.stream, evaluation.response, evaluation.figures()
+    if response:
         predicted = response.nusselt
         notices += response.notices()
     else:
         curve = point.numbers.entrance
         predicted = convection.nusselt(stream.hydraulics, stream.reynolds, condition, curve).mean
-    depth = request.sensor_depth if run.sensor_depth is None else run.sensor_depth
-    _check_depth(layout, depth)
-
-    evaluation = Evaluation(run, stream, body, depth, response, condition == "T")
-    figures = evaluation.figures()
     given = {
         name: value
         for source in (request.uncertainty, run.uncertainty)
@@ -78,7 +77,8 @@ def _reduce_run(
         if value is not None
     }
     uncertainty = propagate(evaluation, figures, given) if given else None
-    notices += medium.wall_notices(figures.wall, request.outlet_pressure)
+    at_walls = (medium.wall_notices(wall, request.outlet_pressure) for wall in figures.wall_range)
+    notices += {notice.code: notice for found in at_walls for notice in found}.values()
     notices += [*_doubts(evaluation, figures, uncertainty), *point.numbers.notices()]
     case = Situation(
         request,
@@ -104,6 +104,7 @@ def _reduce_run(
         heat_duty=figures.duty,
         friction_heat=stream.friction_heat,
         wall_temperature=figures.wall,
+        wetted_wall_temperature=figures.bulk + figures.difference,
         bulk_temperature=figures.bulk,
         temperature_difference=figures.difference,
         Nu_linear=nusselt(figures, figures.linear_difference),
@@ -121,23 +122,48 @@ def _reduce_run(
     )
 
 
-def _measured_point(
-    layout: Layout, medium: Medium, numbers: LaminarNumbers, run: Run
-) -> OperatingPoint:
-    """The predicted point at the measured temperatures, with the measured pressure drop if any."""
+def _evaluate(
+    layout: Layout,
+    medium: Medium,
+    numbers: LaminarNumbers,
+    run: Run,
+    depth: float | None,
+    isothermal: bool,
+) -> tuple[OperatingPoint, Evaluation]:
+    """With properties at the mean of the bulk temperature's real course, as in a rating."""
+
+    def study(predicted: OperatingPoint) -> tuple[Evaluation, float]:
+        point, body = _as_measured(predicted, medium, run), layout.body
+        check_point(point, medium, measured=True)
+        stream = point.stream
+        response = None
+        if body and stream.laminar and not isothermal:
+            response = solve_solid(layout, body, stream)
+        evaluation = Evaluation(run, stream, body, depth, response, isothermal)
+        return evaluation, evaluation.figures().bulk
+
     [name] = run.flows_given()
     circuit = Circuit(layout, medium, FlowInput(**{name: getattr(run, name)}), numbers)
-    point = circuit.settle(lambda *_: straight(run.inlet_temperature, run.outlet_temperature))
+    point, evaluation = circuit.settle_on_course(lambda _: run.outlet_temperature, study)
+    return _as_measured(point, medium, run), evaluation
+
+
+def _as_measured(point: OperatingPoint, medium: Medium, run: Run) -> OperatingPoint:
+    """The predicted point, with the measured pressure drop if there is one."""
     if not run.pressure_drop:
         return point
-    stream = point.stream
-    mean = medium.at(stream.mean.temperature, medium.reference.pressure + run.pressure_drop / 2)
+    stream, pressure = point.stream, medium.reference.pressure + run.pressure_drop / 2
+    specific_heat = medium.change(run.outlet_temperature, pressure).specific_heat
+    mean = replace(medium.at(stream.mean.temperature, pressure), specific_heat=specific_heat)
     drop = stream.drop._replace(total=run.pressure_drop)
     return point._replace(stream=replace(stream.with_mean(mean), drop=drop))
 
 
 def _check_depth(layout: Layout, depth: float | None) -> None:
     """A heat sink's sensor may lie below the base that is solved, as the flux is uniform there."""
+    if depth and depth > DEEPEST_SENSOR:
+        detail = f"sensor_depth is {depth:g} m; it is in metres, whatever the section's unit."
+        raise InputError("invalid_dimensions", detail)
     if layout.body and isinstance(layout.body.solid, Tube) and depth:
         thickness = solid_thickness(layout.body, layout.passage)
         if depth > 1.001 * thickness:

@@ -48,13 +48,16 @@ class ReducedRun(Output):
     reynolds: float = Field(description="Reynolds number on Dh.")
     regime: Regime = Field(description="Laminar up to Re = 2300, turbulent from 10,000.")
     mass_flow: float = Field(description="In kg/s.")
-    fluid: FluidProperties = Field(description="Midway between inlet and outlet.")
+    fluid: FluidProperties = Field(description="At `bulk_temperature`, for both kinds of Nu.")
     heat_duty: float = Field(description="ṁ·cp·(outlet − inlet) less `friction_heat`, in W.")
     friction_heat: float = Field(
         description="ṁ·Δp/ρ of a liquid, by the measured Δp or else the predicted; in W."
     )
     wall_temperature: float = Field(
         description="Mean of the readings, extrapolated to the wall if they lie below it, in K."
+    )
+    wetted_wall_temperature: float = Field(
+        description="The same less the fins' drop, where the conjugate solution gives that, in K."
     )
     bulk_temperature: float = Field(description="Mean over the length by `bulk_course`, in K.")
     temperature_difference: float = Field(description="Wall less bulk, as `Nu` uses it, in K.")

@@ -3,6 +3,7 @@
 import os
 from collections import Counter
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -11,12 +12,13 @@ from ductwise.channels.measurement.runs import MAX_RUNS, Run
 from ductwise.json_input import read_json
 from ductwise.schema import parse
 from geometry.errors import InputError, Notice
-from geometry.readers.numbers import Quantity
-from geometry.readers.tables import Row, Table, read_table
+from geometry.readers.headings import SUMMARY
+from geometry.readers.numbers import Quantity, is_number
+from geometry.readers.tables import WHITESPACE, Cell, Row, Table, read_table
 from geometry.readers.text import decode
 
 MAX_BYTES = 10_000_000
-SUMMARIES = ("total", "totals", "sum", "mean", "average")
+MISSING = ("", "-", "–", "na", "n/a", "#n/a", "nan", "null")
 
 Fields = dict[str, Any]
 
@@ -74,35 +76,73 @@ def _from_json(content: Any, skipped: list[str]) -> list[Fields]:
         skipped += _check_columns([heading for heading, _ in cells])
         for heading, value in cells:
             _put(run, heading, value, text, index + 1, f"Run {index + 1}")
-        runs.append(_checked(run, f"Run {index + 1}"))
+        runs.append(_checked(run, f"Run {index + 1}", skipped))
     return runs
 
 
 def _from_table(table: Table, skipped: list[str]) -> list[Fields]:
-    def known(row: Row) -> int:
-        return sum(isinstance(cell, str) and bool(field_of(cell)) for cell in row.cells)
-
-    header = max(table.rows[:100], key=known)
-    if known(header) < 2:
+    """Tables that were joined each have their own header."""
+    rows = table.rows
+    starts = [k for k, row in enumerate(rows) if _is_header(row)]
+    if not starts:
         raise InputError(
             "invalid_table",
             "The table has no header that names a flow, inlet_temperature, outlet_temperature and "
             "wall_temperature.",
         )
-    columns = {k: column(str(cell)) for k, cell in enumerate(header.cells) if cell != ""}
+    runs: list[Fields] = []
+    units: dict[tuple[Cell, ...], dict[int, str]] = {}
+    for start, end in pairwise([*starts, len(rows)]):
+        header = rows[start]
+        is_remark = table.separator == WHITESPACE and header.cells[0] in ("#", "%")
+        names = enumerate(header.cells[is_remark:])
+        columns = {k: column(str(cell)) for k, cell in names if cell != ""}
+        below = [row for row in rows[start + 1 : end] if not _is_comment(row, columns)]
+        found = _units(rows[start - 1], columns) if start else None
+        if below and (under := _units(below[0], columns)) is not None:
+            found, below = under or found, below[1:]
+        # A header that is merely repeated keeps its row of units.
+        found = units[tuple(header.cells)] = found or units.get(tuple(header.cells), {})
+        columns |= {k: replace(columns[k], unit=unit) for k, unit in found.items()}
+        runs += _runs_under(_without_spare_reynolds(columns, below), below, table, skipped)
+    return runs
+
+
+def _is_header(row: Row) -> bool:
+    words = [cell for cell in row.cells if isinstance(cell, str) and not is_number(cell)]
+    fields = {field_of(word) for word in words} if len(words) > 2 else set()
+    return len(fields - {None}) > 2
+
+
+def _without_spare_reynolds(columns: dict[int, Column], rows: list[Row]) -> dict[int, Column]:
+    """Beside a measured flow, Re was worked out from it."""
+    flows = [k for k, c in columns.items() if c.field in ("mass_flow", "volume_flow")]
+    timed = [row for row in rows if any(_is_filled(row, k) for k in flows)]
+    return {
+        k: replace(c, field=SKIPPED)
+        if c.field == "reynolds" and any(_is_filled(row, k) for row in timed)
+        else c
+        for k, c in columns.items()
+    }
+
+
+def _is_filled(row: Row, place: int) -> bool:
+    return place < len(row.cells) and str(row.cells[place]).casefold() not in MISSING
+
+
+def _runs_under(
+    columns: dict[int, Column], rows: list[Row], table: Table, skipped: list[str]
+) -> list[Fields]:
     skipped += _check_columns(list(columns.values()))
-    rows = [row for row in table.rows if row.line > header.line and row.cells != header.cells]
-    rows = [row for row in rows if not _is_comment(row, columns)]
-    if rows and (units := _units(rows[0], columns)) is not None:
-        columns |= {k: replace(columns[k], unit=unit) for k, unit in units.items()}
-        rows = rows[1:]
     numeric = {k for k, c in columns.items() if c.kind not in ("name", SKIPPED)}
+    end = len(rows)
+    while end > 1 and _is_no_run(rows[end - 1], numeric):
+        end -= 1
+    skipped += [f"line {row.line} ({_label(row)[:40]})" for row in rows[end:]]
+    rows = rows[:end]
     table = table.as_shown_by(c for row in rows for k, c in enumerate(row.cells) if k in numeric)
     runs: list[Fields] = []
     for line, cells in rows:
-        if line == rows[-1].line and str(cells[0]).casefold().rstrip(":") in SUMMARIES and runs:
-            skipped.append(f"line {line} ({cells[0]})")
-            continue
         run: Fields = {}
         for k, cell in enumerate(cells):
             if k in columns:
@@ -110,8 +150,18 @@ def _from_table(table: Table, skipped: list[str]) -> list[Fields]:
             elif k and cell != "":  # an unnamed first column is the index that pandas writes
                 detail = f"Line {line}: {str(cell)[:40]!r} stands in a column without a heading."
                 raise InputError("invalid_table", detail)
-        runs.append(_checked(run, f"Line {line}"))
+        runs.append(_checked(run, f"Line {line}", skipped))
     return runs
+
+
+def _label(row: Row) -> str:
+    return str(next(cell for cell in row.cells if cell != ""))
+
+
+def _is_no_run(row: Row, numeric: set[int]) -> bool:
+    """At a table's end: a row of statistics, or words alone, such as the next table's title."""
+    readings = (str(cell) for k, cell in enumerate(row.cells) if k in numeric)
+    return bool(SUMMARY.fullmatch(_label(row))) or not any(map(is_number, readings))
 
 
 def _is_comment(row: Row, columns: dict[int, Column]) -> bool:
@@ -121,7 +171,7 @@ def _is_comment(row: Row, columns: dict[int, Column]) -> bool:
 
 
 def _units(row: Row, columns: dict[int, Column]) -> dict[int, str] | None:
-    """Those of a row of units below the header; None if it is a run."""
+    """Those of a row of units next to the header; None if it is another row."""
     units = {
         k: str(cell).strip("[]() ")
         for k, cell in enumerate(row.cells)
@@ -146,11 +196,13 @@ def _check_columns(columns: list[Column]) -> list[str]:
 def _put(run: Fields, heading: Column, cell: Any, table: Table, line: int, place: str) -> None:
     if cell == "" or heading.kind == SKIPPED:
         return
+    if heading.kind != "name" and str(cell).casefold() in MISSING:
+        return
     if heading.kind == "name":
         run["id"] = f"{cell:.15g}" if isinstance(cell, float) else cell
         return
     quantity = None
-    if isinstance(cell, str):
+    if isinstance(cell, str | float):
         quantity = table.number(cell, line)
     elif not isinstance(cell, bool) and abs(cell) < 1e300:
         quantity = Quantity(float(cell), None)
@@ -175,10 +227,15 @@ def _joined(before: Any, addition: Any, place: str) -> Any:
     raise InputError("invalid_table", f"{place} gives a field twice. Keep one.")
 
 
-def _checked(run: Fields, place: str) -> Fields:
+def _checked(run: Fields, place: str, skipped: list[str]) -> Fields:
     try:
         parse(Run, run)
     except InputError as refusal:
         detail = f"{place}: {refusal.detail.removeprefix('request: ')}"
+        if skipped and "required" in detail:
+            detail += (
+                f" Not read: {', '.join(skipped[:6])}. Readings along the channel are headed as "
+                "in T_wall @ 10 mm [°C]."
+            )
         raise InputError(refusal.code, detail, extra=refusal.extra) from None
     return run

@@ -1,0 +1,107 @@
+"""Balances with properties that vary, against CoolProp's own enthalpy and density."""
+
+import pytest
+from CoolProp.CoolProp import PropsSI
+from pytest import approx
+
+import ductwise
+from tests.channels.rigs import COPPER, SLOT, STEEL, area, circle, codes, refusal, tube
+
+
+def enthalpy(fluid, temperature, pressure):
+    return PropsSI("H", "T", temperature, "P", pressure, fluid)
+
+
+@pytest.mark.parametrize(
+    ("inlet", "heating"), [(295, {"power": 60}), (370, {"wall_temperature": 300})]
+)
+def test_heat_is_the_rise_of_enthalpy_across_the_pseudocritical_line(inlet, heating):
+    rated = tube(1e-3, 0.3, "CO2", inlet, outlet_pressure=8e6, mass_flow=3e-4, **heating)
+    rise = enthalpy("CO2", rated.outlet_temperature, 8e6) - enthalpy("CO2", inlet, 8e6)
+    assert rated.power == approx(3e-4 * rise, rel=1e-3)
+    assert "near_critical" in codes(rated)
+
+
+def test_a_measured_duty_is_the_rise_of_enthalpy():
+    run = {"mass_flow": 1e-3, "inlet_temperature": 300, "outlet_temperature": 315.6}
+    [reduced] = ductwise.reduce(
+        circle(1e-3),
+        length=0.3,
+        fluid="CO2",
+        outlet_pressure=8e6,
+        runs=[{**run, "wall_temperature": 325}],
+    ).runs
+    rise = enthalpy("CO2", 315.6, 8e6) - enthalpy("CO2", 300, 8e6)
+    assert reduced.heat_duty == approx(1e-3 * rise, rel=2e-3)
+
+
+@pytest.mark.parametrize(("inlet", "wall"), [(300, 400), (300, 600), (600, 300)])
+def test_a_gas_pays_for_the_momentum_that_heating_gives_it(inlet, wall):
+    def rate(**flow):
+        return tube(5e-4, 0.02, "air", inlet, wall_temperature=wall, **flow)
+
+    rated = rate(reynolds=1000)
+    first = PropsSI("D", "T", inlet, "P", rated.inlet_pressure, "air")
+    last = PropsSI("D", "T", rated.outlet_temperature, "P", 101_325, "air")
+    momentum = (rated.mass_flow / area(5e-4)) ** 2 * (1 / last - 1 / first)
+    assert rated.pressure_drop.acceleration == approx(momentum, rel=0.05)
+    assert rate(pressure_drop=rated.pressure_drop.total).reynolds == approx(1000, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("fluid", "reynolds", "heating", "channel"),
+    [
+        ("water", 30, {"wall_temperature": 340}, {}),
+        ("air", 500, {"wall_temperature": 400}, {}),
+        ("water", 30, {"power": 1.5}, {"solid": COPPER}),
+    ],
+)
+def test_reducing_a_rating_gives_it_back(fluid, reynolds, heating, channel):
+    channel = {"section": SLOT, "length": 0.02, "fluid": fluid, **channel}
+    rated = ductwise.channel(**channel, inlet_temperature=295, reynolds=reynolds, **heating)
+    assert rated.fluid.temperature == approx(rated.bulk_temperature, abs=0.2)
+    run = {
+        "reynolds": reynolds,
+        "pressure_drop": rated.pressure_drop.total,
+        "inlet_temperature": 295,
+        "outlet_temperature": rated.outlet_temperature,
+        "wall_temperature": rated.wall_temperature.mean,
+    }
+    if "wall_temperature" in heating:
+        channel["wall_condition"] = "T"
+    [reduced] = ductwise.reduce(**channel, runs=[run]).runs
+    assert reduced.heat_duty == approx(rated.power, rel=5e-3)
+    assert reduced.friction_factor == approx(reduced.friction_factor_predicted, rel=5e-3)
+
+
+def test_a_liquid_may_enter_above_the_boiling_point_of_the_outlet():
+    options = {"outlet_pressure": 6e5, "mass_flow": 2.5e-4, "wall_temperature": 280}
+    below, above = (tube(3e-4, 0.5, "R134a", inlet, **options) for inlet in (294, 295.5))
+    assert above.fluid.phase == "liquid"
+    assert above.pressure_drop.total == approx(below.pressure_drop.total, rel=0.01)
+    steam = {"mass_flow": 1e-6, "wall_temperature": 300}
+    assert refusal(tube, 1e-3, 0.5, "water", 390, **steam).code == "condensation"
+
+
+def test_one_reading_above_the_boiling_point_is_flagged():
+    wall = [{"position": 0, "temperature": 320}, {"position": 0.02, "temperature": 400}]
+    run = {"mass_flow": 1e-4, "inlet_temperature": 295, "outlet_temperature": 340}
+    result = ductwise.reduce(
+        SLOT, length=0.02, fluid="water", runs=[{**run, "wall_temperature": wall}]
+    )
+    assert "boiling_at_wall" in codes(result)
+
+
+def test_a_core_is_unheated_in_a_solid_whose_type_goes_without_saying():
+    ring = {"type": "annulus", "outer_diameter": 400, "inner_diameter": 200, "unit": "um"}
+    solid = {name: value for name, value in STEEL.items() if name != "type"}
+    options = {"length": 1, "fluid": "water", "inlet_temperature": 295, "reynolds": 100}
+    rated = ductwise.channel(ring, solid=solid, adiabatic=["inner"], power=1, **options)
+    alone = ductwise.solve(ring, adiabatic=["inner"]).exact.Nu_H1.Dh
+    assert [rated.laminar.Nu_fully_developed, rated.Nu_mean] == approx([alone] * 2, rel=5e-3)
+
+
+def test_formulas_for_h1_do_not_apply_under_h2():
+    options = {"length": 0.5, "fluid": "water", "inlet_temperature": 295, "reynolds": 100}
+    rated = ductwise.channel(SLOT, power=1, wall_condition="H2", **options)
+    assert not [c.name for c in rated.correlations if c.applies and c.boundary_condition == "H"]
