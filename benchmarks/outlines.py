@@ -1,4 +1,4 @@
-"""Seeded random outlines with arcs, splines, holes and adiabatic walls."""
+"""Outlines that are hard to solve: random ones with arcs, holes and adiabatic walls, and combs."""
 
 import cmath
 import math
@@ -57,3 +57,11 @@ def _ring(
             pairs = [[z.real, z.imag] for z in controls]
             points.append({"x": start.real, "y": start.imag, "controls": pairs})
     return points
+
+
+def comb(fins: int) -> list[list[float]]:
+    """Fins of 0.3 by 10 at a pitch of 1, under a gap of 0.5."""
+    points = [[0.0, 0.0]]
+    for x in range(1, fins + 1):
+        points += [[x - 0.3, 0], [x - 0.3, 10], [x, 10], [x, 0]]
+    return [*points, [fins + 0.7, 0], [fins + 0.7, 10.5], [0, 10.5]]

@@ -77,9 +77,15 @@ class Medium:
         if self.named is None:
             return Change(self.reference.specific_heat, 0.0)
         first, last = self.at(self.reference.temperature, pressure), self.at(outlet, pressure)
-        specific_heat = (first.specific_heat + last.specific_heat) / 2
-        if abs(rise := last.temperature - first.temperature) > SMALL_RISE:
+        rise = last.temperature - first.temperature
+        if self.named.has_vapour and abs(rise) > SMALL_RISE:
             specific_heat = (last.enthalpy - first.enthalpy) / rise
+        else:
+            # Simpson's rule is exact for a liquid's cubic fit, whose enthalpy fails under pressure.
+            middle = self.at(first.temperature + rise / 2, pressure)
+            specific_heat = (
+                first.specific_heat + 4 * middle.specific_heat + last.specific_heat
+            ) / 6
         return Change(specific_heat, 1 / last.density - 1 / first.density)
 
     def at(self, temperature: float, pressure: float) -> FluidState:

@@ -250,10 +250,12 @@ def check_point(point: OperatingPoint, medium: Medium, measured: bool = False) -
             )
         outlet = medium.at(stream.mean.temperature, reference.pressure)
         ideal = outlet.density * stream.mean.pressure / outlet.pressure
-        if abs(stream.mean.density / ideal - 1) > 0.02:
+        inlet = medium.at(reference.temperature, stream.inlet_pressure)
+        throttling = (reference.enthalpy - inlet.enthalpy) / stream.mean.specific_heat
+        if abs(stream.mean.density / ideal - 1) > 0.02 or abs(throttling) > 1:
             messages["real_gas"] = (
-                "The gas is not ideal over this pressure drop: its Joule–Thomson cooling is left "
-                "out, and its expansion is approximate."
+                "The gas is not ideal over this pressure drop: its Joule–Thomson cooling of "
+                f"{throttling:.2g} K is left out, and its expansion is approximate."
             )
     elif stream.drop.total > EXTREME_PRESSURE:
         messages["extreme_pressure"] = (

@@ -105,3 +105,13 @@ def test_formulas_for_h1_do_not_apply_under_h2():
     options = {"length": 0.5, "fluid": "water", "inlet_temperature": 295, "reynolds": 100}
     rated = ductwise.channel(SLOT, power=1, wall_condition="H2", **options)
     assert not [c.name for c in rated.correlations if c.applies and c.boundary_condition == "H"]
+
+
+def test_cooling_by_throttling_is_flagged():
+    """About 1.1 K per bar for CO2 at room temperature."""
+    assert "real_gas" in codes(tube(1e-4, 1, "CO2", pressure_drop=2e5))
+
+
+def test_a_solution_keeps_its_specific_heat_under_any_pressure():
+    rated = tube(2e-5, 1e-3, "MEG-50%", reynolds=1, outlet_pressure=1e10, wall_temperature=340)
+    assert 3000 < rated.fluid.specific_heat < 4000

@@ -6,7 +6,7 @@ import math
 import pytest
 
 import ductwise
-from benchmarks.outlines import random_request
+from benchmarks.outlines import comb, random_request
 from tests.solver.sections import (
     ELL,
     NUMBERS,
@@ -135,6 +135,13 @@ def test_the_larger_of_twin_chambers_sets_nu_t():
 def test_a_t_mode_that_a_coarse_mesh_misplaces_keeps_within_its_error():
     request = random_request(408) | {"peclet": 3}
     assert_agree(ductwise.solve(**request, tolerance=1e-3), ductwise.solve(**request))
+
+
+def test_unknowns_grow_in_step_with_the_fins():
+    """A few poor triangles in a large mesh must not raise the order of all."""
+    few, many = (ductwise.solve(polygon(comb(count))).solver for count in (10, 100))
+    assert many.converged
+    assert many.unknowns < 11 * few.unknowns
 
 
 def test_two_thousand_facets():
