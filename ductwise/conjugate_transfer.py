@@ -84,9 +84,10 @@ class ConjugateResult(Output, Drawable):
 def conjugate(section: Any = None, **options: Any) -> ConjugateResult:
     """Temperatures of a channel and its solid; the keywords are those of `ConjugateRequest`."""
     from ductwise.channels.laminar_numbers import LaminarNumbers
-    from ductwise.channels.operating_point import Circuit, OperatingPoint, check_point
+    from ductwise.channels.operating_point import Circuit, OperatingPoint
     from ductwise.channels.passage import lay_out
     from ductwise.channels.solid_response import TOLERANCE, SolidResponse, positions, solve_solid
+    from ductwise.channels.validity import check_point
 
     started = time.perf_counter()
     request = parse(ConjugateRequest, {"section": section, **options})

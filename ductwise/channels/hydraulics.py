@@ -17,6 +17,8 @@ from ductwise.models.friction import colebrook, muzychka_yovanovich_friction
 from ductwise.models.regimes import LAMINAR_END
 
 COLEBROOK_START = 4000.0
+# The share of its friction that a cooled gas may regain. With more, a pressure drop has two flows.
+MOST_RECOVERY = 0.5
 
 
 class Drop(NamedTuple):
@@ -93,9 +95,11 @@ class Hydraulics:
     def _heating_factor(self) -> float:
         return self.expansion / (2 * self.passage.length_ratio)
 
+    def recovers_too_much(self, reynolds: float) -> bool:
+        return -self._heating_factor > MOST_RECOVERY * self.factors(reynolds)[1]
+
     def _with_heating(self, factor: float) -> float:
-        """No wall cools a gas fast enough to undo its friction, though a search may try that."""
-        return max(factor + self._heating_factor, 0.01 * factor)
+        return factor + max(self._heating_factor, -MOST_RECOVERY * factor)
 
     def _gross_factor(self, mass_flow: float, total: float) -> float:
         flux, density, acceleration = mass_flow / self.passage.area, self.mean.density, 0.0

@@ -15,11 +15,9 @@ from ductwise.channels.passage import Layout
 from ductwise.flow import FlowInput
 from ductwise.fluid import FluidState
 from ductwise.models.regimes import regime_of
-from ductwise.slip import SLIP_REGIME_END
-from geometry.errors import InputError, Notice
+from geometry.errors import InputError
 
 SLIP_REGIME_START, FREE_MOLECULES = 0.001, 3.0
-EXTREME_PRESSURE = 1e8
 # Water's viscosity changes by half a percent over this.
 SETTLED_KELVIN = 0.2
 
@@ -93,11 +91,6 @@ Balance = Callable[[Stream, LaminarNumbers], tuple[float, float]]
 """Gives the outlet temperature and the mean bulk temperature."""
 
 
-def straight(inlet: float, outlet: float) -> tuple[float, float]:
-    """The `Balance` of a bulk temperature that is linear along the channel."""
-    return outlet, (inlet + outlet) / 2
-
-
 @dataclass(frozen=True)
 class Circuit:
     """A channel, its fluid and what drives the flow."""
@@ -127,21 +120,22 @@ class Circuit:
         study: Callable[[OperatingPoint], tuple[Found, float]],
     ) -> tuple[OperatingPoint, Found]:
         """For a bent bulk temperature, whose mean `study` gives at a cost, after its findings."""
-        inlet, lead = self.medium.reference.temperature, 0.0
+        inlet, share = self.medium.reference.temperature, 0.5
 
         def bent(stream: Stream, _: LaminarNumbers) -> tuple[float, float]:
-            outlet, middle = straight(inlet, outlet_of(stream))
-            return outlet, middle + lead
+            outlet = outlet_of(stream)
+            return outlet, inlet + share * (outlet - inlet)
 
         for _ in range(6):
             point = self.settle(bent)
             found, bulk = study(point)
-            before, lead = lead, bulk - (inlet + point.outlet_temperature) / 2
             if not self.medium.named:
                 mean = replace(point.stream.mean, temperature=bulk)
                 return point._replace(stream=point.stream.with_mean(mean)), found
-            if abs(lead - before) < SETTLED_KELVIN:
+            rise = point.outlet_temperature - inlet
+            if min(abs(bulk - inlet - share * rise), abs(rise)) < SETTLED_KELVIN:
                 break
+            share = (bulk - inlet) / rise
         return point, found
 
     def _balance(self, numbers: LaminarNumbers, balance: Balance) -> OperatingPoint:
@@ -212,68 +206,3 @@ def _refuse_free_molecules(knudsen: float) -> None:
             f"Kn is {knudsen:.3g} at the outlet. Above {FREE_MOLECULES:g} the gas is no continuum, "
             "and nothing here describes it. Check outlet_pressure and the section's unit.",
         )
-
-
-def choking(point: OperatingPoint, medium: Medium) -> str | None:
-    """What to tell the user, if the outlet of a gas flow is at or past its limiting speed."""
-    hydraulics = point.stream.hydraulics
-    if not medium.is_gas:
-        return None
-    outlet = medium.at(point.outlet_temperature, hydraulics.outlet_pressure)
-    limit = math.sqrt(outlet.density * outlet.pressure) * hydraulics.passage.area
-    if point.stream.mass_flow < limit:
-        return None
-    return (
-        f"The flow is choked: at an outlet pressure of {outlet.pressure:.5g} Pa the channel passes "
-        f"at most {limit:.4g} kg/s, and this would be {point.stream.mass_flow:.4g} kg/s. "
-        "Lower the flow or the pressure drop, or raise outlet_pressure."
-    )
-
-
-def check_point(point: OperatingPoint, medium: Medium, measured: bool = False) -> list[Notice]:
-    """Refuse what no single-phase duct flow can be. A run that was measured may be choked."""
-    stream, messages = point.stream, {}
-    reference = medium.reference
-    if choked := choking(point, medium):
-        if not measured:
-            raise InputError("choked_flow", choked)
-        messages["choked_flow"] = choked
-    medium.check_bulk(reference.temperature, stream.inlet_pressure, "at the inlet")
-    medium.check_bulk(point.outlet_temperature, reference.pressure, "at the outlet")
-    middle = (reference.temperature + point.outlet_temperature) / 2
-    medium.check_bulk(middle, stream.mean.pressure, "half way along")
-    if medium.is_gas:
-        if (knudsen := stream.outlet_knudsen()) > SLIP_REGIME_END:
-            messages["beyond_slip_regime"] = (
-                f"Kn reaches {knudsen:.3g} at the outlet, past the slip regime (Kn ≤ "
-                f"{SLIP_REGIME_END}): first-order slip does not describe the gas there."
-            )
-        outlet = medium.at(stream.mean.temperature, reference.pressure)
-        ideal = outlet.density * stream.mean.pressure / outlet.pressure
-        inlet = medium.at(reference.temperature, stream.inlet_pressure)
-        throttling = (reference.enthalpy - inlet.enthalpy) / stream.mean.specific_heat
-        if abs(stream.mean.density / ideal - 1) > 0.02 or abs(throttling) > 1:
-            messages["real_gas"] = (
-                "The gas is not ideal over this pressure drop: its Joule–Thomson cooling of "
-                f"{throttling:.2g} K is left out, and its expansion is approximate."
-            )
-    elif stream.drop.total > EXTREME_PRESSURE:
-        messages["extreme_pressure"] = (
-            f"At {stream.drop.total:.3g} Pa no liquid keeps its density and viscosity. Check the "
-            "flow, which is per channel, and the section's unit."
-        )
-    if _is_near_critical(point, medium):
-        messages["near_critical"] = (
-            "The fluid's density or specific heat changes steeply along the channel, as near its "
-            "critical point. The energy balance holds; friction and Nu from mean properties do not."
-        )
-    return [Notice(code=code, message=message) for code, message in messages.items()]
-
-
-def _is_near_critical(point: OperatingPoint, medium: Medium) -> bool:
-    mean = point.stream.mean
-    ends = (medium.reference.temperature, point.outlet_temperature)
-    states = [mean, *(medium.at(temperature, mean.pressure) for temperature in ends)]
-    heats, densities = [s.specific_heat for s in states], [s.density for s in states]
-    swells = not medium.is_gas and max(densities) > 1.25 * min(densities)
-    return swells or max(heats) > 1.5 * min(heats)

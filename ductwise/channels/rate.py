@@ -10,7 +10,7 @@ from ductwise.channels.effects.situation import Situation
 from ductwise.channels.laminar_numbers import LaminarNumbers, WallCondition
 from ductwise.channels.medium import Medium, in_its_phase
 from ductwise.channels.method import describe_method
-from ductwise.channels.operating_point import Circuit, OperatingPoint, Stream, check_point
+from ductwise.channels.operating_point import Circuit, OperatingPoint, Stream
 from ductwise.channels.passage import Layout, lay_out
 from ductwise.channels.rating_results import (
     ChannelResult,
@@ -20,6 +20,7 @@ from ductwise.channels.rating_results import (
     WallTemperatures,
 )
 from ductwise.channels.solid_response import solve_solid
+from ductwise.channels.validity import check_point
 from ductwise.models.regimes import regime_of
 from geometry.errors import Notice
 

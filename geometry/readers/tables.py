@@ -3,12 +3,10 @@
 import csv
 import io
 import re
-import warnings
-import zipfile
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import islice
-from typing import IO, Any, NamedTuple
+from typing import NamedTuple
 
 from geometry.errors import InputError, Notice
 from geometry.readers.numbers import (
@@ -21,23 +19,15 @@ from geometry.readers.numbers import (
     parse_number,
 )
 from geometry.readers.text import decode
+from geometry.readers.workbook import Percentage, sheet_rows
 
 MAX_ROWS = 1_001_000
 MAX_COLUMNS = 1000
-MAX_UNPACKED_BYTES = 1_000_000_000
-MAX_PACKING = 200
 SAMPLE_LINES = 2000
 WHITESPACE = " "
-_UNCALCULATED = re.compile(
-    rb'<c r="([A-Z]+\d+)"(?![^<>]*t="str")[^<>]*><f[^<>]*>[^<]*</f>(<v ?/>|<v></v>)?</c>'
-)
 
 Cell = str | float
 """A float only from a workbook. An empty cell is ""."""
-
-
-class _Percentage(float):
-    """A workbook's cell that holds 0.02 and shows 2%."""
 
 
 class Row(NamedTuple):
@@ -68,7 +58,7 @@ class Table:
         Raises InputError for a number such as 1,234 that the table leaves open.
         """
         if isinstance(cell, float):
-            return Quantity(100 * cell, "%") if type(cell) is _Percentage else Quantity(cell, None)
+            return Quantity(100 * cell, "%") if type(cell) is Percentage else Quantity(cell, None)
         try:
             return parse_number(cell, self.decimal_mark)
         except AmbiguousNumber as doubt:
@@ -82,7 +72,7 @@ def read_table(data: bytes, max_rows: int = MAX_ROWS) -> Table:
         detail = "This is an old .xls or a protected workbook. Save it as .xlsx or CSV."
         raise InputError("unsupported_format", detail)
     if data.startswith(b"PK"):
-        separator, lines = "\t", _sheet_rows(data, notices)
+        separator, lines = "\t", sheet_rows(data, notices)
     else:
         separator, lines = _text_rows(decode(data))
     rows: list[Row] = []
@@ -153,67 +143,3 @@ def _delimited(text: str, separator: str) -> Iterator[tuple[int, list[Cell]]]:
             line = reader.line_num + 1
     except (csv.Error, ValueError) as error:
         raise InputError("unreadable_file", f"Line {line}: {error}.") from None
-
-
-def _sheet_rows(data: bytes, notices: list[Notice]) -> Iterator[tuple[int, list[Cell]]]:
-    """Of the first visible sheet that holds a table; one of words alone may be a cover."""
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            size = sum(member.file_size for member in archive.infolist())
-        if size > min(MAX_UNPACKED_BYTES, MAX_PACKING * len(data)):
-            detail = f"The workbook unpacks to over 1 GB, or {MAX_PACKING} times its size."
-            raise InputError("file_too_large", detail)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-        sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-        for sheet in sheets:
-            sheet.reset_dimensions()  # writers other than Excel often state them wrongly
-        filled = [sheet for sheet in sheets if any(map(_is_tabular, islice(sheet.values, 200)))]
-        filled.sort(key=lambda sheet: -min(sum(map(_has_numbers, islice(sheet.values, 200))), 2))
-        if len(filled) > 1:
-            message = f"Only the sheet {filled[0].title!r} was read, of {len(filled)} with tables."
-            notices.append(Notice(code="several_sheets", message=message))
-        chosen = (filled or sheets)[0]
-        with (
-            zipfile.ZipFile(io.BytesIO(data)) as archive,
-            archive.open(chosen._worksheet_path) as xml,
-        ):
-            _check_calculated(xml)
-        for line, cells in enumerate(chosen.iter_rows(), 1):
-            yield line, list(map(_cell, cells))
-    except InputError:
-        raise
-    except Exception as error:  # a damaged workbook fails in any of zip, XML and openpyxl
-        detail = f"The file is no .xlsx workbook, or it is damaged ({type(error).__name__})."
-        raise InputError("unreadable_file", detail) from None
-
-
-def _is_tabular(values: tuple[object, ...]) -> bool:
-    return sum(value is not None for value in values) > 1
-
-
-def _has_numbers(values: tuple[object, ...]) -> bool:
-    return _is_tabular(values) and any(is_number(str(value)) for value in values)
-
-
-def _check_calculated(xml: IO[bytes]) -> None:
-    """Scripts save formulas without their results, which openpyxl gives as empty cells."""
-    text = b""
-    while piece := xml.read(2**22):
-        if found := _UNCALCULATED.search(text := text[-10_000:] + piece):
-            raise InputError(
-                "unreadable_file",
-                f"Cell {found[1].decode()} holds a formula without its result. "
-                "Open the workbook in a spreadsheet program, and save it.",
-            )
-
-
-def _cell(cell: Any) -> Cell:
-    value = cell.value
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        is_percentage = re.search(r"[0#?] ?%", cell.number_format or "")
-        return _Percentage(value) if is_percentage else float(value)
-    return "" if value is None else str(value).strip()

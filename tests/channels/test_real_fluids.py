@@ -115,3 +115,19 @@ def test_cooling_by_throttling_is_flagged():
 def test_a_solution_keeps_its_specific_heat_under_any_pressure():
     rated = tube(2e-5, 1e-3, "MEG-50%", reynolds=1, outlet_pressure=1e10, wall_temperature=340)
     assert 3000 < rated.fluid.specific_heat < 4000
+
+
+@pytest.mark.parametrize("drop", [300, 3000, 30_000])
+def test_a_strongly_cooled_gas_has_one_flow_for_a_pressure_drop(drop):
+    def rate(**flow):
+        return tube(5e-4, 0.07, "helium", 300, outlet_pressure=1e6, wall_temperature=20, **flow)
+
+    again = rate(mass_flow=rate(pressure_drop=drop).mass_flow)
+    assert again.pressure_drop.total == approx(drop, rel=1e-4)
+
+
+def test_a_bent_bulk_temperature_settles_under_a_given_pressure_drop():
+    solid = {"outer_diameter": 6e-5, "conductivity": 90}
+    options = {"outlet_pressure": 3.5e6, "heat_flux": -17_000, "solid": solid}
+    rated = tube(1e-5, 6.5e-3, "air", 595, pressure_drop=3.3e5, **options)
+    assert rated.fluid.temperature == approx(rated.bulk_temperature, abs=0.2)

@@ -12,9 +12,10 @@ from ductwise.channels.measurement.results import ReducedRun, ReduceResult, RunU
 from ductwise.channels.measurement.runs import ReduceRequest, Run
 from ductwise.channels.medium import Medium, in_its_phase
 from ductwise.channels.method import heat_transfer
-from ductwise.channels.operating_point import Circuit, OperatingPoint, check_point
+from ductwise.channels.operating_point import Circuit, OperatingPoint
 from ductwise.channels.passage import Layout, lay_out
 from ductwise.channels.solid_response import solve_solid
+from ductwise.channels.validity import check_point
 from ductwise.flow import FlowInput
 from ductwise.models.regimes import regime_of
 from ductwise.solid import Tube
