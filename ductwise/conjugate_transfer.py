@@ -1,6 +1,7 @@
 """Fluid and solid together: a heat sink's unit cell, or a thick tube."""
 
 import time
+from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import Field
@@ -99,17 +100,20 @@ def conjugate(section: Any = None, **options: Any) -> ConjugateResult:
     def operate(medium: Medium) -> tuple[Medium, OperatingPoint, SolidResponse]:
         def study(point: OperatingPoint) -> tuple[SolidResponse, float]:
             assert body
-            check_point(point, medium)
             response = solve_solid(layout, body, point.stream)
             return response, inlet + power * response.kelvin_per_watt * response.solution.means.bulk
 
         circuit = Circuit(layout, medium, request, LaminarNumbers(layout))
-        return medium, *circuit.settle_on_course(lambda s: inlet + power / s.capacity_rate, study)
+        check = partial(check_point, medium=medium)
+        point, response = circuit.settle_on_course(
+            lambda stream: inlet + power / stream.capacity_rate, study, check
+        )
+        notices.extend([*check(point), *medium.notices()])
+        return medium, point, response
 
     medium = Medium(request.fluid, inlet, request.outlet_pressure)
-    medium, point, response = in_its_phase(medium, operate)
+    medium, point, response = in_its_phase(medium, request, operate)
     stream = point.stream
-    notices += [*medium.notices(), *check_point(point, medium)]
     notices += _left_out(stream.reynolds, stream.laminar, point.numbers.knudsen)
     solution, course = response.solution, response.course
     kelvin, means = power * response.kelvin_per_watt, solution.means

@@ -23,6 +23,7 @@ SHARP_ANGLE = 0.5
 # Walls meant to be tangent overlap by this angle when their bulges are typed with five digits.
 TANGENT_SLACK = 1e-4
 MAX_EXTRA_PIECES = 30_000
+_ALONG = np.arange(1, 129) / 128
 
 _CROSSING = "The walls cross or touch at {}. Move them apart, or put the points in order."
 
@@ -158,6 +159,7 @@ def trace_outline(loops: Sequence[Sequence[Curve]]) -> Outline:
         for edge, t in set(extra):
             insort(cuts[edge], t)
     _check_chords(outline)
+    _check_neighbours(outline, curves)
     return outline
 
 
@@ -225,6 +227,38 @@ def _halve_clashes(outline: Outline) -> list[tuple[int, float]]:
                 "self_intersection", _CROSSING, complex(*spots[0]) if len(spots) else start[k]
             )
     return [(pieces[k].edge, (pieces[k].t0 + pieces[k].t1) / 2) for k in sorted(clashing)]
+
+
+def _check_neighbours(outline: Outline, curves: list[Curve]) -> None:
+    """Hulls that share a vertex always meet. Seen from it, the two walls must keep their order."""
+
+    def sway(piece: Piece) -> float:
+        chord = piece.end - piece.start
+        return abs(cmath.phase(piece.leaving / chord)) + abs(cmath.phase(piece.arriving / chord))
+
+    for vertex, (after, angle) in enumerate(zip(outline.pieces, outline.angles, strict=True)):
+        before = outline.pieces[outline.previous[vertex]]
+        if not (before.curved or after.curved):
+            continue
+        if min(angle, 2 * math.pi - angle) > sway(before) + sway(after):
+            continue
+        reach = min(abs(leg.end - leg.start) for leg in (before, after))
+        if reach < 10 * SHORTEST_CHORD:
+            continue
+        radii, turns = reach * _ALONG, []
+        for leg, near, far, heading in (
+            (before, before.t1, before.t0, -before.arriving),
+            (after, after.t0, after.t1, after.leaving),
+        ):
+            far = curves[leg.edge].parameter_at_distance(reach, near, far)
+            rays = curves[leg.edge].at(near + (far - near) * _ALONG) - after.start
+            turns.append(np.interp(radii, abs(rays), np.angle(rays / heading)))
+        beyond = abs(angle + turns[0] - turns[1] - math.pi) - math.pi
+        # The first radii may lie below the first samples.
+        if (crossed := beyond[2:] > 2 * TANGENT_SLACK).any():
+            k = 2 + int(crossed.argmax())
+            where = after.start + cmath.rect(radii[k], cmath.phase(after.leaving) + turns[1][k])
+            raise Flaw("self_intersection", _CROSSING, where)
 
 
 def _check_chords(outline: Outline) -> None:

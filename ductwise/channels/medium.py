@@ -8,6 +8,7 @@ from typing import NamedTuple, TypeVar
 
 from pydantic import Field
 
+from ductwise.flow import FlowInput
 from ductwise.fluid import PLAUSIBLE, FluidConstants, FluidState, Phase, fluid_state
 from ductwise.schema import Output
 from geometry.errors import InputError, Notice
@@ -61,6 +62,7 @@ class Medium:
             self.reference = fluid_state(fluid, inlet_temperature, outlet_pressure)
         self.phase = self.reference.phase
         self.is_gas = self.phase == "gas"
+        self._is_held_liquid = False
 
     def as_liquid(self) -> "Medium | None":
         """For an inlet that would be vapour at the outlet pressure: the same as a liquid."""
@@ -68,7 +70,7 @@ class Medium:
         if not (self.named and self.is_gas and self.named.saturation(reference.pressure, "liquid")):
             return None
         liquid = copy(self)
-        liquid.phase, liquid.is_gas = "liquid", False
+        liquid.phase, liquid.is_gas, liquid._is_held_liquid = "liquid", False, True
         boiling = liquid.at(reference.temperature, reference.pressure)
         liquid.reference = replace(boiling, temperature=reference.temperature)
         return liquid
@@ -165,7 +167,13 @@ class Medium:
         )
 
     def notices(self) -> list[Notice]:
-        """Doubts about constants, which most often mean a wrong unit."""
+        """Doubts about the phase, or about constants, which most often mean a wrong unit."""
+        if self._is_held_liquid:
+            message = (
+                "At the outlet pressure the inlet would be vapour. It is taken as a liquid, which "
+                "the inlet's own pressure keeps from boiling. A condensing vapour is not modelled."
+            )
+            return [Notice(code="enters_as_liquid", message=message)]
         if self.named:
             return []
         state = self.reference
@@ -191,13 +199,15 @@ class Medium:
         return FluidProperties(name=self.named.name if self.named else None, **fields)
 
 
-def in_its_phase(medium: Medium, analyse: Callable[[Medium], Result]) -> Result:
+def in_its_phase(medium: Medium, flow: FlowInput, analyse: Callable[[Medium], Result]) -> Result:
     """The inlet pressure is not known beforehand, and may keep a seeming vapour liquid."""
     try:
         return analyse(medium)
     except InputError as as_vapour:
-        liquid = as_vapour.code in ("condensation", "choked_flow") and medium.as_liquid()
-        if liquid:
+        # A volume or a Reynolds number would stand for another flow altogether in a liquid.
+        may_be_liquid = not (flow.volume_flow or flow.reynolds)
+        is_refused = as_vapour.code in ("condensation", "choked_flow")
+        if may_be_liquid and is_refused and (liquid := medium.as_liquid()):
             with contextlib.suppress(InputError):
                 return analyse(liquid)
         raise

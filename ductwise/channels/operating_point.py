@@ -118,8 +118,12 @@ class Circuit:
         self,
         outlet_of: Callable[[Stream], float],
         study: Callable[[OperatingPoint], tuple[Found, float]],
+        check: Callable[[OperatingPoint], object],
     ) -> tuple[OperatingPoint, Found]:
-        """For a bent bulk temperature, whose mean `study` gives at a cost, after its findings."""
+        """For a bent bulk temperature, whose mean `study` gives at a cost, after its findings.
+
+        Where that fails, `check` may know a better reason. An unsettled point may not pass it.
+        """
         inlet, share = self.medium.reference.temperature, 0.5
 
         def bent(stream: Stream, _: LaminarNumbers) -> tuple[float, float]:
@@ -128,7 +132,11 @@ class Circuit:
 
         for _ in range(6):
             point = self.settle(bent)
-            found, bulk = study(point)
+            try:
+                found, bulk = study(point)
+            except InputError:
+                check(point)
+                raise
             if not self.medium.named:
                 mean = replace(point.stream.mean, temperature=bulk)
                 return point._replace(stream=point.stream.with_mean(mean)), found

@@ -1,6 +1,7 @@
 """Rates one channel: finds its operating point, then its temperatures, effects and correlations."""
 
 import math
+from functools import partial
 from typing import TYPE_CHECKING
 
 from ductwise.channels import heating
@@ -30,7 +31,7 @@ if TYPE_CHECKING:
 
 def rate(request: "ChannelRequest") -> ChannelResult:
     medium = Medium(request.fluid, request.inlet_temperature, request.outlet_pressure)
-    return in_its_phase(medium, lambda phase: _rate(request, phase))
+    return in_its_phase(medium, request, lambda phase: _rate(request, phase))
 
 
 def _rate(request: "ChannelRequest", medium: Medium) -> ChannelResult:
@@ -100,20 +101,20 @@ def _operate(
     request: "ChannelRequest", layout: Layout, medium: Medium, notices: list[Notice]
 ) -> tuple[OperatingPoint, heating.Heated]:
     circuit = Circuit(layout, medium, request, LaminarNumbers(layout))
-    inlet = request.inlet_temperature
+    inlet, check = request.inlet_temperature, partial(check_point, medium=medium)
     if wall := request.wall_temperature:
         point = circuit.settle(
             lambda s, n: heating.under_wall_temperature(s, inlet, wall, n.entrance).balance,
             lambda s, n: heating.under_wall_temperature(s, inlet, wall, n.rough_entrance).balance,
         )
-        notices += check_point(point, medium)
+        notices += check(point)
         return point, heating.under_wall_temperature(
             point.stream, inlet, wall, point.numbers.entrance
         )
     power = request.power or (request.heat_flux or 0.0) * layout.passage.heated_area
 
     def study(point: OperatingPoint) -> tuple[tuple[heating.Heated, list[Notice]], float]:
-        stream, found = point.stream, check_point(point, medium)
+        stream, found = point.stream, []
         if layout.body and stream.laminar:
             response = solve_solid(layout, layout.body, stream)
             heated = heating.with_solid(stream, inlet, power, response)
@@ -124,9 +125,9 @@ def _operate(
         return (heated, found), heated.bulk_mean
 
     point, (heated, found) = circuit.settle_on_course(
-        lambda stream: heating.outlet_under_power(stream, inlet, power), study
+        lambda stream: heating.outlet_under_power(stream, inlet, power), study, check
     )
-    notices += found
+    notices += [*check(point), *found]
     return point, heated
 
 

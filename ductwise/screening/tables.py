@@ -12,7 +12,7 @@ from ductwise.screening.flat import INPUTS, RESULTS, SECTION_FIELDS, SLIP_FIELDS
 from ductwise.screening.items import MAX_ID_LENGTH, Item, plain
 from geometry.errors import InputError
 from geometry.readers.headings import stated_unit
-from geometry.readers.numbers import length_unit, split_header
+from geometry.readers.numbers import is_number, length_unit, split_header
 from geometry.readers.tables import Row, Table, read_table
 from geometry.shapes import SHAPES
 from geometry.units import METRES
@@ -39,7 +39,7 @@ class _Column(NamedTuple):
 
 def items_of_table(data: bytes, path: Path, unit: str | None) -> Iterator[Item]:
     """A `file` is found from the table's own folder. `unit` is for numbers that have none."""
-    table = read_table(data)
+    table = read_table(data, _is_header)
     for notice in table.notices:
         log.warning("%s", notice.message)
     return _items(table, path.absolute().parent, unit)
@@ -69,36 +69,53 @@ def _items(table: Table, folder: Path, unit: str | None) -> Iterator[Item]:
             "The table has no header with a column `type` or `file`. Name the columns as a "
             "section's fields, such as id, type, unit, width, height.",
         )
-    stated = stated_unit(table.rows[:start])
-    # Tables that were joined may each have their own order of columns.
-    parts = [[table.rows[start]]]
-    for row in table.rows[start + 1 :]:
-        if row.cells == parts[-1][0].cells:
-            continue
-        if any(str(cell).lower() in _KEY_HEADINGS for cell in row.cells) and _is_header(row):
-            parts.append([])
-        parts[-1].append(row)
-    for header, *rows in parts:
-        for item in _items_under(header, rows, table, folder, stated or unit):
+    stated: str | None = None
+    units: dict[str, str] = {}
+    for titles, header, rows in _parts(table.rows, start):
+        stated = stated_unit(titles) or stated
+        # A heading that comes again keeps the unit that stood below it.
+        if rows and all(map(_is_unit, rows[0].cells)):
+            below = (str(cell).strip("[]()") for cell in rows.pop(0).cells)
+            units |= zip(map(_text, header.cells), below, strict=False)
+        columns = [_column(cell) for cell in header.cells]
+        columns = [c._replace(unit=units.get(c.heading) or c.unit) for c in columns]
+        for item in _items_under(columns, rows, table, folder, stated or unit):
             yield item.with_defaults({"unit": stated}) if stated else item
 
 
+def _parts(rows: list[Row], start: int) -> Iterator[tuple[list[Row], Row, list[Row]]]:
+    """Titles, header and rows of each of the tables that were joined."""
+    titles, header, body = rows[:start], rows[start], list[Row]()
+    for k, row in enumerate(rows[start + 1 :], start + 1):
+        if row.cells != header.cells and not _is_further_header(row):
+            body.append(row)
+            continue
+        title = body[-1:] if body and len(body[-1].cells) < 3 and stated_unit(body[-1:]) else []
+        has_units = k + 1 < len(rows) and all(map(_is_unit, rows[k + 1].cells))
+        if row.cells != header.cells or title or has_units:
+            yield titles, header, body[: len(body) - len(title)]
+            titles, header, body = title, row, []
+    yield titles, header, body
+
+
+def _is_further_header(row: Row) -> bool:
+    """A note may well say "drawing" or "shape"; but a section's row also has its type or a size."""
+    words = [str(cell).lower() for cell in row.cells]
+    if _KEY_HEADINGS.isdisjoint(words) or words[0].startswith("#"):
+        return False
+    fields = {_column(cell).field for cell in row.cells} - {None}
+    return len(fields) > 1 and not any(word in SHAPES or is_number(word) for word in words)
+
+
 def _items_under(
-    header: Row, rows: list[Row], table: Table, folder: Path, unit: str | None
+    columns: list[_Column], rows: list[Row], table: Table, folder: Path, unit: str | None
 ) -> Iterator[Item]:
-    columns = [_column(cell) for cell in header.cells]
-    if rows and all(map(_is_unit, rows[0].cells)):
-        units = [str(cell).strip("[]()") or None for cell in rows.pop(0).cells]
-        columns[: len(units)] = (
-            column._replace(unit=own or column.unit)
-            for column, own in zip(columns, units, strict=False)
-        )
     keys = [k for k, column in enumerate(columns) if column.field in ("type", "file")]
     rows = [row for row in rows if not _is_comment(row, keys)]
     kinds = {_text(row.cells[k]) for row in rows for k in keys if k < len(row.cells)}
     _check_columns(columns, {_word("type", kind) for kind in kinds})
     numeric = {k for k, c in enumerate(columns) if c.field not in (None, *_WORDS, *_LISTS)}
-    table = table.as_shown_by(c for row in rows for k, c in enumerate(row.cells) if k in numeric)
+    table = table.as_shown_by(rows, numeric)
     return (_item(table, columns, row, folder, unit) for row in rows)
 
 

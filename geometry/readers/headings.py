@@ -20,7 +20,7 @@ _AXIS = re.compile(rf"(?:(?:{_FILLER})_?)?([xyz])(?:_?(?:{_FILLER}))?")
 _OTHER_LENGTHS = ("ft", "feet", "foot", "yd", "yards", "km", "dm")
 _STATED = re.compile(
     r"\b(?:units?|dimensions|coordinates|lengths|sizes)\b(?:\W|\b(?:is|are|all|given)\b)+"
-    r"(?:in\s+(?=\w))?(\w+)",
+    r"(?:in[\s:(\[\"']+(?=\w))?(\w+)",
     re.IGNORECASE,
 )
 # Not "length in mm: 25", which is about one number.
@@ -58,14 +58,21 @@ def phrases(words: list[str]) -> list[str]:
 
 def stated_unit(titles: Iterable[Row]) -> str | None:
     """From a line such as "Units: mm" or "All dimensions are in microns"."""
+    found: dict[str, int] = {}
     for row in titles:
         for word in _STATED.findall(_text(row)):
             if word.lower() in _OTHER_LENGTHS:
                 detail = f"Line {row.line}: {word!r} is no unit of a section. Convert the numbers."
                 raise InputError("unknown_unit", detail)
             if unit := length_unit(word):
-                return unit
-    return None
+                found[unit] = row.line
+    if len(found) > 1:
+        detail = (
+            f"Line {max(found.values())}: the titles give {' and '.join(found)}. "
+            "Put each unit in its column's heading."
+        )
+        raise InputError("unknown_unit", detail)
+    return next(iter(found), None)
 
 
 def hinted_unit(titles: Iterable[Row]) -> str | None:

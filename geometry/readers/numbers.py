@@ -84,25 +84,26 @@ def parse_number(text: str, mark: Mark | None) -> Quantity | None:
     return Quantity(value, match["unit"]) if math.isfinite(value) else None
 
 
-def decimal_mark(cells: Iterable[str], separator: str) -> Mark | None:
-    """The decimal mark that these cells show, or that their separator implies; None if neither."""
+def decimal_mark(cells: Iterable[tuple[int, str]], separator: str) -> Mark | None:
+    """The mark that these cells, each after its column, show or their separator implies, if any."""
     certain: set[str] = set()
     doubtful: set[str] = set()
-    padded = hundreds = False
-    for cell in cells:
+    padded: set[int] = set()
+    hundreds: set[int] = set()
+    for column, cell in cells:
         if (match := _match(cell)) and (values := _readings(match)):
             if len(values) == 1:
                 certain.update(values)
             elif values["."] != values[","]:
                 doubtful.add("." if "." in match["digits"] else ",")
-                padded |= match["digits"].endswith("0")
+                padded |= {column} if match["digits"].endswith("0") else set()
             elif values["."]:
                 doubtful.add("whole")
-                hundreds |= abs(values["."]) >= 100
+                hundreds |= {column} if abs(values["."]) >= 100 else set()
     if certain:
         return None if len(certain) > 1 else "." if "." in certain else ","
-    # Whoever writes 750 without decimals may well mean a thousand and a half by 1.500 or 1,500.
-    if padded and hundreds and separator != ",":
+    # In a column that has 750 without decimals, 1.500 or 1,500 may well be a thousand and a half.
+    if padded & hundreds and separator != ",":
         return None
     # Semicolons are the sign of a decimal comma; there 1.000 beside 500 may well be a thousand.
     if separator == ";":

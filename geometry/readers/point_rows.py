@@ -9,6 +9,7 @@ from geometry.errors import InputError, Notice
 from geometry.readers.headings import AXES, SUMMARY, Heading, heading, phrases
 from geometry.readers.numbers import is_number, length_unit
 from geometry.readers.tables import WHITESPACE, Row, Table
+from geometry.readers.workbook import NO_RESULT
 
 _REMARK = r"#(?![A-Z/]+[0!?]|N/[AV])|//"
 _COMMENT = re.compile(rf"\s*({_REMARK}|%|!)")
@@ -29,7 +30,7 @@ class PointRows:
 
 def find_points(table: Table, notices: list[Notice]) -> PointRows:
     rows = [_plain(row) for row in table.rows]
-    patterns = [_numeric_places(row) for row in rows]
+    patterns = [numeric_places(row) for row in rows]
     counts = Counter(pattern for pattern in patterns if len(pattern) > 1)
     if not counts:
         raise InputError("unreadable_file", "No line holds two numbers, as a point's x and y.")
@@ -57,12 +58,12 @@ def find_points(table: Table, notices: list[Notice]) -> PointRows:
     first, last = is_point.index(True), len(rows) - 1 - is_point[::-1].index(True)
     while last > first + 2 and (not is_point[last] or _is_summary(rows[last])):
         is_point[last], last = False, last - 1
-    titles = rows[:first]
+    titles, width = rows[:first], len(sample[0].cells)
     for row in titles[max(start, first - 3) :]:
         if units := _row_of_units(row, places):
             headings |= {k: Heading(headings.get(k, Heading()).name, u) for k, u in units.items()}
-        elif top is None and len(row.cells) == len(rows[first].cells):
-            headings = {k: heading(str(cell)) for k, cell in enumerate(row.cells)}
+        elif top is None and len(cells := _unmarked(row, width, table.separator)) == width:
+            headings = dict(enumerate(map(heading, cells)))
 
     for k in range(start, len(rows)):
         row, pattern = rows[k], patterns[k]
@@ -97,8 +98,8 @@ def _plain(row: Row) -> Row:
     return Row(row.line, cells[:-1] if cells[1:] and cells[-1] == "" else cells)
 
 
-def _numeric_places(row: Row) -> Places:
-    if _COMMENT.match(str(row.cells[0])):
+def numeric_places(row: Row) -> Places:
+    if not row.cells or _COMMENT.match(str(row.cells[0])):
         return ()
     return tuple(k for k, c in enumerate(row.cells) if isinstance(c, float) or is_number(c))
 
@@ -107,11 +108,17 @@ def _axis_places(headings: dict[int, Heading]) -> Places:
     return tuple(k for k, (name, _) in headings.items() if name in AXES)
 
 
+def _unmarked(row: Row, width: int, separator: str) -> list[str]:
+    """Without the sign that makes a comment of a line of headings."""
+    cells = [str(cell) for cell in row.cells]
+    is_marked = cells[0] in ("#", "%", "//") and (separator == WHITESPACE or len(cells) > width)
+    return cells[is_marked:]
+
+
 def _headings(row: Row, sample: list[Row], places: Places, separator: str) -> dict[int, Heading]:
     """By column, for a line that may be the headings of these points."""
-    cells, width = [str(cell) for cell in row.cells], len(sample[0].cells)
-    if cells[0] in ("#", "%", "//") and (separator == WHITESPACE or len(cells) > width):
-        cells = cells[1:]
+    width = len(sample[0].cells)
+    cells = _unmarked(row, width, separator)
     found = list(map(heading, phrases(cells) if separator == WHITESPACE else cells))
     counted = [str(point.cells[0]).strip() for point in sample]
     has_index = all(map(str.isdecimal, counted)) and len(set(counted)) == len(counted)
@@ -119,6 +126,8 @@ def _headings(row: Row, sample: list[Row], places: Places, separator: str) -> di
         return {k: h for k, h in enumerate(found) if k in places or h.name not in AXES}
     # The headings are not in line with the columns, as when R and pandas give an index none.
     axes = [h for h in found if h.name in AXES]
+    if len(found) > width and found[: len(axes)] == axes:
+        return dict(enumerate(axes[:width]))
     if len(axes) == len(places) or (len(axes) == len(places) - 1 and has_index):
         if separator == WHITESPACE or len(axes) == len(found) == width - 1:
             return dict(zip(places[-len(axes) :], axes, strict=True))
@@ -150,7 +159,7 @@ def _is_summary(row: Row) -> bool:
 def _is_damaged(row: Row, pattern: Places, places: Places, above: bool) -> bool:
     """A title such as "NACA 4412" has words. A first or last point with a slip in it has none."""
     texts = [str(cell) for k, cell in enumerate(row.cells) if k not in pattern and k >= places[0]]
-    if set(places) <= set(pattern):
+    if set(places) <= set(pattern) or NO_RESULT in row.cells[places[0] : places[-1] + 1]:
         return True
     if pattern and len(row.cells) == places[-1] + 1 and any(re.search(r"\d$", t) for t in texts):
         return True

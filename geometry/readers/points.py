@@ -11,7 +11,7 @@ from geometry.errors import InputError
 from geometry.readers.headings import AXES, Heading, hinted_unit, stated_unit
 from geometry.readers.numbers import Quantity, length_unit
 from geometry.readers.point_loops import Stop, loops_of
-from geometry.readers.point_rows import PointRows, find_points
+from geometry.readers.point_rows import PointRows, find_points, numeric_places
 from geometry.readers.sketch import MAX_CURVES, Sketch, flatten
 from geometry.readers.tables import Cell, Row, Table, read_table
 from geometry.units import METRES
@@ -33,12 +33,13 @@ class _Column:
 
 
 def read_points(data: bytes) -> Sketch:
-    table = read_table(data, MAX_CURVES)
+    table = read_table(data, lambda row: len(numeric_places(row)) > 1, MAX_CURVES)
     sketch = Sketch(notices=list(table.notices))
     found = find_points(table, sketch.notices)
     rows, bulges = found.points, _cells_under(found, ("bulge",))
     places = [k for k in found.places if found.headings.get(k, Heading()).name != "bulge"]
-    table = table.as_shown_by([*bulges, *(row.cells[k] for row in rows for k in places)])
+    bulge_places = [k for k, (name, _) in found.headings.items() if name == "bulge"]
+    table = table.as_shown_by(rows, {*places, *bulge_places}, alike=True)
     columns = [
         _Column(*found.headings.get(k, Heading()), [_number(table, r.cells[k], r) for r in rows])
         for k in places

@@ -48,7 +48,7 @@ def read_svg(data: bytes) -> Sketch:
     check_curve_count(_expanded_size(root, by_id, {}, 0))
     sketch, box = Sketch(), _numbers(root.attrib.pop("viewBox", ""))
     for use in (element for element in root.iter() if _tag(element) == "use"):
-        _fit_symbol(use, by_id, box)
+        _fit_symbol(use, by_id, box[2:] or [root.get(name, "") for name in ("width", "height")])
     _tidy(root)
     _read_scale([root.attrib.pop(name, "") for name in ("width", "height")], box, sketch)
     # Without its viewport the document is read in user units; percentages still need a size.
@@ -96,7 +96,7 @@ def _numbers(text: str) -> list[float]:
     return [float(number) for number in text.replace(",", " ").split()]
 
 
-def _fit_symbol(use: Any, by_id: dict[str, Any], page: list[float]) -> None:
+def _fit_symbol(use: Any, by_id: dict[str, Any], page: list[Any]) -> None:
     """Scale a symbol from its viewBox to the size of its use, which svgelements does not."""
     symbol = by_id.get(next((use.get(name)[1:] for name in _HREFS if use.get(name)), ""))
     if symbol is None or _tag(symbol) != "symbol" or not symbol.get("viewBox"):
@@ -104,9 +104,13 @@ def _fit_symbol(use: Any, by_id: dict[str, Any], page: list[float]) -> None:
     box = _numbers(symbol.get("viewBox"))
     texts = [use.attrib.pop(name, "0") for name in ("x", "y")]
     texts += [use.get(name) or symbol.get(name) or "100%" for name in ("width", "height")]
+    wholes = [
+        svg.Length(str(size or "100%")).value(ppi=96, relative_length=own)
+        for size, own in zip(page, box[2:], strict=True)
+    ]
     port = [
         svg.Length(text).value(ppi=96, relative_length=whole)
-        for text, whole in zip(texts, (page or box)[2:] * 2, strict=True)
+        for text, whole in zip(texts, wholes * 2, strict=True)
     ]
     fit = svg.Viewbox.viewbox_transform(*port, *box, symbol.get("preserveAspectRatio"))
     use.set("transform", f"{use.get('transform', '')} {fit}")

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import NamedTuple
@@ -46,9 +46,15 @@ class Table:
     notices: list[Notice] = field(default_factory=list)
     decimal_mark: Mark | None = None
 
-    def as_shown_by(self, numbers: Iterable[Cell]) -> "Table":
-        """With the decimal mark of these cells: an id such as 1.1 or a note has no say in it."""
-        texts = (cell for cell in numbers if isinstance(cell, str) and cell)
+    def as_shown_by(
+        self, rows: Iterable[Row], columns: Collection[int], alike: bool = False
+    ) -> "Table":
+        """With the decimal mark of these columns: an id such as 1.1 or a note has no say in it.
+
+        Columns that are `alike` hold one kind of quantity, and count as one.
+        """
+        cells = ((k, cell) for row in rows for k, cell in enumerate(row.cells) if k in columns)
+        texts = ((0 if alike else k, cell) for k, cell in cells if isinstance(cell, str) and cell)
         mark = decimal_mark(islice(texts, 20 * SAMPLE_LINES), self.separator)
         return replace(self, decimal_mark=mark)
 
@@ -65,14 +71,14 @@ class Table:
             raise InputError("ambiguous_number", f"Line {line}: {doubt}.") from None
 
 
-def read_table(data: bytes, max_rows: int = MAX_ROWS) -> Table:
-    """The content tells a workbook from text, whatever the file is called."""
+def read_table(data: bytes, is_sought: Callable[[Row], bool], max_rows: int = MAX_ROWS) -> Table:
+    """Text or a workbook, by its content; of sheets, the first with a row that `is_sought`."""
     notices: list[Notice] = []
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         detail = "This is an old .xls or a protected workbook. Save it as .xlsx or CSV."
         raise InputError("unsupported_format", detail)
     if data.startswith(b"PK"):
-        separator, lines = "\t", sheet_rows(data, notices)
+        separator, lines = "\t", sheet_rows(data, lambda cells: is_sought(Row(0, cells)), notices)
     else:
         separator, lines = _text_rows(decode(data))
     rows: list[Row] = []
@@ -120,9 +126,9 @@ def _words(line: str) -> list[str]:
     """Split at blanks, but keep a unit with the number or the heading before it."""
     words: list[str] = []
     for quoted, word in re.findall(r'"([^"]*)"(?=\s|$)|(\S+)', line):
-        is_unit = re.fullmatch(r"\[.*\]|\(\D*\)|°[CF]?|K", word) or length_unit(word)
-        if words and is_unit:
-            words[-1] += f" {word}"
+        bare = word.removesuffix(",")
+        if words and (re.fullmatch(r"\[.*\]|\(\D*\)|°[CF]?|K", bare) or length_unit(bare)):
+            words[-1] += f" {bare}"
         else:
             words.append(word or quoted)
     return words

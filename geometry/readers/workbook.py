@@ -4,15 +4,15 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterator
 from itertools import islice
 from typing import IO, Any
 
 from geometry.errors import InputError, Notice
-from geometry.readers.numbers import is_number
 
 MAX_UNPACKED_BYTES = 1_000_000_000
 MAX_PACKING = 200
+NO_RESULT = "=a formula with no saved result"
 _UNCALCULATED = re.compile(
     rb'<c r="([A-Z]+\d+)"(?![^<>]*t="str")[^<>]*><f[^<>]*>[^<]*</f>(<v ?/>|<v></v>)?</c>'
 )
@@ -22,8 +22,10 @@ class Percentage(float):
     """A workbook's cell that holds 0.02 and shows 2%."""
 
 
-def sheet_rows(data: bytes, notices: list[Notice]) -> Iterator[tuple[int, list[str | float]]]:
-    """Of the first visible sheet that holds a table; one of words alone may be a cover."""
+def sheet_rows(
+    data: bytes, is_sought: Callable[[list[str | float]], bool], notices: list[Notice]
+) -> Iterator[tuple[int, list[str | float]]]:
+    """Of the first visible sheet with a row that is sought, or else with any table."""
     import openpyxl
 
     try:
@@ -39,7 +41,11 @@ def sheet_rows(data: bytes, notices: list[Notice]) -> Iterator[tuple[int, list[s
         for sheet in sheets:
             sheet.reset_dimensions()  # writers other than Excel often state them wrongly
         filled = [sheet for sheet in sheets if any(map(_is_tabular, islice(sheet.values, 200)))]
-        filled.sort(key=lambda sheet: -min(sum(map(_has_numbers, islice(sheet.values, 200))), 2))
+
+        def holds_it(sheet: Any) -> bool:
+            return any(is_sought(list(map(_cell, row))) for row in islice(sheet.iter_rows(), 200))
+
+        filled.sort(key=lambda sheet: not holds_it(sheet))
         if len(filled) > 1:
             message = f"Only the sheet {filled[0].title!r} was read, of {len(filled)} with tables."
             notices.append(Notice(code="several_sheets", message=message))
@@ -48,9 +54,9 @@ def sheet_rows(data: bytes, notices: list[Notice]) -> Iterator[tuple[int, list[s
             zipfile.ZipFile(io.BytesIO(data)) as archive,
             archive.open(chosen._worksheet_path) as xml,
         ):
-            _check_calculated(xml)
+            uncalculated = _uncalculated(xml)
         for line, cells in enumerate(chosen.iter_rows(), 1):
-            yield line, list(map(_cell, cells))
+            yield line, [_cell(cell, uncalculated) for cell in cells]
     except InputError:
         raise
     except Exception as error:  # a damaged workbook fails in any of zip, XML and openpyxl
@@ -62,24 +68,20 @@ def _is_tabular(values: tuple[object, ...]) -> bool:
     return sum(value is not None for value in values) > 1
 
 
-def _has_numbers(values: tuple[object, ...]) -> bool:
-    return _is_tabular(values) and any(is_number(str(value)) for value in values)
-
-
-def _check_calculated(xml: IO[bytes]) -> None:
+def _uncalculated(xml: IO[bytes]) -> set[str]:
     """Scripts save formulas without their results, which openpyxl gives as empty cells."""
+    found: set[str] = set()
     text = b""
     while piece := xml.read(2**22):
-        if found := _UNCALCULATED.search(text := text[-10_000:] + piece):
-            raise InputError(
-                "unreadable_file",
-                f"Cell {found[1].decode()} holds a formula without its result. "
-                "Open the workbook in a spreadsheet program, and save it.",
-            )
+        text = text[-10_000:] + piece
+        found.update(match[1].decode() for match in _UNCALCULATED.finditer(text))
+    return found
 
 
-def _cell(cell: Any) -> str | float:
+def _cell(cell: Any, uncalculated: Collection[str] = ()) -> str | float:
     value = cell.value
+    if value is None and uncalculated and getattr(cell, "coordinate", "") in uncalculated:
+        return NO_RESULT
     if isinstance(value, int | float) and not isinstance(value, bool):
         is_percentage = re.search(r"[0#?] ?%", cell.number_format or "")
         return Percentage(value) if is_percentage else float(value)

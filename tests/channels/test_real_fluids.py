@@ -79,8 +79,17 @@ def test_a_liquid_may_enter_above_the_boiling_point_of_the_outlet():
     below, above = (tube(3e-4, 0.5, "R134a", inlet, **options) for inlet in (294, 295.5))
     assert above.fluid.phase == "liquid"
     assert above.pressure_drop.total == approx(below.pressure_drop.total, rel=0.01)
-    steam = {"mass_flow": 1e-6, "wall_temperature": 300}
-    assert refusal(tube, 1e-3, 0.5, "water", 390, **steam).code == "condensation"
+    assert "enters_as_liquid" in codes(above) - codes(below)
+    for steam in ({"mass_flow": 1e-6}, {"volume_flow": 2e-5}):
+        error = refusal(tube, 1e-3, 0.3, "water", 390, wall_temperature=300, **steam)
+        assert error.code == "condensation"
+
+
+def test_only_the_settled_flow_is_held_to_the_boiling_point():
+    options = {"solid": {"outer_diameter": 3, "conductivity": 400}, "power": 5.6}
+    drop = tube(5e-4, 0.02, "water", mass_flow=2e-5, **options).pressure_drop.total
+    again = tube(5e-4, 0.02, "water", pressure_drop=drop, **options)
+    assert again.mass_flow == approx(2e-5, rel=5e-3)
 
 
 def test_one_reading_above_the_boiling_point_is_flagged():

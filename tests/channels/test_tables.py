@@ -42,6 +42,7 @@ def read(tmp_path, content, name="runs.csv"):
         "g/s,°C,°C,°C\nmass_flow,T_in,T_out,T_wall\n0.5,20,30.5,50",
         'Flow rate [g/sec],T_in_C,"T_out, °C",T_wall °C,dp\n0.5,20,30.5,50,NaN',
         "# m_dot_g_s T_in[C] T_out[C] T_wall[C]\n0.5 20 30.5 50",
+        PLAIN.replace("\n", "\n#" + ",".join(HEADER).replace("g/s", "kg/s") + "\n", 1),
         json.dumps([dict(zip(HEADER, VALUES, strict=True))]),
         json.dumps({"runs": [{**EXPECTED, "pressure_drop": None}]}),
     ],
@@ -55,6 +56,7 @@ def test_a_workbook_goes_through_reduce_and_its_other_sheet_is_named(tmp_path):
     for sheet in (book.active, book.create_sheet()):
         sheet.append(["run", *HEADER])
         sheet.append([7, *VALUES])
+    sheet.append([8, *VALUES])
     book.save(tmp_path / "runs.xlsx")
     result = ductwise.reduce(**CHANNEL, runs=str(tmp_path / "runs.xlsx"))
     assert result.runs[0].Nu == approx(ductwise.reduce(**CHANNEL, runs=[EXPECTED]).runs[0].Nu)
@@ -75,6 +77,17 @@ def test_joined_tables_keep_all_their_runs_and_lose_their_statistics(tmp_path):
     with pytest.warns(UserWarning, match=r"'Re', line 7 \(Mean\), line 8 \(Std\)"):
         runs = read(tmp_path, content + "Mean,323,303,293,30,640\nStd,0.1,0.1,0.1,1,9")
     assert runs == [approx(EXPECTED)] * 2
+
+
+def test_a_heading_that_comes_again_keeps_its_unit(tmp_path):
+    header, values = "mass_flow,T_in,T_out,T_wall", "0.5,20,30.5,50"
+    content = f"{header}\ng/s,C,C,C\n{values}\n{header},dp\n{values}"
+    assert read(tmp_path, content) == [approx(EXPECTED)] * 2
+
+
+def test_three_decimals_beside_whole_numbers_of_another_column(tmp_path):
+    [run] = read(tmp_path, "Re\tT_in [C]\tT_out [C]\tT_wall [C]\n500\t20.125\t30.250\t41.875")
+    assert run["outlet_temperature"] == approx(303.4)
 
 
 def test_a_cell_formatted_as_a_percentage(tmp_path):
@@ -120,6 +133,7 @@ def test_readings_and_uncertainties(tmp_path):
             "thousands",
         ),
         (PLAIN.replace("T_wall", "T_wall1"), "invalid_request", "T_wall @ 10 mm"),
+        ("g/s,K,K,K,psid\nmass_flow,T_in,T_out,T_wall,dp\n1,293,303,313,2", "unknown_unit", "psid"),
         (",".join(HEADER), "invalid_table", "0 runs"),
         ("1,2,3\n4,5,6", "invalid_table", "no header"),
         ('{"rums": []}', "invalid_table", "list of runs"),

@@ -114,3 +114,25 @@ def test_a_closing_point_in_single_precision_is_the_first_point(miss):
     )
     assert result.geometry.area == pytest.approx(2, rel=1e-14)
     assert [warning.code for warning in result.warnings] == ["points_merged"]
+
+
+@pytest.mark.parametrize(
+    "points",
+    [
+        [
+            [-0.065, 0.998],
+            {"x": -0.124, "y": 0.992, "controls": [[0.362, 0.343], [-0.511, -0.324]]},
+            [-0.374, -0.927, 0.177],
+        ],
+        [
+            {"x": 0.085, "y": 0.642, "controls": [[0.004, 0.528], [-0.163, 0.621]]},
+            [-0.256, 0.559, -0.206],
+            [-0.529, 0.555, 0.079],
+        ],
+    ],
+)
+def test_neighbouring_curves_that_cross_away_from_their_joint(points):
+    """Shapely finds these crossings on a fine trace."""
+    with pytest.raises(ductwise.InputError) as refusal:
+        ductwise.estimate({"type": "polygon", "points": points})
+    assert refusal.value.code == "self_intersection"

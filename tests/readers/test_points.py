@@ -65,6 +65,9 @@ def assert_read(data, unit):
         (saved("{k} {x} {y}", "Point No.  X pos (mm)  Y pos (mm)\n"), "mm"),
         (saved("{k} {x} {y}", '"x" "y"\n'), "m"),
         (saved("{x},{y}", "0,0\n" * 3), "m"),
+        (saved("{x},{y}", "# Coordinates in [mm]\n"), "mm"),
+        (saved("{x},{y}", "Units: in\n"), "in"),
+        (saved("{x} {y} 0.{k}", "% Length unit: mm\n% x  y  Velocity magnitude (m/s)\n"), "mm"),
         (saved("{x},{y},", "x,y,bulge\n"), "m"),
     ],
 )
@@ -104,12 +107,17 @@ def test_units_may_differ_between_columns(headings):
     assert_read(f"{headings}\n0,0\n4.5,0\n3.25,2000\n-1.5,2000".encode(), "mm")
 
 
+@pytest.mark.parametrize("headings", ["# x[mm] depth[um]", "# x (mm), y (um)"])
+def test_headings_in_a_comment_keep_their_units(headings):
+    assert_read(f"{headings}\n0 0\n4.5 0\n3.25 2000\n-1.5 2000".encode(), "mm")
+
+
 def test_a_formula_without_its_result_is_refused():
     book, file = openpyxl.Workbook(), io.BytesIO()
     for row in [*POINTS[:2], ["=A2", "=B2+1"], *POINTS[2:]]:
         book.active.append(row)
     book.save(file)
-    with pytest.raises(ductwise.InputError, match="A3 holds a formula"):
+    with pytest.raises(ductwise.InputError, match=r"Line 3.*no saved result"):
         read_bytes(file.getvalue(), "points.xlsx")
 
 
@@ -152,6 +160,7 @@ def test_lednicer_aerofoil():
         ("0;0\n1.500;0\n1.500;700", "ambiguous_number"),
         ("0\t0\n1.500\t0\n1.500\t700", "ambiguous_number"),
         ("0,0\n9,0\n9,9\n0,9\n\n2,6\n4,6\n4,4\n2,4", "ambiguous_table"),
+        ("X unit: um\nZ unit: nm\n0,0\n1,0\n0,1", "unknown_unit"),
         ("Units: ft\n0,0\n1,0\n0,1", "unknown_unit"),
         ("x (ft),y (ft)\n0,0\n1,0\n0,1", "unknown_unit"),
         ("r,theta\n1,0\n1,120\n2,240", "ambiguous_table"),

@@ -132,6 +132,8 @@ def test_a_symbol_is_scaled_to_its_use():
         '<rect width="40" height="20"/><use href="#a" x="20" y="2" width="18" height="16"/>'
     )
     assert_measures(read_bytes(svg(body), "a.svg"), 800 - 64 * pi, holes=1)
+    in_percent = svg(body.replace('height="16"', 'height="16%"'), 'width="100" height="100"')
+    assert_measures(read_bytes(in_percent, "a.svg"), 800 - 64 * pi, holes=1)
 
 
 def test_a_coloured_page_is_named_as_the_outline():

@@ -180,8 +180,12 @@ def test_streamed_items_are_those_of_a_whole_parse(values, other, window, indent
         'type,unit,width,height,notes,Weight\nrectangle,mm,1.250,1,"3,4 are spare",2',
         "Units: mm\ntype,width,height\nrectangle,1.25,1",
         "type,unit,height,width\ncircle\ntype,unit,width,height\nrectangle,mm,1.25,1",
+        "type,unit,width,height,source\nrectangle,mm,2,1,drawing\nrectangle,mm,1.25,1,shape",
+        "Units: um\ntype,width,height\nrectangle,2,1\n"
+        "Units: mm\ntype,width,height\nrectangle,1.25,1",
+        "type,width,height\n,um,um\nrectangle,2,1\ntype,width,height\n,mm,mm\nrectangle,1.25,1",
     ],
-    ids=["id", "note", "title", "second header"],
+    ids=["id", "note", "title", "second header", "source", "second title", "second units"],
 )
 def test_what_stands_around_a_row_does_not_change_it(read, text):
     expected = {"type": "rectangle", "unit": "mm", "width": 1.25, "height": 1}

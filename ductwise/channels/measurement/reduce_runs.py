@@ -61,6 +61,7 @@ def _reduce_run(
     condition = request.wall_condition
     medium, point, evaluation = in_its_phase(
         Medium(request.fluid, run.inlet_temperature, request.outlet_pressure),
+        run,
         lambda phase: (phase, *_evaluate(layout, phase, numbers, run, depth, condition == "T")),
     )
     notices = [*medium.notices(), *check_point(point, medium, measured=True)]
@@ -135,7 +136,6 @@ def _evaluate(
 
     def study(predicted: OperatingPoint) -> tuple[Evaluation, float]:
         point, body = _as_measured(predicted, medium, run), layout.body
-        check_point(point, medium, measured=True)
         stream = point.stream
         response = None
         if body and stream.laminar and not isothermal:
@@ -143,9 +143,13 @@ def _evaluate(
         evaluation = Evaluation(run, stream, body, depth, response, isothermal)
         return evaluation, evaluation.figures().bulk
 
+    def check(predicted: OperatingPoint) -> None:
+        check_point(_as_measured(predicted, medium, run), medium, measured=True)
+
     [name] = run.flows_given()
     circuit = Circuit(layout, medium, FlowInput(**{name: getattr(run, name)}), numbers)
-    point, evaluation = circuit.settle_on_course(lambda _: run.outlet_temperature, study)
+    point, evaluation = circuit.settle_on_course(lambda _: run.outlet_temperature, study, check)
+    check(point)
     return _as_measured(point, medium, run), evaluation
 
 

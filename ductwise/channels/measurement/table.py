@@ -1,20 +1,21 @@
 """Runs from a JSON, CSV or xlsx table."""
 
 import os
+import re
 from collections import Counter
 from dataclasses import replace
-from itertools import pairwise
+from itertools import combinations, pairwise
 from pathlib import Path
 from typing import Any
 
-from ductwise.channels.measurement.columns import SKIPPED, Column, column, field_of
+from ductwise.channels.measurement.columns import DOUBTFUL_KELVIN, SKIPPED, Column, column, field_of
 from ductwise.channels.measurement.runs import MAX_RUNS, Run
 from ductwise.json_input import read_json
 from ductwise.schema import parse
 from geometry.errors import InputError, Notice
 from geometry.readers.headings import SUMMARY
 from geometry.readers.numbers import Quantity, is_number
-from geometry.readers.tables import WHITESPACE, Cell, Row, Table, read_table
+from geometry.readers.tables import WHITESPACE, Row, Table, read_table
 from geometry.readers.text import decode
 
 MAX_BYTES = 10_000_000
@@ -30,7 +31,7 @@ def read_table_of_runs(path: str | os.PathLike[str]) -> tuple[list[Fields], list
     if Path(path).suffix.lower() == ".json" or (not is_workbook and _looks_like_json(data)):
         runs, notices = _from_json(read_json(data), skipped), []
     else:
-        table = read_table(data, 10 * MAX_RUNS)
+        table = read_table(data, _is_header, 10 * MAX_RUNS)
         runs, notices = _from_table(table, skipped), table.notices
     if not 0 < len(runs) <= MAX_RUNS:
         detail = f"The table holds {len(runs)} runs; it must hold 1 to {MAX_RUNS}."
@@ -84,6 +85,8 @@ def _from_table(table: Table, skipped: list[str]) -> list[Fields]:
     """Tables that were joined each have their own header."""
     rows = table.rows
     starts = [k for k, row in enumerate(rows) if _is_header(row)]
+    # A header in a comment counts only where there is no other.
+    starts = [k for k in starts if not re.match("#.", str(rows[k].cells[0]))] or starts
     if not starts:
         raise InputError(
             "invalid_table",
@@ -91,7 +94,7 @@ def _from_table(table: Table, skipped: list[str]) -> list[Fields]:
             "wall_temperature.",
         )
     runs: list[Fields] = []
-    units: dict[tuple[Cell, ...], dict[int, str]] = {}
+    units: dict[str, str] = {}
     for start, end in pairwise([*starts, len(rows)]):
         header = rows[start]
         is_remark = table.separator == WHITESPACE and header.cells[0] in ("#", "%")
@@ -101,10 +104,10 @@ def _from_table(table: Table, skipped: list[str]) -> list[Fields]:
         found = _units(rows[start - 1], columns) if start else None
         if below and (under := _units(below[0], columns)) is not None:
             found, below = under or found, below[1:]
-        # A header that is merely repeated keeps its row of units.
-        found = units[tuple(header.cells)] = found or units.get(tuple(header.cells), {})
-        columns |= {k: replace(columns[k], unit=unit) for k, unit in found.items()}
-        runs += _runs_under(_without_spare_reynolds(columns, below), below, table, skipped)
+        # A heading that comes again keeps the unit that stood next to it.
+        units |= {columns[k].heading: unit for k, unit in (found or {}).items()}
+        columns = {k: replace(c, unit=units.get(c.heading, c.unit)) for k, c in columns.items()}
+        runs += _runs_under(_with_one_flow(columns, below), below, table, skipped)
     return runs
 
 
@@ -114,16 +117,16 @@ def _is_header(row: Row) -> bool:
     return len(fields - {None}) > 2
 
 
-def _without_spare_reynolds(columns: dict[int, Column], rows: list[Row]) -> dict[int, Column]:
-    """Beside a measured flow, Re was worked out from it."""
-    flows = [k for k, c in columns.items() if c.field in ("mass_flow", "volume_flow")]
-    timed = [row for row in rows if any(_is_filled(row, k) for k in flows)]
-    return {
-        k: replace(c, field=SKIPPED)
-        if c.field == "reynolds" and any(_is_filled(row, k) for row in timed)
-        else c
-        for k, c in columns.items()
+def _with_one_flow(columns: dict[int, Column], rows: list[Row]) -> dict[int, Column]:
+    """Of flows that stand side by side, the others were worked out from one."""
+    places = {c.field: k for k, c in columns.items()}
+    flows = [places[field] for field in ("mass_flow", "volume_flow", "reynolds") if field in places]
+    spare = {
+        later
+        for first, later in combinations(flows, 2)
+        if any(_is_filled(row, first) and _is_filled(row, later) for row in rows)
     }
+    return {k: replace(c, field=SKIPPED) if k in spare else c for k, c in columns.items()}
 
 
 def _is_filled(row: Row, place: int) -> bool:
@@ -140,7 +143,7 @@ def _runs_under(
         end -= 1
     skipped += [f"line {row.line} ({_label(row)[:40]})" for row in rows[end:]]
     rows = rows[:end]
-    table = table.as_shown_by(c for row in rows for k, c in enumerate(row.cells) if k in numeric)
+    table = table.as_shown_by(rows, numeric)
     runs: list[Fields] = []
     for line, cells in rows:
         run: Fields = {}
@@ -167,7 +170,7 @@ def _is_no_run(row: Row, numeric: set[int]) -> bool:
 def _is_comment(row: Row, columns: dict[int, Column]) -> bool:
     first = str(row.cells[0])
     is_name = 0 in columns and columns[0].field == "id" and len(row.cells) > 3
-    return first.startswith("#") and (first[1:2] == " " or not is_name)
+    return first.startswith("#") and (first[1:2] == " " or not is_name or _is_header(row))
 
 
 def _units(row: Row, columns: dict[int, Column]) -> dict[int, str] | None:
@@ -177,10 +180,11 @@ def _units(row: Row, columns: dict[int, Column]) -> dict[int, str] | None:
         for k, cell in enumerate(row.cells)
         if cell not in ("", "-") and k in columns and columns[k].kind not in ("name", SKIPPED)
     }
+    fitting = [k for k, unit in units.items() if columns[k].conversion(unit)]
+    if len(fitting) < min(len(units), 2) or any(is_number(u) and u != "1" for u in units.values()):
+        return None
     for k, unit in units.items():
-        conversion = columns[k].conversion(unit)
-        if not conversion or conversion != columns[k].conversion(columns[k].unit or unit):
-            return None
+        columns[k].to_si(DOUBTFUL_KELVIN, unit, f"Line {row.line}")  # refuses a wrong one
     return units
 
 
