@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pythoncdt as cdt
 
+from geometry.curves import cross
 from geometry.outline import Piece, coordinates
 from geometry.section import Section
 
@@ -71,8 +72,7 @@ class Triangulation:
             if self._split(side, fraction):
                 return True
             # A wall that bulges inward can reach past the chord of one that bulges outward.
-            c = self.apex[side]
-            facing = [other for other in ((b, c), (c, a)) if self._bulges_outward(other)]
+            facing = filter(self._bulges_outward, self._facing(side))
             if self._bulges_outward(side) or not any(map(self.split_wall, facing)):
                 return False
             return side not in self.walls or self.split_wall(side, fraction)
@@ -88,6 +88,24 @@ class Triangulation:
                 t = self.curves[piece.edge].parameter_at_distance(reach, *ends)
                 done |= self.split_wall_at(leg, t)
         return done
+
+    def _facing(self, side: Side) -> list[Side]:
+        """The other sides of the triangles on the way from a wall's chord to its middle."""
+        piece, points = self.walls[side], self.points
+        middle = complex(self.curves[piece.edge].at((piece.t0 + piece.t1) / 2))
+        sides: list[Side] = []
+        while side in self.apex and len(sides) < 100:
+            (a, b), c = side, self.apex[side]
+            sides += [(b, c), (c, a)]
+            beyond = [
+                (v, u)
+                for u, v in sides[-2:]
+                if cross(points[v] - points[u], middle - points[u]) < 0
+            ]
+            if not beyond:
+                break
+            side = beyond[0]
+        return sides
 
     def _bulges_outward(self, side: Side) -> bool:
         piece = self.walls.get(side)

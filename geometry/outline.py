@@ -255,7 +255,8 @@ def _check_neighbours(outline: Outline, curves: list[Curve]) -> None:
             turns.append(np.interp(radii, abs(rays), np.angle(rays / heading)))
         beyond = abs(angle + turns[0] - turns[1] - math.pi) - math.pi
         # The first radii may lie below the first samples.
-        if (crossed := beyond[2:] > 2 * TANGENT_SLACK).any():
+        allowed = max(abs(angle - math.pi) - math.pi, 0) + TANGENT_SLACK / 4
+        if (crossed := beyond[2:] > allowed).any():
             k = 2 + int(crossed.argmax())
             where = after.start + cmath.rect(radii[k], cmath.phase(after.leaving) + turns[1][k])
             raise Flaw("self_intersection", _CROSSING, where)

@@ -57,6 +57,7 @@ KINDS = {
     "cusps with a rounded bulge": between_four_rods(0.414214),
     "cusps of arcs that bend alike": polygon([[1, 0, 1], [-1, 0, -1], [0.3, 0, -1]]),
     "thin crescent": annulus(0.95, 0.025),
+    "hairline crescent": polygon([[0, 0, -0.107], [1, 0, 0.1078]]),
     "crescent with blunt tips": polygon(
         [[1.9131, 0.2915, 0.0208], [1.8469, 0.3837, 0.3909], [-1.9938, 0.0786, -0.0622]]
     ),
