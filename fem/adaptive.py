@@ -62,7 +62,7 @@ def converge(
             worst = shares.max(axis=0)
             plan.refine(space, worst * (largest / worst.sum()) ** 0.5)
             try:
-                space = plan.space()
+                space = plan.next_space(space)
             except (OverBudget, InputError):
                 break
     if best is None:

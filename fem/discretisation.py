@@ -48,7 +48,7 @@ class Discretisation:
             duct.area / fewest_elements,
             max_points,
         )
-        self._local_tries = 0
+        self._local_tries, self._corners_dominate = 0, False
         self._fit_walls()
         self.order = self._expected_order()
         self.depths = self.corners.depths_for(
@@ -144,6 +144,17 @@ class Discretisation:
                     ) from None
                 self.coarsen()
 
+    def next_space(self, last: Space) -> Space:
+        """Where the limit forbids the refined space, more layers may still pay at a lower order."""
+        lowest = max(last.order - 1, MIN_ORDER) if self._corners_dominate else self.order
+        while True:
+            try:
+                return self.space()
+            except OverBudget:
+                if self.order <= lowest:
+                    raise
+                self.order -= 1
+
     def coarsen(self) -> None:
         if self.order > MIN_ORDER + 1 + self.depths.max() / 3 or not self.depths.any():
             self.order -= 1
@@ -167,6 +178,7 @@ class Discretisation:
         shares = blame[vertices]
         total = shares.sum(axis=0)
         at_corners = scatter(vertices, shares / (total + 1e-300) * errors)
+        self._corners_dominate = bool(at_corners.sum() > 0.8 * errors.sum())
         self.depths = self.depths + corners.depths_for(at_corners[:count], 0.15 * tolerance)
 
         # Where a corner has no layers yet, its elements' error may as well be the smooth part's.

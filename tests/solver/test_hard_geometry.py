@@ -164,6 +164,13 @@ def test_out_of_budget_gives_the_best_answer_with_its_true_error():
         assert 0 < abs(number.Dh / case["expect"][f"exact.{name}.Dh"] - 1) < 2 * number.error < 0.1
 
 
+def test_a_tight_budget_goes_to_the_corners_that_need_it():
+    section = polygon(comb(15))
+    with ductwise.using_limits(ductwise.Limits(max_unknowns=46_000)):
+        thrifty = ductwise.solve(section, tolerance=1e-5)
+    assert_agree(thrifty, ductwise.solve(section))
+
+
 @pytest.mark.parametrize("analysis", ["solve", "entrance", "modes"])
 def test_a_budget_below_the_coarsest_mesh_is_refused(analysis):
     limits = ductwise.Limits(max_unknowns=20)
