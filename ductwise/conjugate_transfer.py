@@ -105,10 +105,10 @@ def conjugate(section: Any = None, **options: Any) -> ConjugateResult:
 
         circuit = Circuit(layout, medium, request, LaminarNumbers(layout))
         check = partial(check_point, medium=medium)
-        point, response = circuit.settle_on_course(
+        point, response, doubts = circuit.settle_on_course(
             lambda stream: inlet + power / stream.capacity_rate, study, check
         )
-        notices.extend([*check(point), *medium.notices()])
+        notices.extend([*doubts, *medium.notices()])
         return medium, point, response
 
     medium = Medium(request.fluid, inlet, request.outlet_pressure)

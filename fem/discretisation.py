@@ -191,7 +191,7 @@ class Discretisation:
         level = fair_share(smooth, 0.4 * tolerance)
         # Layers look the same at any size, so only a higher order mends them.
         widespread = np.mean(smooth > level) > 0.1 or smooth[layered].sum() > 0.3 * tolerance
-        if (spared := self._level_for_few(smooth, space)) is not None:
+        if (spared := self._level_for_few(smooth, level, space)) is not None:
             level = spared
         elif widespread or space.element_count < 300:
             step = min(math.ceil(math.log(excess, GAIN_PER_ORDER)), 3, MAX_ORDER - self.order)
@@ -200,11 +200,11 @@ class Discretisation:
         if (marked := np.flatnonzero(smooth > level)).size:
             self._subdivide(marked[np.argsort(-smooth[marked])])
 
-    def _level_for_few(self, errors: Reals, space: Space) -> float | None:
+    def _level_for_few(self, errors: Reals, fair: float, space: Space) -> float | None:
         """On a large mesh a higher order is dear: twice, split the few triangles at fault first."""
         if space.size < LARGE_SPACE or self._local_tries == 2:
             return None
-        level = max(fair_share(errors, 0.4 * self.tolerance), float(np.quantile(errors, 0.95)))
+        level = max(fair, float(np.quantile(errors, 0.95)))
         if errors[errors <= level].sum() > min(2 * self.tolerance, 0.2 * errors.sum()):
             return None
         self._local_tries += 1

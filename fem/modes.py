@@ -69,7 +69,7 @@ def _solve_on(space: Space, duct: Duct, leniency: Reals) -> tuple[Spectrum, Flow
     operator = Operator(space, Skeleton(space))
     flow = solve_flow(duct, operator)
     walls = thermal_walls(duct, space)
-    bulk = space.load(flow.weights)
+    bulk = flow.area * flow.bulk_load
     inverse = operator.inverse(walls)
     lowest = lowest_eigenpair(operator, walls, inverse, flow.weights, inverse(bulk), 1e-6)
     # Just below the lowest eigenvalue, which spreads the close ones of a slot apart.

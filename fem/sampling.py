@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from skfem.assembly import Dofs
 
 from fem.arrays import Complexes, Indices, Reals
 from fem.element import FACETS, ElementTriHierarchical, shape_functions, shape_gradients
@@ -28,13 +27,13 @@ def sample_fields(space: Space, fields: Sequence[Reals] | Reals, triangles: int)
     cuts = int(np.clip(np.sqrt(triangles / space.element_count), 1, 24))
     nodes, pattern = _lattice(cuts)
     # A lattice has as many points on each part of an element as that order has unknowns.
-    numbers = Dofs(space.mesh.topology, ElementTriHierarchical(cuts)).element_dofs.T
+    numbers, count = space.mesh.topology.numbering(ElementTriHierarchical(cuts))
     position, dx, dy = space.mesh.frames(nodes)
-    points = np.empty(numbers.max() + 1, complex)
+    points = np.empty(count, complex)
     points[numbers] = position
     values = np.empty((len(fields), len(points)))
     values[:, numbers] = np.array(fields) @ shape_functions(space.order, nodes[1], nodes[2])
-    small = numbers[:, pattern].astype(np.intp)
+    small = numbers[:, pattern]
     mirrored = cross(dx, dy).sum(axis=1) < 0
     small[mirrored] = small[mirrored, :, ::-1]
     return DisplayMesh(points, small.reshape(-1, 3), values)

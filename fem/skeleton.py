@@ -17,7 +17,8 @@ class Skeleton:
         self._space = space
         self.dofs: Indices = space.dofs[:, : 3 * space.order].copy()
         self._rows, self._columns, _, _ = element_pattern(space.order)
-        self._band = Band(self.dofs, space.mesh.vertices.sum(axis=1), self._rows, self._columns)
+        band = Band(self.dofs, space.mesh.vertices.sum(axis=1), self._rows, self._columns)
+        self._band = band if band.width <= WIDEST_BAND else None
 
     @cached_property
     def _sparse(self) -> SparsePattern:
@@ -30,7 +31,7 @@ class Skeleton:
 
     def solver(self, upper: Reals, held: Indices, check_sign: bool) -> Callable[[Reals], Reals]:
         """From the load on each element's rim to the field there, with `held` unknowns at zero."""
-        if self._band.width <= WIDEST_BAND:
+        if self._band:
             if solve := self._band.solver(upper, held):
                 return solve
             if check_sign:

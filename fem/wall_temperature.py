@@ -53,7 +53,7 @@ def solve_t(
     terms, sensitivity = [(1 / pair.value, field, field)], space.load(square)
     nusselt = rate * flow.area * duct.hydraulic_diameter / duct.heated_perimeter
     if peclet:
-        bulk_load = space.load(flow.weights)
+        bulk_load = flow.area * flow.bulk_load
         mean, bulk = dot(field, flow.uniform_load), dot(field, bulk_load)
         conducted = offset * mean / bulk
         nusselt *= 1 + conducted

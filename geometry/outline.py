@@ -254,8 +254,8 @@ def _check_neighbours(outline: Outline, curves: list[Curve]) -> None:
             rays = curves[leg.edge].at(near + (far - near) * _ALONG) - after.start
             turns.append(np.interp(radii, abs(rays), np.angle(rays / heading)))
         beyond = abs(angle + turns[0] - turns[1] - math.pi) - math.pi
-        # The first radii may lie below the first samples.
         allowed = max(abs(angle - math.pi) - math.pi, 0) + TANGENT_SLACK / 4
+        # The first radii may lie below the first samples.
         if (crossed := beyond[2:] > allowed).any():
             k = 2 + int(crossed.argmax())
             where = after.start + cmath.rect(radii[k], cmath.phase(after.leaving) + turns[1][k])

@@ -61,8 +61,11 @@ class Medium:
         else:
             self.reference = fluid_state(fluid, inlet_temperature, outlet_pressure)
         self.phase = self.reference.phase
-        self.is_gas = self.phase == "gas"
         self._is_held_liquid = False
+
+    @property
+    def is_gas(self) -> bool:
+        return self.phase == "gas"
 
     def as_liquid(self) -> "Medium | None":
         """For an inlet that would be vapour at the outlet pressure: the same as a liquid."""
@@ -70,7 +73,7 @@ class Medium:
         if not (self.named and self.is_gas and self.named.saturation(reference.pressure, "liquid")):
             return None
         liquid = copy(self)
-        liquid.phase, liquid.is_gas, liquid._is_held_liquid = "liquid", False, True
+        liquid.phase, liquid._is_held_liquid = "liquid", True
         boiling = liquid.at(reference.temperature, reference.pressure)
         liquid.reference = replace(boiling, temperature=reference.temperature)
         return liquid

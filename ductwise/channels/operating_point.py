@@ -15,7 +15,7 @@ from ductwise.channels.passage import Layout
 from ductwise.flow import FlowInput
 from ductwise.fluid import FluidState
 from ductwise.models.regimes import regime_of
-from geometry.errors import InputError
+from geometry.errors import InputError, Notice
 
 SLIP_REGIME_START, FREE_MOLECULES = 0.001, 3.0
 # Water's viscosity changes by half a percent over this.
@@ -118,11 +118,11 @@ class Circuit:
         self,
         outlet_of: Callable[[Stream], float],
         study: Callable[[OperatingPoint], tuple[Found, float]],
-        check: Callable[[OperatingPoint], object],
-    ) -> tuple[OperatingPoint, Found]:
+        check: Callable[[OperatingPoint], list[Notice]],
+    ) -> tuple[OperatingPoint, Found, list[Notice]]:
         """For a bent bulk temperature, whose mean `study` gives at a cost, after its findings.
 
-        Where that fails, `check` may know a better reason. An unsettled point may not pass it.
+        `check` judges the settled point; an earlier one only if `study` fails, for a better reason.
         """
         inlet, share = self.medium.reference.temperature, 0.5
 
@@ -139,12 +139,13 @@ class Circuit:
                 raise
             if not self.medium.named:
                 mean = replace(point.stream.mean, temperature=bulk)
-                return point._replace(stream=point.stream.with_mean(mean)), found
+                point = point._replace(stream=point.stream.with_mean(mean))
+                break
             rise = point.outlet_temperature - inlet
             if min(abs(bulk - inlet - share * rise), abs(rise)) < SETTLED_KELVIN:
                 break
             share = (bulk - inlet) / rise
-        return point, found
+        return point, found, check(point)
 
     def _balance(self, numbers: LaminarNumbers, balance: Balance) -> OperatingPoint:
         inlet = self.medium.reference.temperature

@@ -124,10 +124,10 @@ def _operate(
             heated = heating.under_power(stream, inlet, power, request.wall_condition, curve)
         return (heated, found), heated.bulk_mean
 
-    point, (heated, found) = circuit.settle_on_course(
+    point, (heated, found), doubts = circuit.settle_on_course(
         lambda stream: heating.outlet_under_power(stream, inlet, power), study, check
     )
-    notices += [*check(point), *found]
+    notices += [*doubts, *found]
     return point, heated
 
 

@@ -96,10 +96,12 @@ def decimal_mark(cells: Iterable[tuple[int, str]], separator: str) -> Mark | Non
                 certain.update(values)
             elif values["."] != values[","]:
                 doubtful.add("." if "." in match["digits"] else ",")
-                padded |= {column} if match["digits"].endswith("0") else set()
+                if match["digits"].endswith("0"):
+                    padded.add(column)
             elif values["."]:
                 doubtful.add("whole")
-                hundreds |= {column} if abs(values["."]) >= 100 else set()
+                if abs(values["."]) >= 100:
+                    hundreds.add(column)
     if certain:
         return None if len(certain) > 1 else "." if "." in certain else ","
     # In a column that has 750 without decimals, 1.500 or 1,500 may well be a thousand and a half.

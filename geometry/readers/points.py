@@ -37,8 +37,8 @@ def read_points(data: bytes) -> Sketch:
     sketch = Sketch(notices=list(table.notices))
     found = find_points(table, sketch.notices)
     rows, bulges = found.points, _cells_under(found, ("bulge",))
-    places = [k for k in found.places if found.headings.get(k, Heading()).name != "bulge"]
     bulge_places = [k for k, (name, _) in found.headings.items() if name == "bulge"]
+    places = [k for k in found.places if k not in bulge_places]
     table = table.as_shown_by(rows, {*places, *bulge_places}, alike=True)
     columns = [
         _Column(*found.headings.get(k, Heading()), [_number(table, r.cells[k], r) for r in rows])

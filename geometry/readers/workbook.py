@@ -45,8 +45,8 @@ def sheet_rows(
         def holds_it(sheet: Any) -> bool:
             return any(is_sought(list(map(_cell, row))) for row in islice(sheet.iter_rows(), 200))
 
-        filled.sort(key=lambda sheet: not holds_it(sheet))
         if len(filled) > 1:
+            filled.sort(key=lambda sheet: not holds_it(sheet))
             message = f"Only the sheet {filled[0].title!r} was read, of {len(filled)} with tables."
             notices.append(Notice(code="several_sheets", message=message))
         chosen = (filled or sheets)[0]

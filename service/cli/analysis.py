@@ -112,13 +112,13 @@ def _read_source(
 ) -> tuple[dict[str, Any], list[Notice]]:
     """The request so far, and what reading a drawing had to say."""
     shape, path = source.lower().replace("-", "_"), Path(source)
+    content = None
     if source != "-" and shape not in SHAPES:
         if not path.exists():
             close = difflib.get_close_matches(shape, SHAPES, 1) if not path.suffix else []
             cure = f"Did you mean {close[0]}?" if close else "--help lists the shapes."
             raise InputError("file_not_found", f"{source} is no file and no shape. {cure}")
-        content = read_json(path.read_bytes()) if path.suffix.lower() == ".json" else None
-        if path.suffix.lower() != ".json" or is_geojson(content):
+        if path.suffix.lower() != ".json" or is_geojson(content := read_json(path.read_bytes())):
             drawing = ductwise.read_section(path, unit=unit, layer=layer, region=region)
             return {"section": drawing.model_dump(mode="json")["section"]}, drawing.warnings
     if layer is not None or region is not None:

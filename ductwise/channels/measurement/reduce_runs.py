@@ -59,12 +59,12 @@ def _reduce_run(
     depth = request.sensor_depth if run.sensor_depth is None else run.sensor_depth
     _check_depth(layout, depth)
     condition = request.wall_condition
-    medium, point, evaluation = in_its_phase(
+    medium, point, evaluation, doubts = in_its_phase(
         Medium(request.fluid, run.inlet_temperature, request.outlet_pressure),
         run,
         lambda phase: (phase, *_evaluate(layout, phase, numbers, run, depth, condition == "T")),
     )
-    notices = [*medium.notices(), *check_point(point, medium, measured=True)]
+    notices = [*medium.notices(), *doubts]
     stream, response, figures = point.stream, evaluation.response, evaluation.figures()
     if response:
         predicted = response.nusselt
@@ -131,7 +131,7 @@ def _evaluate(
     run: Run,
     depth: float | None,
     isothermal: bool,
-) -> tuple[OperatingPoint, Evaluation]:
+) -> tuple[OperatingPoint, Evaluation, list[Notice]]:
     """With properties at the mean of the bulk temperature's real course, as in a rating."""
 
     def study(predicted: OperatingPoint) -> tuple[Evaluation, float]:
@@ -143,14 +143,15 @@ def _evaluate(
         evaluation = Evaluation(run, stream, body, depth, response, isothermal)
         return evaluation, evaluation.figures().bulk
 
-    def check(predicted: OperatingPoint) -> None:
-        check_point(_as_measured(predicted, medium, run), medium, measured=True)
+    def check(predicted: OperatingPoint) -> list[Notice]:
+        return check_point(_as_measured(predicted, medium, run), medium, measured=True)
 
     [name] = run.flows_given()
     circuit = Circuit(layout, medium, FlowInput(**{name: getattr(run, name)}), numbers)
-    point, evaluation = circuit.settle_on_course(lambda _: run.outlet_temperature, study, check)
-    check(point)
-    return _as_measured(point, medium, run), evaluation
+    point, evaluation, doubts = circuit.settle_on_course(
+        lambda _: run.outlet_temperature, study, check
+    )
+    return _as_measured(point, medium, run), evaluation, doubts
 
 
 def _as_measured(point: OperatingPoint, medium: Medium, run: Run) -> OperatingPoint:

@@ -200,10 +200,10 @@ def _check_columns(columns: list[Column]) -> list[str]:
 def _put(run: Fields, heading: Column, cell: Any, table: Table, line: int, place: str) -> None:
     if cell == "" or heading.kind == SKIPPED:
         return
-    if heading.kind != "name" and str(cell).casefold() in MISSING:
-        return
     if heading.kind == "name":
         run["id"] = f"{cell:.15g}" if isinstance(cell, float) else cell
+        return
+    if str(cell).casefold() in MISSING:
         return
     quantity = None
     if isinstance(cell, str | float):
