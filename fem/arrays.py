@@ -7,8 +7,6 @@ that elements share and a load leaves them unsummed, so `dot(field, load)` is th
 and only a factorisation ever needs a global vector.
 """
 
-from typing import cast
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -35,7 +33,7 @@ def distinct(keys: NDArray[np.int64]) -> NDArray[np.int64]:
 
 def scatter(slots: Indices, values: Reals, size: int = 0) -> Reals:
     """The sum of the values in each slot."""
-    return cast(Reals, np.bincount(slots.ravel(), values.ravel(), size))
+    return np.bincount(slots.ravel(), values.ravel(), size)  # type: ignore[return-value]
 
 
 def dot(field: Reals, load: Reals) -> float:

@@ -48,9 +48,11 @@ class Duct:
         section = section.straightened({wall: wall in names for wall in section.walls})
         heated = [edge.wall in names for edge in section.edges]
         perimeter, area, _, _ = section.moments
-        heated_perimeter = sum(
-            curve.moments.length for curve, wall in section.edges if wall in names
-        )
+        heated_perimeter = perimeter
+        if not all(heated):
+            heated_perimeter = sum(
+                curve.moments.length for curve, wall in section.edges if wall in names
+            )
         slip, jump = (
             4 * area / perimeter * length if length > NEGLIGIBLE_LENGTH else 0.0
             for length in (slip_length, jump_length)
@@ -64,7 +66,8 @@ class Duct:
 
     @property
     def is_heated_all_round(self) -> bool:
-        return self.heated.sum() == (len(self.heated) if self.wetted is None else self.wetted.sum())
+        heated = self.heated.tolist()
+        return all(heated) if self.wetted is None else bool(heated == self.wetted.tolist())
 
     def smallest_sector(self, tolerance: float) -> "Duct":
         """The part between mirror lines, which has the same fRe and Nu; or else the whole."""

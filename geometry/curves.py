@@ -28,12 +28,15 @@ class Moments(NamedTuple):
     @classmethod
     def of_chord(cls, a: complex, b: complex) -> "Moments":
         fan = cross(a, b - a)
-        squares = (a * a.conjugate() + a * b.conjugate() + b * b.conjugate()).real
+        squares = ((a + b) * a.conjugate() + b * b.conjugate()).real
         return cls(abs(b - a), fan / 2, fan * (a + b) / 6, fan * squares / 12)
 
     @classmethod
     def total(cls, parts: "Sequence[Moments]") -> "Moments":
-        return cls(*map(sum, zip(*parts, strict=True)))
+        length, area, first, polar = 0.0, 0.0, 0j, 0.0
+        for a, b, c, d in parts:
+            length, area, first, polar = length + a, area + b, first + c, polar + d
+        return cls(length, area, first, polar)
 
 
 def cross(a: Any, b: Any) -> Any:
@@ -45,6 +48,10 @@ _GAUSS = [np.polynomial.legendre.leggauss(count) for count in (16, 24)]
 _NODES = (np.concatenate([nodes for nodes, _ in _GAUSS]) + 1) / 2
 _WEIGHTS = np.zeros((len(_NODES), 2))
 _WEIGHTS[:16, 0], _WEIGHTS[16:, 1] = (weights / 2 for _, weights in _GAUSS)
+_QUARTERS = np.linspace(0, 1, 5)
+# In radians. Below this half sweep an arc's formulas cancel, and this short rule is exact.
+FLAT_ARC = 0.2
+_SHORT_RULE = ((np.array(np.polynomial.legendre.leggauss(7)).T + np.array([1, 0])) / 2).tolist()
 
 
 class Curve(ABC):
@@ -75,7 +82,7 @@ class Curve(ABC):
     def _gentle_between(self, seeds: Sequence[float]) -> list[float]:
         low, high = np.array(seeds[:-1]), np.array(seeds[1:])
         found = list(seeds)
-        s = np.linspace(0, 1, 5)
+        s = _QUARTERS
         for _ in range(24):
             t = low[:, None] + (high - low)[:, None] * s
             z, ends = self.at(t), self.velocity(t[:, ::4]) * (high - low)[:, None]
@@ -93,11 +100,9 @@ class Curve(ABC):
 
     @cached_property
     def moments(self) -> Moments:
-        return self._integrated()
-
-    def _integrated(self) -> Moments:
         """By Gauss quadrature, halving each panel until two rules agree to round-off."""
-        low, width = np.array(self.breaks[:-1]), np.diff(self.breaks)
+        low = np.array(self.breaks[:-1])
+        width = self.breaks[1:] - low
         total = np.zeros(4, complex)
         for halvings_left in range(30, -1, -1):
             t = low[:, None] + width[:, None] * _NODES
@@ -113,6 +118,11 @@ class Curve(ABC):
             low, width = np.append(low, low + width), np.append(width, width)
         length, area, first, polar = total.tolist()
         return Moments(length.real, area.real, first, polar.real)
+
+    @property
+    def area(self) -> float:
+        """That of `moments`."""
+        return self.moments.area
 
     def parameter_at_distance(self, distance: float, near: float, far: float) -> float:
         """The t between `near` and `far` whose point is at `distance` from the point at `near`."""
@@ -149,8 +159,13 @@ class Line(Curve):
     def breaks(self) -> list[float]:
         return [0.0, 1.0]
 
-    def _integrated(self) -> Moments:
+    @property
+    def moments(self) -> Moments:
         return Moments.of_chord(self.start, self.end)
+
+    @property
+    def area(self) -> float:
+        return float(cross(self.start, self.end - self.start)) / 2
 
 
 @dataclass(frozen=True)
@@ -188,8 +203,8 @@ class Arc(Curve):
     def moments(self) -> Moments:
         """The chord's, and those of the circular segment."""
         half, chord = self.sweep / 2, self.end - self.start
-        if abs(half) < 0.2:
-            return self._integrated()  # the formulas below cancel in a flat arc
+        if abs(half) < FLAT_ARC:
+            return self._flat_moments()
         sin, cos = math.sin(half), math.cos(half)
         radius = abs(chord) / (2 * sin)
         outward = -1j * chord / abs(chord)
@@ -205,6 +220,14 @@ class Arc(Curve):
             fan.first + first + area * centre,
             fan.polar + polar,
         )
+
+    def _flat_moments(self) -> Moments:
+        area, first, polar = 0.0, 0j, 0.0
+        for t, weight in _SHORT_RULE:
+            z = self.at(t)
+            fan = weight * cross(z, self.velocity(t))
+            area, first, polar = area + fan, first + fan * z, polar + fan * abs(z) ** 2
+        return Moments(abs(self.velocity(0.5)), area / 2, first / 3, polar / 4)
 
 
 class Parametric(Curve):

@@ -24,6 +24,8 @@ SHARP_ANGLE = 0.5
 TANGENT_SLACK = 1e-4
 # Twice the area that a step sweeps about the middle; with less, walls may be about to touch.
 CLEAR_SWEEP = 1e-6
+# A curve may leave the hull of its cubic by a little.
+HULL_MARGIN = 1.02
 # Walls closer than this touch: the mesh cannot resolve a narrower gap at a corner.
 TOUCH = 2e-8
 MAX_EXTRA_PIECES = 30_000
@@ -115,13 +117,19 @@ class Outline:
 
     def polygon(self, points: NDArray[np.complex128]) -> shapely.Polygon:
         xy = coordinates(points)
-        shell, *holes = (shapely.linearrings(xy[loop.start : loop.stop]) for loop in self.loops)
-        return shapely.polygons(shell, holes or None)
+        if len(self.loops) == 1:
+            return shapely.polygons(xy)
+        owners = [index for index, loop in enumerate(self.loops) for _ in loop]
+        rings = shapely.linearrings(xy, indices=owners)
+        return shapely.polygons(rings[0], rings[1:])
+
+    @cached_property
+    def chords(self) -> shapely.Polygon:
+        return self.polygon(np.array([piece.start for piece in self.pieces]))
 
     def clearance(self) -> float:
         """The least distance of a vertex from another vertex or a chord; twins do not count."""
-        points = np.array([piece.start for piece in self.pieces])
-        return float(shapely.minimum_clearance(self.polygon(points)))
+        return float(shapely.minimum_clearance(self.chords))
 
     def is_sharp_tip(self, vertex: int) -> bool:
         """Whether two walls, one of them curved, leave this vertex in almost one direction."""
@@ -176,19 +184,32 @@ def trace_outline(loops: Sequence[Sequence[Curve]]) -> Outline:
 
 
 def _is_star_shaped(outline: Outline) -> bool:
-    """Whether it is one loop whose hulls follow each other once round its middle, so none meet."""
-    pieces = outline.pieces
-    if len(outline.loops) > 1:
+    """Whether the hulls of each loop follow each other once round one middle, so that none meet.
+
+    A hole must lie within a circle about that middle which the outer wall keeps clear of.
+    """
+    if len(outline.loops) > 2 or min(outline.angles) <= SHARP_ANGLE:
         return False
-    middle = sum(piece.start for piece in pieces) / len(pieces)
-    total, ray = 0.0, pieces[0].start - middle
-    for _, _, _, start, end, leaving, arriving, curved in pieces:
-        for point in (start + leaving / 3, end - arriving / 3, end) if curved else (end,):
-            view = (point - middle) * ray.conjugate()
-            if view.imag < CLEAR_SWEEP:
+    inmost = outline.pieces[outline.loops[-1].start :]
+    middle, reach = sum(piece.start for piece in inmost) / len(inmost), 0.0
+    for loop in outline.loops[::-1]:
+        rays = [outline.pieces[loop.start].start - middle]
+        for k in loop:
+            _, _, _, start, end, leaving, arriving, curved = outline.pieces[k]
+            corners = (start + leaving / 3, end - arriving / 3, end) if curved else (end,)
+            rays += [corner - middle for corner in corners]
+            if reach and abs(cross(start - middle, end - start)) <= reach * abs(end - start):
                 return False
-            total, ray = total + cmath.phase(view), point - middle
-    return total < 3 * math.pi and min(outline.angles) > SHARP_ANGLE
+        total = 0.0
+        for before, after in pairwise(rays[::-1] if loop.start else rays):
+            view = after * before.conjugate()
+            if view.imag < CLEAR_SWEEP + reach * abs(after - before):
+                return False
+            total += cmath.phase(view)
+        if total > 3 * math.pi:
+            return False
+        reach = HULL_MARGIN * max(map(abs, rays))
+    return True
 
 
 def _cut(loops: Sequence[Sequence[Curve]], cuts: list[list[float]]) -> Outline:

@@ -32,15 +32,16 @@ class Properties:
 def measure(section: Section) -> Properties:
     """Shapely measures the polygon of chords, and each curve adds its exact share."""
     outline = section.outline
-    polygon = outline.polygon(np.array([piece.start for piece in outline.pieces]))
+    polygon = hull = outline.chords
     curves = chords = section.moments
-    hull = polygon
-    if is_curved := any(piece.curved for piece in outline.pieces):
+    if any(piece.curved for piece in outline.pieces):
         chords = Moments.total(
             [Moments.of_chord(piece.start, piece.end) for piece in outline.pieces]
         )
-    if is_curved or not outline.is_convex:
+    if not all(isinstance(curve, Line) for curve, _ in section.loops[0]):
         hull = shapely.convex_hull(shapely.linestrings(coordinates(_outer_points(section))))
+    elif not outline.is_convex:
+        hull = shapely.convex_hull(polygon)
     shapes = np.array([polygon, hull, shapely.oriented_envelope(hull)])
     area, hull_area, box_area = shapely.area(shapes).tolist()
     perimeter, hull_perimeter, _ = shapely.length(shapes).tolist()

@@ -54,7 +54,7 @@ class Section:
                 for curve, wall in loop
                 if not (isinstance(curve, Line) and curve.start == curve.end)
             ]
-            if (moments_of(edges).area < 0) == (index == 0):
+            if (sum(curve.area for curve, _ in edges) < 0) == (index == 0):
                 edges = [Edge(curve.reversed(), wall) for curve, wall in edges[::-1]]
             scaled.append(edges)
         return cls(tuple(scaled), origin, size, unit, names, list(notices))

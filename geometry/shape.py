@@ -106,7 +106,10 @@ def _remarks(section: Section) -> Iterator[Notice]:
             yield Notice(code=code, message=text, where=(where.real, where.imag))
 
 
-_TANGENT = "The walls overlap by {overlap:.2g}° at {place}, and are taken to be tangent there."
+_TANGENT = (
+    "The walls overlap by {overlap:.2g}° at {place}, and are taken to be tangent there. `error` "
+    "leaves that out, and Nu_H2 feels it most. Give more digits if that matters."
+)
 _SLIT = "A fin of no thickness ends at {place}. Both of its faces count as wall."
 
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from ductwise.base.errors import InputError
 from ductwise.base.limits import current_limits
-from ductwise.fem.adaptive.forecast import corner_errors, order_features
+from ductwise.fem.adaptive.corner_plan import CornerPlan
+from ductwise.fem.adaptive.forecast import order_features
 from ductwise.fem.adaptive.tuning import WITH_LAYERS, WITH_TIPS, Tuning
 from ductwise.fem.arrays import Reals, scatter
 from ductwise.fem.duct import Duct
@@ -20,12 +21,6 @@ from ductwise.fem.mesh.grading import Grading
 from ductwise.fem.mesh.mesh import Mesh
 
 MIN_ORDER, MAX_ORDER = 4, 14
-# A tip's radius falls with this exponent of its power, which keeps its smooth part's error level.
-TIP_SHRINKING = 1.5
-# Beyond this many Dh from a corner, the solution no longer feels it.
-CORNER_RANGE = 1.5
-# Leaving a smaller share of the corners without tips saves too little to risk a second pass.
-WORTH_SPARING = 0.1
 # A refined space aims at these parts of the tolerance, in its corners and elsewhere.
 CORNER_AIM, SMOOTH_AIM = 0.2, 0.4
 # Raising the order alone aims higher, since it usually gains more than is assumed.
@@ -70,46 +65,8 @@ class Discretisation:
         self._fit_walls()
         digits = max(-math.log10(tolerance) - 3, 0)
         self.order = MIN_ORDER + round(tuning.grading_order * digits)
-        count, points = len(self.corners.exponent), self.coarse.points
-        following, previous = self.coarse.following, self.coarse.previous
-        reach = [
-            abs(points[following[k]] - tip) + abs(points[previous[k]] - tip)
-            for k, tip in enumerate(points[:count])
-        ]
-        self._reach = np.minimum(np.array(reach) / (2 * duct.hydraulic_diameter), CORNER_RANGE)
-        self._usable_powers = self.corners.power if map_corners else np.ones(count, np.intp)
-        self.powers = np.ones(count, np.intp)
-        self.depths = np.zeros(count)
-        """How much smaller each corner's last elements are than at first, as a logarithm."""
-        for _ in range(1 + map_corners):
-            sizes, is_tip = self._corner_sizes(), self.powers > 1
-            errors = corner_errors(duct, self.corners, sizes, is_tip, self.order, tuning)
-            if not self._deepen(errors, tuning.corner_share * tolerance):
-                break
-
-    def _deepen(self, errors: Reals, allowed: float) -> bool:
-        """Bring the corners' errors down; True if that took new tips, whose own are not known."""
-        if errors.sum() <= allowed:
-            return False
-        can_map = self._usable_powers > self.powers
-        # A tip gains far more than a small excess needs, so the mildest corners go without.
-        ranking = errors.argsort()
-        spared = ranking[: errors[ranking].cumsum().searchsorted(allowed)]
-        if can_map[spared].sum() > WORTH_SPARING * can_map.sum():
-            can_map[spared] = False
-        deepened = errors * (self._usable_powers == self.powers)
-        self.powers = np.where(can_map, self._usable_powers, self.powers)
-        self.depths = self.depths + self.corners.depths_for(deepened, allowed)
-        return bool(can_map.any())
-
-    def _tip_radii(self) -> Reals:
-        """Over Dh, before any depth."""
-        return self.tuning.tip_radius * (2 / self.powers) ** TIP_SHRINKING
-
-    def _corner_sizes(self) -> Reals:
-        """Of each corner's last elements, over Dh."""
-        first = np.where(self.powers > 1, np.minimum(self._tip_radii(), self._reach), self._reach)
-        return first * np.exp(-self.depths)
+        self.corner_plan = CornerPlan(duct, self.corners, self.coarse, tuning, map_corners)
+        self.corner_plan.aim_at(tuning.corner_share * tolerance, self.order)
 
     def _fit_walls(self) -> None:
         """Halve the curved walls until polynomials follow them well within the tolerance."""
@@ -130,18 +87,14 @@ class Discretisation:
         self.blending = blending
 
     def grading(self) -> Grading:
-        grading, is_tip = Grading(self.coarse), self.powers > 1
-        grading.grade_corners(self.corners.layer_ratios(self.depths * ~is_tip, self.order))
-        if tips := is_tip.nonzero()[0].tolist():
-            radii = np.where(self.depths > 0, self._corner_sizes(), self._tip_radii())
-            sizes, powers = (radii * self.duct.hydraulic_diameter).tolist(), self.powers.tolist()
-            chosen = {k: (powers[k], sizes[k]) for k in tips}
-            grading.map_corners(chosen, self.tuning.layer_ratio, self.tuning.widest_tip)
+        grading = Grading(self.coarse)
+        self.corner_plan.grade(grading, self.order)
         return grading
 
     def _current_mesh(self) -> Mesh:
         """Raises OverBudget where even the coarse mesh and the layers tell so."""
-        if (len(self.coarse.points) + self.depths.sum()) * self.order**2 > 2 * self.max_unknowns:
+        vertices = len(self.coarse.points) + sum(self.corner_plan.depths)
+        if vertices * self.order**2 > 2 * self.max_unknowns:
             raise OverBudget
         if self._mesh is None:
             grading = self.grading()
@@ -180,7 +133,7 @@ class Discretisation:
             try:
                 return self._space()
             except OverBudget:
-                if self.order == MIN_ORDER and not self.depths.any() and self.powers.max() == 1:
+                if self.order == MIN_ORDER and self.corner_plan.is_plain:
                     raise InputError(
                         "too_many_unknowns",
                         f"Even the coarsest mesh of this section has more than {self.max_unknowns} "
@@ -200,12 +153,12 @@ class Discretisation:
                 self.order -= 1
 
     def coarsen(self) -> None:
-        if self.order > MIN_ORDER + (self.depths.any() and 1 + self.depths.max() / 3):
+        deepest = max(self.corner_plan.depths)
+        if self.order > MIN_ORDER + (deepest and 1 + deepest / 3):
             self.order -= 1
-            return
-        if not self.depths.any():
-            self.powers = np.ones_like(self.powers)
-        self.depths, self._mesh = np.maximum(self.depths - 1, 0), None
+        else:
+            self.corner_plan.coarsen()
+            self._mesh = None
 
     def _subdivide(self, parents: np.ndarray) -> None:
         self.coarse.subdivide([self._parents[parent] for parent in parents.tolist()])
@@ -229,9 +182,7 @@ class Discretisation:
         if space.size < LARGE_SPACE and (step := self._orders_enough(errors.sum(), at_corners)):
             self.order += step
             return
-        before = self.powers, self.depths
-        self._deepen(at_corners, CORNER_AIM * tolerance)
-        if not all(map(np.array_equal, before, (self.powers, self.depths))):
+        if self.corner_plan.deepen(at_corners.tolist(), CORNER_AIM * tolerance):
             self._mesh = None
 
         # Where a corner has no layers yet, its elements' error may as well be the smooth part's.
@@ -256,7 +207,7 @@ class Discretisation:
 
     def _orders_enough(self, error: float, at_corners: Reals) -> int:
         """How many more orders mend a near miss on the same mesh, or 0 if its corners are slow."""
-        rates = 4 * self.corners.exponent * self.powers
+        rates = 4 * self.corners.exponent * self.corner_plan.powers
         for step in range(1, min(2, MAX_ORDER - self.order) + 1):
             kept, smooth = (self.order / (self.order + step)) ** rates, GAIN_PER_ORDER**-step
             left = error * smooth + at_corners @ np.maximum(kept - smooth, 0)

@@ -117,8 +117,8 @@ def _layered_mesh(plan: Discretisation, nearest: float, growth: float) -> Mesh:
     is_cut &= sides.min(axis=0) > SHORTEST_CUT_SIDE * diameter
     # The teeth of a rough wall lie within the boundary layer, which does not see their corners.
     is_marked &= sides.max(axis=0) > ROUGHNESS * thickness
-    depths = np.maximum(plan.depths, is_marked * needed) * ~is_cut
-    layers = corners.layer_ratios(depths, plan.order)
+    depths = np.maximum(plan.corner_plan.depths, is_marked * needed) * ~is_cut
+    layers = corners.layer_ratios(dict(enumerate(depths.tolist())), plan.order)
     # Under H2 a hot tip spreads along a sliver or a cusp, so every layer there has its turn.
     is_cusp = np.array(duct.section.outline.angles) < CUSP_ANGLE
     for corner in layers.keys() & np.flatnonzero((corners.exponent > SLIVER) | is_cusp).tolist():

@@ -1,4 +1,4 @@
-"""What to expect of a mesh before it is solved on: its corners' errors, and the order it needs.
+"""The order that a mesh will need, before it is solved on.
 
 A forecast only steers the work. What an answer claims comes from `indicators.py`.
 """
@@ -7,11 +7,9 @@ import math
 
 import numpy as np
 
-from ductwise.fem.adaptive.tuning import Tuning
-from ductwise.fem.arrays import Flags, Reals
 from ductwise.fem.duct import Duct
 from ductwise.fem.elements.hierarchical import FACETS
-from ductwise.fem.mesh.corners import MILDEST_GRADED, TIP_EXPONENT, Corners
+from ductwise.fem.mesh.corners import MILDEST_GRADED, Corners
 from ductwise.fem.mesh.mesh import Mesh
 
 # Elements per Dh² of area. Only the details of a wall make more.
@@ -19,20 +17,6 @@ USUAL_DENSITY = 50
 # Beyond this ln(A/Dh²), a section only repeats its parts.
 LONGEST = 3.0
 _FACET_ENDS = np.array(FACETS)
-
-
-def corner_errors(
-    duct: Duct, corners: Corners, sizes: Reals, is_tip: Flags, order: int, tuning: Tuning
-) -> Reals:
-    """Each corner's part of the relative error, where its elements have these sizes over Dh.
-
-    The singular term's energy within a radius r goes as r^(2·exponent). Plain elements miss what
-    lies within a radius that falls as 1/order², and tips miss a share that falls much faster.
-    """
-    rate = 2 * corners.exponent
-    in_tips = tuning.tip_remainder / order ** (4 * TIP_EXPONENT)
-    missed = np.where(is_tip, in_tips, (tuning.corner_reach / order**2) ** rate)
-    return duct.hydraulic_diameter**2 / duct.area * corners.strength * sizes**rate * missed
 
 
 def order_features(mesh: Mesh, duct: Duct, corners: Corners, tolerance: float) -> list[float]:

@@ -91,14 +91,13 @@ def _energies_by_degree(space: Space, fields: Sequence[Reals]) -> Reals:
     """(TOP_DEGREES, fields, E): the energy in each of the highest degrees."""
     ref, count = space.reference, len(fields)
     energies = np.empty((TOP_DEGREES, count, space.element_count))
-    metric = space.mean_metric()
+    terms = space.mean_terms()
+    terms[1] *= 2
     for rows in space.chunks:
-        a, b, c = metric[:, None, rows]
+        xx, xy, yy = terms[:, rows]
         stacked = np.concatenate([field[rows] for field in fields])
-        along, across = (ref.top_modes @ stacked.T).reshape(2, -1, count, a.shape[1])
-        along *= a
-        along += b * across
-        across *= c
-        squares = (along * along + across * across).reshape(len(along), -1)
-        energies[:, :, rows] = (ref.degree_sums @ squares).reshape(TOP_DEGREES, count, -1)
+        along, across = ref.top_modes.dot(stacked.T).reshape(2, -1, count, len(xx))
+        squares = (xx * along + xy * across) * along + yy * across * across
+        sums = ref.degree_sums.dot(squares.reshape(len(along), -1))
+        energies[:, :, rows] = abs(sums).reshape(TOP_DEGREES, count, -1)
     return energies

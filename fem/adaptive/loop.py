@@ -52,9 +52,9 @@ def converge(
                 if not math.isfinite(sum(errors.tolist())):
                     raise NotPositiveDefinite
             except NotPositiveDefinite:
-                if best or not plan.depths.any():
+                if best or not any(depths := plan.corner_plan.depths):
                     break
-                plan.depths *= 0.7
+                plan.corner_plan.depths = [0.7 * depth for depth in depths]
                 space = plan.first_space()
                 continue
             errors += [n.algebraic_error + plan.wall_error + ERROR_FLOOR for n in numbers]

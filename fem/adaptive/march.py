@@ -57,8 +57,8 @@ def layered_mesh(duct: Duct, depth: float) -> tuple[Mesh, float]:
 
     needed = (plan.corners.strength > 0.1) * (CORNER_DEPTH + 1.5 * sharpness)
     grading = Grading(plan.coarse)
-    depths = np.maximum(plan.depths, needed)
-    layers = plan.corners.layer_ratios(depths, plan.order)
+    depths = np.maximum(plan.corner_plan.depths, needed)
+    layers = plan.corners.layer_ratios(dict(enumerate(depths.tolist())), plan.order)
     # The cross flow and the heat of H2 run along a sliver or a cusp, so every layer has its turn.
     is_sharp = np.array(duct.section.outline.angles) < SHARP_ANGLE
     for corner in layers.keys() & np.flatnonzero(is_sharp).tolist():

@@ -13,6 +13,9 @@ from ductwise.fem.mesh.corners import MAX_POWER
 
 FACETS = ((0, 1), (1, 2), (0, 2))
 TOP_DEGREES = 4
+# From this order on, a rule that is just exact for the product of two shape functions errs far less
+# than they do. Lower orders get one more point each way.
+HIGH_ORDER = 6
 
 
 def shape_functions(order: int, x: Any, y: Any) -> Any:
@@ -112,7 +115,7 @@ class Reference:
     """(3f, n)"""
     stiffness: Reals
     """(7, n·n): to be contracted with the entries xx, xy and yy of an element's metric, and with
-    a tip's four `metric.tip_terms`."""
+    a tip's four more of `metric.TIP_TERMS`."""
     crowded_weights: Reals
     """(MAX_POWER + 1, q): the weights times the Jacobian of each power's map; see `Mesh.powers`."""
     crowded_facet_weights: Reals
@@ -127,7 +130,7 @@ class Reference:
 
 @cache
 def reference(order: int) -> Reference:
-    nodes, line_weights = np.polynomial.legendre.leggauss(order + 2)
+    nodes, line_weights = np.polynomial.legendre.leggauss(order + 1 + (order < HIGH_ORDER))
     nodes, line_weights = (nodes + 1) / 2, line_weights / 2
     # Collapsed at vertex 0, which is where sorting puts a corner of the section.
     radius, turn = (grid.ravel() for grid in np.meshgrid(nodes, nodes, indexing="ij"))

@@ -2,12 +2,20 @@
 
 import numpy as np
 
-from ductwise.fem.arrays import Complexes, Indices, Reals
+from ductwise.fem.arrays import Complexes, Reals
+from ductwise.fem.mesh.corners import MAX_POWER
 
 # Conduction across an element may outweigh that along it by this much before round-off tells.
 STRONGEST_ANISOTROPY = 1e8
 # Weakening it may change the flow rate by about this fraction.
 HARMLESS = 1e-13
+
+
+def metric_terms(tangents: Complexes) -> Reals:
+    """(xx, xy, yy), such that |∇u|² times the Jacobian is xx·ux² + 2·xy·ux·uy + yy·uy²."""
+    dx, dy = tangents
+    skew, squares = dx.conjugate() * dy, abs(tangents) ** 2
+    return np.array([squares[1], -skew.real, squares[0]]) / abs(skew.imag)
 
 
 def metric_factor(tangents: Complexes, weakening: Reals | None) -> Reals:
@@ -28,32 +36,40 @@ def metric_factor(tangents: Complexes, weakening: Reals | None) -> Reals:
     return np.array([root, xy / root, determinant / root])
 
 
-def tip_terms(spans: Complexes, powers: Indices) -> Reals:
-    """(4, E): what the map of `Mesh.powers` adds to |∇u|² times the Jacobian of a straight element.
+def _tip_terms(power: int) -> Reals:
+    """(7, 3): from a straight element's `metric_terms` to the same and four more, which the map of
+    `Mesh.powers` adds.
 
-    With t the place along the far side, the terms multiply the square of u's slope toward that
+    With t the place along the far side, the four multiply the square of u's slope toward that
     place, and 1, 2t and t² times the square of its slope along that side. The map weakens the
     first by its power, and strengthens the second.
     """
-    near, side = spans[:, 0], spans[:, 1] - spans[:, 0]
-    skew = near.conjugate() * side
-    gain = (powers - 1) / abs(skew.imag)
-    across = abs(side) ** 2 * gain
-    return np.array([-across / powers, abs(near) ** 2 * gain, skew.real * gain, across])
+    far_side, near_side, skew = np.array([[1, 2, 1], [0, 0, 1], [0, -1, -1]])
+    added = np.array([-far_side / power, near_side, skew, far_side])
+    return np.vstack([np.eye(3), (power - 1) * added])
 
 
-def weakening_of(tangents: Complexes) -> Reals | None:
+TIP_TERMS = np.array([_tip_terms(max(power, 1)) for power in range(MAX_POWER + 1)])
+# From those seven to the terms xx, xy and yy, averaged along the far side.
+MEAN_TERMS = np.array(
+    [
+        [1, 0, 0, 1 / 3, 1, 1, 1 / 3],
+        [0, 1, 0, 1 / 6, -1, -1, -1 / 3],
+        [0, 0, 1, 1 / 3, 1, 1, 1 / 3],
+    ]
+)
+
+
+def weakening_of(tangents: Complexes, terms: Reals) -> Reals | None:
     """For each element, a factor on its cross conduction; None if all are 1.
 
     Deep in a cusp an element is a million times as long as it is wide, and its matrix loses the
     conduction along it, which H2 lives on. Such an element is isothermal across its width and
     carries no flow, and both stay so under a far weaker cross conduction.
     """
-    dx, dy = tangents
-    area = abs((dx.conjugate() * dy).imag)
-    aspect = (abs(dx) ** 2 + abs(dy) ** 2) / area
+    aspect = terms[0] + terms[2]
     if aspect.max() ** 2 <= STRONGEST_ANISOTROPY:
         return None
-    flow = area**2 / aspect
+    flow = (tangents[0].conjugate() * tangents[1]).imag ** 2 / aspect
     needed = np.maximum(STRONGEST_ANISOTROPY / aspect**2, flow / (HARMLESS * flow.sum()))
     return np.minimum(needed, 1.0)

@@ -11,7 +11,13 @@ import numpy as np
 
 from ductwise.fem.arrays import Complexes, Flags, Indices, Reals
 from ductwise.fem.elements.hierarchical import places_within, reference
-from ductwise.fem.elements.metric import metric_factor, tip_terms, weakening_of
+from ductwise.fem.elements.metric import (
+    MEAN_TERMS,
+    TIP_TERMS,
+    metric_factor,
+    metric_terms,
+    weakening_of,
+)
 from ductwise.fem.mesh.mesh import Mesh, crowd_tangents
 from ductwise.geometry.curves import cross
 
@@ -19,14 +25,8 @@ from ductwise.geometry.curves import cross
 CHUNK_ENTRIES = 200_000
 # Elements whose energies agree to this fraction, far below any tolerance, share one matrix.
 SAME_SHAPE = 1e-11
-# From the metric and `tip_terms` to the entries xx, xy and yy, averaged along the far side.
-_MEAN_TERMS = np.array(
-    [
-        [1, 0, 0, 1 / 3, 1, 1, 1 / 3],
-        [0, 1, 0, 1 / 6, -1, -1, -1 / 3],
-        [0, 0, 1, 1 / 3, 1, 1, 1 / 3],
-    ]
-)
+# From an element's two tangents to the directions of its three facets.
+_ALONG_FACETS = np.array([[1, -1, 0], [0, 1, 1]], complex)
 
 
 class InvertedElement(ArithmeticError):
@@ -48,35 +48,38 @@ class Space:
         own = ref.weights if mesh.powers is None else ref.crowded_weights[mesh.powers]
         self.weights: Reals = abs(determinant)[:, None] * own
         """(E, q): the area that each quadrature point stands for."""
-        self._curved_tangents = np.zeros((2, 0, ref.points.shape[1]), complex)
-        self._among_curved = np.zeros(self.element_count, np.intp) - 1
         if mesh.curved.size:
-            self._among_curved[mesh.curved] = np.arange(len(mesh.curved))
             self._blend(np.sign(determinant[mesh.curved]))
-        self.weakening = weakening_of(self.tangents)
-        if self.weakening is not None and mesh.powers is not None:
-            self.weakening[mesh.powers > 1] = 1
-        self.metric: Reals = metric_factor(self.tangents, self.weakening)
+        terms = metric_terms(self.tangents)
+        self.weakening = weakening_of(self.tangents, terms)
+        if self.weakening is not None:
+            if mesh.powers is not None:
+                self.weakening[mesh.powers > 1] = 1
+            a, b, c = self.metric
+            terms = np.array([a * a, a * b, b * b + c * c])
+        self._terms = terms.T if mesh.powers is None else np.matvec(TIP_TERMS[mesh.powers], terms.T)
+        """(E, 3 or 7): what each of the reference element's matrices counts for."""
+
+    @cached_property
+    def metric(self) -> Reals:
         """(3, E): see `metric_factor`; from the mean Jacobian of a curved element or a tip."""
-        a, b, c = self.metric
-        self._terms = np.array([a * a, a * b, b * b + c * c])
-        if mesh.powers is not None:
-            self._terms = np.concatenate([self._terms, tip_terms(self.tangents.T, mesh.powers)])
+        return metric_factor(self.tangents, self.weakening)
+
+    @cached_property
+    def _among_curved(self) -> Indices:
+        """(E,): each element's place among the curved ones, or -1."""
+        places = np.full(self.element_count, -1)
+        places[self.mesh.curved] = np.arange(len(self.mesh.curved))
+        return places
 
     @cached_property
     def dofs(self) -> Indices:
         """(E, n)"""
         return self.mesh.numbering(self.order)
 
-    def mean_metric(self) -> Reals:
-        """As `metric`, but with the mean effect of a tip's map."""
-        if self.mesh.powers is None:
-            return self.metric
-        xx, xy, yy = _MEAN_TERMS @ self._terms
-        a = np.sqrt(xx)
-        b = xy / a
-        c = np.sqrt(np.maximum(yy - b * b, 0))
-        return np.where(self.mesh.powers > 1, np.array([a, b, c]), self.metric)
+    def mean_terms(self) -> Reals:
+        """(3, E): as `metric_terms`, with the mean effect of a tip's map."""
+        return MEAN_TERMS[:, : self._terms.shape[1]].dot(self._terms.T)
 
     def _blend(self, orientation: Reals) -> None:
         mesh, weights = self.mesh, self.reference.weights
@@ -103,7 +106,7 @@ class Space:
 
     def values(self, field: Reals) -> Reals:
         """A field at the quadrature points, (E, q)."""
-        return field @ self.reference.values
+        return field.dot(self.reference.values)
 
     def raised(self, field: Reals, order: int) -> Reals:
         """The same field, given on this mesh at a lower order."""
@@ -113,11 +116,13 @@ class Space:
 
     def load(self, weights: Reals) -> Reals:
         """∫ ρ·v, where `weights` is ρ times `self.weights`."""
-        return weights @ self.reference.values.T
+        return weights.dot(self.reference.values.T)
 
     def apply_mass(self, weights: Reals, field: Reals) -> Reals:
         """∫ ρ·field·v."""
-        return self.load(weights * self.values(field))
+        values = field.dot(self.reference.values)
+        values *= weights
+        return values.dot(self.reference.values.T)
 
     def mass(self, weights: Reals) -> Reals:
         """Element matrices of ∫ ρ·u·v, for any rows of the weights."""
@@ -141,10 +146,12 @@ class Space:
     def stiffness(self, rows: slice | Indices) -> Reals:
         """Element matrices of ∫ ∇u·∇v."""
         ref, count = self.reference, self._functions
-        matrices = self._terms[:, rows].T @ ref.stiffness[: len(self._terms)]
-        matrices = matrices.reshape(-1, count, count)
+        terms = self._terms[rows]
+        matrices = terms.dot(ref.stiffness[: terms.shape[1]]).reshape(-1, count, count)
+        if not self.mesh.curved.size:
+            return matrices
         among_curved = self._among_curved[rows]
-        if self.mesh.curved.size and (curved := (among_curved >= 0).nonzero()[0]).size:
+        if (curved := (among_curved >= 0).nonzero()[0]).size:
             a, b, c = self._curved_metric[:, among_curved[curved]]
             # (point, direction, element, coordinate) times (point, coordinate, function)
             factor = np.zeros((len(ref.weights), 2, len(curved), 2))
@@ -198,20 +205,18 @@ class Space:
 
     def wall_weights(self, facets: Flags) -> Reals:
         """(E, 3f): the length that each point on these facets stands for, and zero elsewhere."""
-        ref = self.reference
-        dx, dy = self.tangents
-        powers = self.mesh.powers
+        ref, powers = self.reference, self.mesh.powers
         own = ref.facet_weights if powers is None else ref.crowded_facet_weights[powers]
-        weights = (abs(np.array([dx, dy - dx, dy])).T * facets)[:, :, None] * own
+        weights = (abs(self.tangents.T.dot(_ALONG_FACETS)) * facets)[:, :, None] * own
         if (curved := self.mesh.curved).size:
             dx, dy = self._curved_tangents[..., len(ref.weights) :].reshape(2, len(curved), 3, -1)
-            speed = abs(np.stack([dx[:, 0], dy[:, 1] - dx[:, 1], dy[:, 2]], axis=1))
+            speed = abs(dx * _ALONG_FACETS[0, :, None] + dy * _ALONG_FACETS[1, :, None])
             weights[curved] = speed * facets[curved, :, None] * ref.facet_weights
         return weights.reshape(self.element_count, -1)
 
     def wall_load(self, facets: Flags) -> Reals:
         """∮ v."""
-        return self.wall_weights(facets) @ self.reference.facet_values
+        return self.wall_weights(facets).dot(self.reference.facet_values)
 
     def wall_mass(self, facets: Flags) -> tuple[Indices, Reals]:
         """The elements on these facets, and their matrices of ∮ u·v without interior functions."""

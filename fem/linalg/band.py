@@ -1,4 +1,4 @@
-"""Banded Cholesky factors, for meshes that are small or slender."""
+"""Banded Cholesky factors, for meshes that are modest or slender."""
 
 import cmath
 from collections.abc import Callable
@@ -7,40 +7,60 @@ from functools import cache
 import numpy as np
 from scipy.linalg.lapack import dpbtrf, dpbtrs
 
-from ductwise.fem.arrays import PENALTY, Complexes, Indices, Reals, scatter
+from ductwise.fem.arrays import PENALTY, Indices, Reals, scatter
+from ductwise.fem.mesh.mesh import Mesh
 
 
-class Band:
-    """The unknowns in the order in which a sweep along the mesh meets them."""
+def swept_numbering(mesh: Mesh, order: int) -> Indices:
+    """As `Mesh.rim_numbering`, in the order in which a sweep along the mesh meets the unknowns."""
+    centres, vertex_count = mesh.vertices.dot((1, 1, 1)), len(mesh.points)
+    offsets = centres - centres.sum() / len(centres)
+    long_axis = cmath.sqrt(offsets.dot(offsets) + 1e-9)
+    sweep = (offsets / long_axis).real.argsort()
+    # Each vertex and facet stands halfway between the first and the last of its elements.
+    entities = np.concatenate([mesh.triangles, mesh.facets + vertex_count], axis=1)
+    swept, count = entities[sweep].ravel(), vertex_count + mesh.facet_count
+    first, last, steps = np.empty(count), np.empty(count), np.arange(len(swept))
+    first[swept[::-1]], last[swept] = steps[::-1], steps
+    ranking = (first + last).argsort()
+    sizes = np.where(ranking < vertex_count, 1, order - 1)
+    starts = np.empty_like(ranking)
+    starts[ranking] = sizes.cumsum() - sizes
+    entity, offset = _rim_layout(order)
+    return starts[entities].take(entity, axis=1) + offset
 
-    def __init__(self, dofs: Indices, centres: Complexes) -> None:
-        offsets = centres - sum(centres.tolist()) / len(centres)
-        long_axis = cmath.sqrt(np.dot(offsets, offsets) + 1e-9)
-        step = (offsets / long_axis).real.argsort().argsort()
-        mean_step = scatter(dofs, step.repeat(dofs.shape[1])) / np.bincount(dofs.ravel())
-        self._place = mean_step.argsort().argsort()
-        self._places = self._place[dofs]
-        self.width = max((self._places.max(axis=1) - self._places.min(axis=1)).tolist())
 
-    def solver(self, matrices: Reals, fixed: Indices) -> Callable[[Reals], Reals] | None:
-        """None if the matrix is not positive definite."""
-        # All fixed unknowns become number 0, which halves the band where they are the walls'.
-        is_free = np.bincount(self._place[fixed], minlength=len(self._place)) == 0
-        counted = is_free.cumsum()
-        size, dofs = int(counted[-1]) + 1, (counted * is_free)[self._places]
-        rows, columns, entries = _upper_triangle(dofs.shape[1])
-        rows, columns = dofs.take(rows, axis=1), dofs.take(columns, axis=1)
-        upper = matrices.reshape(len(dofs), -1).take(entries, axis=1)
-        first = np.minimum(rows, columns)
-        below = np.maximum(rows, columns) - first
-        below *= first > 0
-        height = int(below.max()) + 1
-        band = scatter(first * height + below, upper, size * height)
-        band[0] = PENALTY
-        factor, failed = dpbtrf(band.reshape(size, height).T, lower=True, overwrite_ab=True)
-        if failed:
-            return None
-        return lambda load: dpbtrs(factor, scatter(dofs, load), True)[0][dofs]
+def band_width(dofs: Indices) -> int:
+    by_place = dofs.T.copy()
+    return int((by_place.max(axis=0) - by_place.min(axis=0)).max())
+
+
+def band_solver(dofs: Indices, size: int, matrices: Reals) -> Callable[[Reals], Reals] | None:
+    """Unknown 0 is held at zero. None if the matrix is not positive definite."""
+    rows, columns, entries = _upper_triangle(dofs.shape[1])
+    rows, columns = dofs.take(rows, axis=1), dofs.take(columns, axis=1)
+    first = np.minimum(rows, columns)
+    below = np.maximum(rows, columns, out=rows)
+    below -= first
+    below[first == 0] = 0
+    height = int(below.max()) + 1
+    first *= height
+    first += below
+    band = scatter(first, matrices.reshape(len(dofs), -1).take(entries, axis=1), size * height)
+    band[0] = PENALTY
+    factor, failed = dpbtrf(band.reshape(size, height).T, lower=True, overwrite_ab=True)
+    if failed:
+        return None
+    slots = dofs.ravel()
+    return lambda load: dpbtrs(factor, scatter(slots, load), True)[0][dofs]
+
+
+@cache
+def _rim_layout(order: int) -> tuple[Indices, Indices]:
+    """For each unknown of an element's rim: its vertex or facet, and its place there."""
+    on_facets = [(facet, place) for facet in (3, 4, 5) for place in range(order - 1)]
+    entity, offset = np.array([(0, 0), (1, 0), (2, 0), *on_facets]).T.copy()
+    return entity, offset
 
 
 @cache

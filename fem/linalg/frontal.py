@@ -11,7 +11,7 @@ import numpy as np
 from scipy.linalg.blas import dgemv, dsyrk, dtpsv, dtrsm
 from scipy.linalg.lapack import dgetrf, dgetrs, dpotrf, dtrttp
 
-from ductwise.fem.arrays import Indices, NotPositiveDefinite, Reals, distinct, scatter
+from ductwise.fem.arrays import Flags, Indices, NotPositiveDefinite, Reals, distinct, scatter
 from ductwise.fem.linalg.dissection import Dissection
 
 
@@ -23,9 +23,9 @@ class Fronts:
         counts = np.bincount(tree.of_element, minlength=len(tree.parents))
         self._element_ranges = list(pairwise([0, *counts.cumsum().tolist()]))
 
-    def solver(self, matrices: Reals, fixed: Indices, check_sign: bool) -> Callable[[Reals], Reals]:
+    def solver(self, matrices: Reals, fixed: Flags, check_sign: bool) -> Callable[[Reals], Reals]:
         tree, is_free = self._tree, np.ones(len(self._ranking), bool)
-        is_free[fixed] = False
+        is_free[self._dofs[fixed]] = False
         free = self._ranking[is_free[self._ranking]]
         # All fixed unknowns share one last number, which no front eliminates.
         size = len(free)

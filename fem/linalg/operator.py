@@ -66,17 +66,18 @@ class Operator:
         self, walls: Walls | None, pinned: bool = False, check_sign: bool = False
     ) -> Inverse:
         """With no walls all are insulated; `pinned` then fixes the free constant."""
-        space, skeleton = self.space, self.skeleton
-        dofs, entries = skeleton.dofs, self._condensed
-        fixed = dofs[space.weights[:, 0].argmax(), 2:3] if pinned else dofs[0, :0]
+        space, entries = self.space, self._condensed
+        count, rim, _ = entries.shape
+        fixed = np.zeros((count, rim), bool)
+        if pinned:
+            fixed[space.weights[:, 0].argmax(), 2] = True
         if walls and walls.length:
             elements, mass = space.wall_mass(walls.facets)
             entries = entries.copy()
             entries[elements] += mass / walls.length
         elif walls:
-            fixed = dofs[walls.facets @ space.reference.on_facet]
-        solve_skeleton = skeleton.solver(entries, fixed, check_sign)
-        rim = dofs.shape[1]
+            fixed = walls.facets @ space.reference.on_facet
+        solve_skeleton = self.skeleton.solver(entries, fixed, check_sign)
         interior, extension = self._interior, self._interior[:, :, :rim]
 
         def solve(load: Reals) -> Reals:

@@ -9,7 +9,6 @@ import cmath
 import math
 from collections import defaultdict
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -24,9 +23,14 @@ TERMS = 13
 CUSP_OPENING = 2e-14
 _NODES = -np.cos(np.pi * np.arange(TERMS) / (TERMS - 1))
 _INNER = (_NODES[1:-1] + 1) / 2
+_BUBBLE = _INNER * (1 - _INNER)
+_WITH_DIFFERENCE = np.array([[1.0, 0, -1], [0, 1, 1]])
 _TO_CHEBYSHEV = np.linalg.inv(chebyshev.chebvander(_NODES, TERMS - 1)).T
 _TO_POWERS = np.array(
     [np.pad(chebyshev.cheb2poly(np.eye(k + 1)[k]), (0, TERMS - 1 - k)) for k in range(TERMS)]
+)
+_WITH_SLOPES = np.stack([np.eye(TERMS), np.diag(np.arange(1, TERMS), -1)], axis=2).reshape(
+    TERMS, -1
 )
 
 
@@ -37,8 +41,10 @@ class Blending:
     sides: list[Side]
     corners: Complexes
     """(walls, 3): the wall's ends and the apex of its triangle."""
+    gradients: Complexes
+    """(walls, 2): times z − b and z − a, their real parts are λa and λb."""
     coefficients: Reals
-    """(walls, 4, TERMS): real and imaginary parts of κ and of κ′, in powers of λb − λa."""
+    """(walls, TERMS, 4): real and imaginary parts of κ and of κ′, in powers of λb − λa."""
     misfit: Reals
     """Roughly the area between the polynomial and the true wall."""
     surplus: Reals
@@ -57,64 +63,68 @@ class Blending:
         if not by_edge:
             return None
         sides = [side for group in by_edge.values() for side in group]
-        table = np.array([mesh.walls[side][1:7] for side in sides])
-        t0, t1, start, end, leaving, arriving = table.T[:, :, None]
-        t, chord = t0.real + (t1 - t0).real * _INNER, end - start
-        traced, first = [], 0
+        table = np.array([_row(mesh, side) for side in sides])
+        t0, span, _ = parameters = table[:, :3].real.T[:, :, None]
+        start, chord = table[:, 5:6], table[:, 10:]
+        t, traced, first = t0 + span * _INNER, [], 0
         for edge, group in by_edge.items():
             traced.append(mesh.curves[edge].at(t[first : first + len(group)]))
             first += len(group)
-        inner = (np.concatenate(traced) - start - chord * _INNER) / (_INNER * (1 - _INNER))
+        inner = (np.concatenate(traced) - start - chord * _INNER) / _BUBBLE
         # The end values come from the tangents, which a cusp needs exactly.
-        series = np.hstack([leaving - chord, inner, chord - arriving]) @ _TO_CHEBYSHEV
-        tail, length = abs(series[:, -2:]).sum(axis=1), abs(chord[:, 0])
-        powers = series @ _TO_POWERS
+        series = np.concatenate([table[:, 3:4], inner, table[:, 4:5]], axis=1).dot(_TO_CHEBYSHEV)
+        tail, length = abs(series[:, -2]) + abs(series[:, -1]), abs(chord[:, 0])
+        powers = series.dot(_TO_POWERS)
         _close_overlaps(mesh, sides, powers)
-        slopes = np.zeros_like(powers)
-        slopes[:, :-1] = powers[:, 1:] * np.arange(1, TERMS)
-        corners = np.array([[mesh.points[k] for k in (*side, mesh.apex[side])] for side in sides])
-        parts = np.array([powers.real, powers.imag, slopes.real, slopes.imag])
         return cls(
             sides,
-            corners,
-            parts.transpose(1, 0, 2),
+            corners=table[:, 5:8],
+            gradients=table[:, 8:10],
+            coefficients=powers.dot(_WITH_SLOPES).view(np.float64).reshape(-1, TERMS, 4),
             misfit=tail * length / 6,
             surplus=50 * tail**2 / length,
-            edges=np.array([mesh.walls[side].edge for side in sides]),
-            parameters=table[:, :2].real,
+            edges=np.array([edge for edge, group in by_edge.items() for _ in group]),
+            parameters=parameters[::2, :, 0].T,
         )
 
     def displace(
-        self, walls: np.ndarray, vertices: Complexes, spans: Complexes, points: Reals
-    ) -> tuple[Complexes, Complexes, Complexes]:
-        """The move of each point, and its derivatives by the two reference coordinates.
+        self, walls: Indices, vertices: Complexes, spans: Complexes, points: Reals
+    ) -> Complexes:
+        """The move of each point and its derivatives by both reference coordinates, (3, rows, q).
 
         Row k is for the triangle `vertices[k]`, a part of the coarse one on wall `walls[k]`, and
         `points` are barycentric: (3, q), or (rows, 3, q). `spans` are those of `Mesh`.
         """
-        a, b, c = self.corners[walls].T[:, :, None]
-        twice_area = cross(a - c, b - c)
-        at_a, at_b = (
-            cross(vertices - b, b - c) / twice_area,
-            cross(a - c, vertices - a) / twice_area,
-        )
-        product: Any = np.matmul if points.ndim == 2 else np.vecmat
-        la, lb = product(at_a, points), product(at_b, points)
+        gradients, origins = self.gradients[walls, :, None], self.corners[walls, 1::-1, None]
+        at_vertices = ((vertices[:, None] - origins) * gradients).real.copy()
+        la, lb = (at_vertices @ points).transpose(1, 0, 2)
         powers = np.empty((TERMS, *la.shape))
-        powers[0], powers[1] = 1, lb - la
-        for k in range(2, TERMS):
-            np.multiply(powers[k - 1], powers[1], out=powers[k])
-        values = powers.transpose(1, 2, 0) @ self.coefficients[walls].transpose(0, 2, 1)
-        kappa, slope = np.ascontiguousarray(values).view(np.complex128).transpose(2, 0, 1)
-        bubble = la * lb
-        slope = slope * bubble
-        by_a, by_b = lb * kappa - slope, la * kappa + slope
-        step_a, step_b = cross(spans, b - c) / twice_area, cross(a - c, spans) / twice_area
-        return (
-            bubble * kappa,
-            by_a * step_a[:, :1] + by_b * step_b[:, :1],
-            by_a * step_a[:, 1:] + by_b * step_b[:, 1:],
-        )
+        powers[0], powers[1], known = 1, lb - la, 1
+        while more := min(known, TERMS - 1 - known):
+            np.multiply(powers[1 : more + 1], powers[known], powers[known + 1 : known + more + 1])
+            known += more
+        values = (powers.transpose(1, 2, 0) @ self.coefficients[walls]).view(np.complex128)
+        kappa, slope, bubble = values[..., 0], values[..., 1], la * lb
+        # What changes with λa, with λb and with λb − λa; the chain rule mixes them.
+        parts = np.empty((len(la), 3, la.shape[1]), complex)
+        np.multiply(lb, kappa, parts[:, 0])
+        np.multiply(la, kappa, parts[:, 1])
+        np.multiply(bubble, slope, parts[:, 2])
+        steps = (spans[:, :, None] * gradients.mT).real @ _WITH_DIFFERENCE
+        frame = np.empty((3, *la.shape), complex)
+        np.multiply(bubble, kappa, frame[0])
+        np.matmul(steps, parts.view(np.float64), frame[1:].view(np.float64).transpose(1, 0, 2))
+        return frame
+
+
+def _row(mesh: Triangulation, side: Side) -> tuple[complex, ...]:
+    """Of one wall: its first t, its span in t and its last t; κ at both ends; the triangle's
+    corners; `Blending.gradients`; and the chord."""
+    _, t0, t1, a, b, leaving, arriving, _ = mesh.walls[side]
+    chord, c = b - a, mesh.points[mesh.apex[side]]
+    turn = 1j / cross(a - c, b - c)
+    gradients = turn * (b - c).conjugate(), turn * (c - a).conjugate()
+    return t0, t1 - t0, t1, leaving - chord, chord - arriving, a, b, c, *gradients, chord
 
 
 def _close_overlaps(mesh: Triangulation, sides: list[Side], powers: Complexes) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ductwise.fem.arrays import Flags, Indices, Reals
+from ductwise.fem.arrays import Flags, Reals
 from ductwise.geometry.section import Section
 
 FIRST_STEP, GENTLEST_STEP = -math.log(0.18), -math.log(0.3)
@@ -34,7 +34,7 @@ class Corners:
     """The solution goes as r^exponent, or is as hard to approximate as that."""
     strength: Reals
     """Roughly the squared amplitude of that term, from 0 to 1."""
-    power: Indices
+    power: list[int]
     """That of the tip which suits the corner (see `Mesh.powers`), or 1 if none does."""
     at_ends: list[list[complex]]
     """For each edge of the section, those of its ends that are corners."""
@@ -78,14 +78,11 @@ class Corners:
             rows.append(row)
             powers.append(power if row[0] < MILDEST_GRADED else 1)
         exponent, strength = np.array(rows).T
-        return cls(exponent, strength, np.array(powers), at_ends)
+        return cls(exponent, strength, powers, at_ends)
 
     def depths_for(self, errors: Reals, allowed: float) -> Reals:
         """How much deeper to grade each corner, as -ln of the size of its last elements, so that
         the sum of their errors falls to `allowed`."""
-        errors = np.where(self.exponent < MILDEST_GRADED, errors, 0)
-        if errors.sum() <= allowed:
-            return np.zeros(len(errors))
         # A first layer gains far more than a small excess needs, so of many the least go without.
         if len(errors) > MANY_CORNERS:
             ranking = errors.argsort()
@@ -94,15 +91,16 @@ class Corners:
             errors[spared] = 0
         return np.log(np.maximum(errors / fair_share(errors, allowed), 1.0)) / (2 * self.exponent)
 
-    def layer_ratios(self, depths: Reals, order: int) -> dict[int, list[float]]:
+    def layer_ratios(self, depths: dict[int, float], order: int) -> dict[int, list[float]]:
         """For each graded corner, the size of each layer over that of the one outside it.
 
         Inner layers hold less of the solution, and so may be steeper for the same error.
         """
         layers = {}
-        for corner in depths.nonzero()[0].tolist():
-            depth, growth = float(depths[corner]), 2 * float(self.exponent[corner]) / order
-            steps = [FIRST_STEP]
+        for corner, depth in depths.items():
+            if not depth:
+                continue
+            growth, steps = 2 * float(self.exponent[corner]) / order, [FIRST_STEP]
             while (reached := sum(steps)) < depth:
                 # A layer of ratio σ leaves about exp(-4·order·√σ) of its energy as error.
                 root = math.exp(-FIRST_STEP / 2) - STEEPENING * growth * reached / 4

@@ -66,7 +66,7 @@ class Mesh:
         vertices, spans = self.vertices[curved], self.spans[curved]
         powers = None if self.powers is None else self.powers[curved]
         moved = points if powers is None else crowded(points, powers)
-        frame = np.array(self.blending.displace(walls[:, 0], vertices, spans, moved))
+        frame = self.blending.displace(walls[:, 0], vertices, spans, moved)
         for column in walls.T[1:]:
             if (also := (column >= 0).nonzero()[0]).size:
                 own = moved if powers is None else moved[also]

@@ -15,7 +15,7 @@ import numpy as np
 
 from ductwise.geometry.curves import Arc, Curve, Line, Moments
 from ductwise.geometry.outline import SHARP_ANGLE, Outline, Piece
-from ductwise.geometry.section import Edge, Section, moments_of
+from ductwise.geometry.section import Edge, Section
 
 # A narrower wedge than π over this would be a sliver, so it takes several of the smallest.
 NARROWEST_WEDGE = 6
@@ -33,6 +33,7 @@ class Sector(Section):
     part: Outline | None = None
     share: float = 1.0
     """Of the whole section's area, and of each kind of wall."""
+    whole: Moments = Moments(0.0, 0.0, 0j, 0.0)
 
     @cached_property
     def outline(self) -> Outline:
@@ -42,9 +43,9 @@ class Sector(Section):
     @cached_property
     def moments(self) -> Moments:
         """The length and area that a mesher wants; the higher moments are left at zero."""
-        whole = moments_of([edge for loop in self.loops[:-1] for edge in loop])
         mirrors = sum(abs(curve.end - curve.start) for curve, _ in self.loops[-1])
-        return Moments(self.share * whole.length + mirrors, self.share * whole.area, 0j, 0.0)
+        length, area, _, _ = self.whole
+        return Moments(self.share * length + mirrors, self.share * area, 0j, 0.0)
 
 
 class _Unsuitable(Exception):
@@ -82,10 +83,8 @@ def sector_of(section: Section, heated: Sequence[bool], slack: float) -> Sector 
         is_new = max(before.edge, after.edge) >= len(curves)
         if is_new and angle < SHARP_ANGLE and (before.curved or after.curved):
             return None
-    loops_of_edges = (*section.loops, added)
-    return Sector(
-        loops_of_edges, section.origin, section.size, section.unit, (), [], part=part, share=share
-    )
+    placing = section.origin, section.size, section.unit
+    return Sector((*section.loops, added), *placing, (), [], False, part, share, section.moments)
 
 
 def _first_mirrors(

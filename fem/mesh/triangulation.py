@@ -4,6 +4,7 @@ CDT makes the first triangulation. Its own refinement is not used: it lets point
 split the wall in front, so that a slit never ends, and it knows nothing of curves.
 """
 
+import cmath
 from collections.abc import Iterator
 from typing import Any
 
@@ -19,6 +20,8 @@ Triangle = tuple[int, int, int]
 
 # A new point may not see a wall under a wider angle than the one with this cosine (about 100°).
 ENCROACHING_COSINE = -0.17
+# A convex outline of no more vertices is filled sooner than CDT is set up.
+FEW_VERTICES = 12
 
 
 class Triangulation:
@@ -38,6 +41,9 @@ class Triangulation:
         self.sharp_tips = {vertex for vertex in self.following if outline.is_sharp_tip(vertex)}
         self.fresh: list[Triangle] = []
         """Triangles made since the caller last emptied this list."""
+        if len(self.points) <= FEW_VERTICES and outline.is_convex:
+            self._fill_convex(0, len(self.points) - 1)
+            return
         # Any, as CDT's stubs do not know that arrays are buffers.
         first: Any = cdt.Triangulation(
             cdt.VertexInsertionOrder.AUTO, cdt.IntersectingConstraintEdges.NOT_ALLOWED, 0.0
@@ -47,6 +53,19 @@ class Triangulation:
         first.erase_outer_triangles_and_holes()
         for a, b, c in first.triangles_array()["vertices"].tolist():
             self._add(a, b, c)
+
+    def _fill_convex(self, first: int, last: int) -> None:
+        """A side's Delaunay triangle reaches to the vertex that sees it under the widest angle."""
+        if last - first < 2:
+            return
+        a, b, points = self.points[first], self.points[last], self.points
+        middle = max(
+            range(first + 1, last),
+            key=lambda k: abs(cmath.phase((a - points[k]) / (b - points[k]))),
+        )
+        self._add(first, middle, last)
+        self._fill_convex(first, middle)
+        self._fill_convex(middle, last)
 
     def triangles(self) -> Iterator[Triangle]:
         return ((a, b, c) for (a, b), c in self.apex.items() if a < b and a < c)

@@ -43,13 +43,13 @@ def solve_on(
     flow = solve_flow(duct, operator)
     u = flow.velocity
     friction = Estimated(friction_number(duct, flow), [(flow.mean / flow.area, u, u)])
+    alike = duct.is_heated_all_round and duct.slip_length == duct.jump_length
+    walls = flow.walls if alike else thermal_walls(duct, space)
     if known_h2:
         h2, h2_field = known_h2, 0 * u
     else:
-        heating = solve_h2(duct, operator, flow, brinkman, tolerance)
+        heating = solve_h2(duct, operator, flow, walls.facets, brinkman, tolerance)
         h2, h2_field = heating.nusselt, heating.field
-    walls = thermal_walls(duct, space)
-    alike = duct.is_heated_all_round and duct.slip_length == duct.jump_length
     inverse = flow.inverse if alike else operator.inverse(walls)
     h1 = solve_h1(duct, space, flow, inverse, brinkman)
     if known_t:

@@ -5,9 +5,7 @@ The field is θ = (wall − fluid temperature)·k/(heat per length), for H2 up t
 
 from dataclasses import dataclass
 
-import numpy as np
-
-from ductwise.fem.arrays import Reals, dot
+from ductwise.fem.arrays import Flags, Reals, dot
 from ductwise.fem.duct import Duct
 from ductwise.fem.elements.space import Space
 from ductwise.fem.linalg.operator import Inverse, Operator, Walls
@@ -37,15 +35,20 @@ def solve_h1(
 
 
 def solve_h2(
-    duct: Duct, operator: Operator, flow: FlowSolution, brinkman: float, tolerance: float
+    duct: Duct,
+    operator: Operator,
+    flow: FlowSolution,
+    heated: Flags,
+    brinkman: float,
+    tolerance: float,
 ) -> Heating:
     space = operator.space
-    wall = space.wall_load(space.facets_on(duct.heated))
+    wall = space.wall_load(heated)
     load = flow.bulk_load - wall / wall[:, :3].sum()
     inverse = operator.inverse(None, pinned=True)
     field = inverse(load)
     # Conduction along a slot or a cusp is lost in the round-off of conduction across it.
-    across = space.order**2 * float(np.vdot(space.metric, space.metric))
+    across = space.order**2 * float(space.mean_terms()[::2].sum())
     round_off = 1e-15 * across * float(abs(field).max()) ** 2 / abs(dot(field, load))
     for _ in range(MAX_CORRECTIONS):
         if round_off < tolerance / 100:

@@ -36,8 +36,12 @@ def _peak(space: Space, field: Reals, values: Reals) -> float:
     """One Newton step from the highest lattice point of each of the highest elements."""
     heights, derivatives = _lattice(space.order)
     candidates = field[values.max(axis=1).argsort()[-_CANDIDATES:]]
-    local = np.matvec(derivatives[(candidates @ heights).argmax(axis=1)], candidates)
-    return max(top + _rise(*slopes) for top, *slopes in local.tolist())
+    local = np.matvec(derivatives[candidates.dot(heights).argmax(axis=1)], candidates)
+    peak = 0.0
+    for top, x, y, *bends in sorted(local.tolist(), reverse=True):
+        if top + 2 * math.hypot(x, y) / _STEPS > peak:
+            peak = max(peak, top + _rise(x, y, *bends))
+    return peak
 
 
 def _rise(x: float, y: float, xx: float, xy: float, yy: float) -> float:

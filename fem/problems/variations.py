@@ -55,7 +55,7 @@ class Variations:
         if brinkman:
             operator = Operator(space, Skeleton(space))
             h1 = solve_h1(duct, space, flow, operator.inverse(thermal_walls(duct, space)), 0).field
-            h2 = solve_h2(duct, operator, flow, 0, 1e-9).field
+            h2 = solve_h2(duct, operator, flow, space.facets_on(duct.heated), 0, 1e-9).field
         return [
             self._friction(),
             self._heat_input(fields.h1, h1, brinkman, uniform_flux=False),
