@@ -1,8 +1,11 @@
-"""Derives the numbers of fem/adaptive/tuning.py: python -m benchmarks.fit [order|mesh|report]
+"""Derives the numbers of fem/adaptive/tuning.py: python -m benchmarks.fit [TASK [TUNING]]
 
-`order` fits the forecast of the order. `mesh` searches for the other numbers that need the least
-work, and `order` should follow it. Both print what to paste. `report` tries the present numbers on
-the sections of the fit and on others. Work is counted and not timed, so all machines agree.
+safety  fits the safety factors of the error estimate to true errors
+mesh    searches for the meshing numbers that need the least work
+order   fits the forecast of the order, and should follow either
+report  tries the present numbers on the sections of the fit, and on others
+
+Each prints what to paste. Work is counted and not timed, so all machines agree.
 """
 
 import math
@@ -16,13 +19,14 @@ from typing import Any
 import numpy as np
 from scipy.optimize import least_squares
 
+from benchmarks.calibration import fit_safety
 from benchmarks.everyday import sections, traced
 from benchmarks.outlines import random_request
 from ductwise.fem.adaptive.discretisation import GAIN_PER_ORDER, MIN_ORDER, Discretisation
-from ductwise.fem.adaptive.forecast import order_features
-from ductwise.fem.adaptive.indicators import error_shares
+from ductwise.fem.adaptive.forecast import Features
+from ductwise.fem.adaptive.indicators import Indicators
 from ductwise.fem.adaptive.loop import converge
-from ductwise.fem.adaptive.tuning import WITH_LAYERS, WITH_TIPS, Tuning
+from ductwise.fem.adaptive.tuning import SAFETY, WITH_LAYERS, WITH_TIPS, Tuning
 from ductwise.fem.duct import Duct
 from ductwise.fem.elements.space import Space
 from ductwise.fem.linalg.threads import single_threaded
@@ -30,9 +34,9 @@ from ductwise.fem.problems.developed import solve_on
 from ductwise.sections.duct import DuctRequest, prepare
 
 FIT_SEED, REPORT_SEED = 1, 2
-COUNTS = {"standard": 90, "irregular": 90, "demanding": 30, "hostile": 30, "detailed": 12}
+COUNTS = {"standard": 240, "irregular": 480, "demanding": 60, "hostile": 60, "detailed": 12}
 # Most requests keep the default.
-TOLERANCES = [1e-6] * 6 + [1e-3, 1e-4, 1e-8]
+TOLERANCES = [1e-6] * 12 + [1e-3, 1e-4, 1e-8]
 MESH_STEPS = {
     "fewest_elements": 1.3,
     "min_angle": 0.83,
@@ -45,9 +49,11 @@ MESH_STEPS = {
     "tip_remainder": 5.0,
 }
 MARGINS = (0.0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6)
-# Counts of instructions, in units of one element's at order 6: the part of a solve and of a pass
-# that no mesh changes, and the making of one coarse triangle.
-SOLVE_OVERHEAD, PASS_OVERHEAD, COARSE_WORK = 10.0, 10.0, 0.35
+# In ms, from timed solves at orders 5 to 10: the parts of a solve and of a pass that no mesh
+# changes, a coarse triangle and an element; and at order 6 an element's arithmetic, a curved one's
+# extra, and its part in the factors of a mesh of WIDEST_MESH elements or more.
+SOLVE_WORK, PASS_WORK, COARSE_WORK, ELEMENT_WORK = 1.3, 0.7, 0.03, 0.024
+ARITHMETIC, CURVED_EXTRA, FACTORS, WIDEST_MESH = 0.014, 0.026, 0.018, 80
 
 Problem = tuple[str, Duct, float]
 
@@ -69,8 +75,11 @@ def problems(seed: int, use_symmetry: bool, share: float = 1.0) -> Iterator[Prob
             yield group, duct.smallest_sector(tolerance) if use_symmetry else duct, tolerance
 
 
-def work(elements: Any, order: Any) -> Any:
-    return PASS_OVERHEAD + elements * (0.15 + 0.85 * (order / 6) ** 3)
+def work(elements: Any, curved: Any, order: Any) -> Any:
+    """Of one pass."""
+    each = ARITHMETIC + FACTORS * np.minimum(elements / WIDEST_MESH, 1)
+    arithmetic = (each * elements + CURVED_EXTRA * curved) * (order / 6) ** 3
+    return PASS_WORK + ELEMENT_WORK * elements + arithmetic
 
 
 def needed_order(plan: Discretisation, first: Space) -> float:
@@ -79,7 +88,7 @@ def needed_order(plan: Discretisation, first: Space) -> float:
     while MIN_ORDER <= order <= first.order + 3 and order not in excess:
         space = Space(first.mesh, order)
         _, flow, numbers = solve_on(space, plan.duct, plan.tolerance)
-        error = error_shares(space, plan.corners, flow, numbers).sum(axis=1).max()
+        error = Indicators(space, plan.corners, flow, numbers).shares().sum(axis=1).max()
         excess[order] = math.log(error / plan.tolerance, GAIN_PER_ORDER)
         order += 1 if excess[order] > 0 else -1
     nearest = min(excess, key=lambda order: abs(excess[order]))
@@ -91,9 +100,9 @@ def fit_order(tuning: Tuning, map_corners: bool) -> Tuning:
     for _, duct, tolerance in problems(FIT_SEED, map_corners):
         plan = Discretisation(duct, tolerance, map_corners=map_corners, tuning=tuning)
         space = plan.first_space()
-        rows.append(order_features(space.mesh, duct, plan.corners, tolerance))
+        rows.append(plan.features())
         needed.append(needed_order(plan, space))
-        elements.append(space.element_count)
+        elements.append((space.element_count, len(space.mesh.curved)))
     features = np.array(rows)
     start = np.linalg.lstsq(features, needed)[0]
     weights = least_squares(lambda x: features @ x - needed, start, loss="soft_l1", f_scale=0.5).x
@@ -102,12 +111,12 @@ def fit_order(tuning: Tuning, map_corners: bool) -> Tuning:
     def cost(margin: float) -> float:
         first = np.maximum(np.ceil(features @ weights + margin), MIN_ORDER)
         enough = np.maximum(np.ceil(needed), MIN_ORDER)
-        least = work(np.array(elements), enough)
-        spent = work(np.array(elements), first) + (first < enough) * least
+        least = work(*np.array(elements).T, enough)
+        spent = work(*np.array(elements).T, first) + (first < enough) * least
         # The cube weighs a slow case more than the mean does.
-        return float(np.mean(((SOLVE_OVERHEAD + spent) / (SOLVE_OVERHEAD + least)) ** 3))
+        return float(np.mean(((SOLVE_WORK + spent) / (SOLVE_WORK + least)) ** 3))
 
-    rounded = tuple(weights.round(2).tolist())
+    rounded = Features(*weights.round(2).tolist())
     return replace(tuning, order_weights=rounded, order_margin=min(MARGINS, key=cost))
 
 
@@ -118,11 +127,11 @@ def run(problem: Problem, tuning: Tuning, map_corners: bool) -> tuple[float, int
     passes = []
 
     def solve(space: Space) -> Any:
-        passes.append(work(space.element_count, space.order))
+        passes.append(work(space.element_count, len(space.mesh.curved), space.order))
         return solve_on(space, duct, tolerance)
 
     best = converge(plan, solve)
-    meshing = SOLVE_OVERHEAD + COARSE_WORK * (best.space.mesh.parents.max() + 1)
+    meshing = SOLVE_WORK + COARSE_WORK * (best.space.mesh.parents.max() + 1)
     return meshing + sum(passes), len(passes), best.errors.max() / tolerance
 
 
@@ -140,7 +149,7 @@ def fit_mesh(tuning: Tuning, map_corners: bool) -> Tuning:
             while True:
                 changes: dict[str, Any] = {name: float(f"{getattr(tuning, name) * factor:.2g}")}
                 found = cost(trial := replace(tuning, **changes))
-                print(f"# {changes}: work {found:.1f}, against {least:.1f}", flush=True)
+                print(f"# {changes}: work {found:.3f}, against {least:.3f}", flush=True)
                 if found > 0.997 * least:
                     break
                 tuning, least = trial, found
@@ -157,7 +166,7 @@ def report(tuning: Tuning, map_corners: bool) -> None:
         for group, rows in runs.items():
             costs, passes, errors = zip(*rows, strict=True)
             print(
-                f"seed {seed}, {group}: work {geometric_mean(costs):.0f}, one pass in "
+                f"seed {seed}, {group}: work {geometric_mean(costs):.1f}, one pass in "
                 f"{passes.count(1)} of {len(passes)}, at most {max(passes)}; "
                 f"median error {median(errors):.2f} of the tolerance, at most {max(errors):.2f}",
                 flush=True,
@@ -165,6 +174,9 @@ def report(tuning: Tuning, map_corners: bool) -> None:
 
 
 def main(task: str = "report", *names: str) -> None:
+    if task == "safety":
+        print(f"SAFETY = {fit_safety(SAFETY)}")
+        return
     tasks = {"order": fit_order, "mesh": fit_mesh, "report": report}
     tunings = {"WITH_TIPS": WITH_TIPS, "WITH_LAYERS": WITH_LAYERS}
     with single_threaded():

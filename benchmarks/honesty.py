@@ -65,7 +65,7 @@ KINDS: dict[str, tuple[Callable[[int], Request], int]] = {
 }
 
 
-def _physics(draw: Random, kind: str) -> Request:
+def physics_of(draw: Random, kind: str) -> Request:
     """Each effect on its own or all at once, over its whole usual range."""
 
     def between(low: float, high: float) -> float:
@@ -95,7 +95,7 @@ class Trial(NamedTuple):
 def trial(seed: int) -> Trial:
     draw = Random(f"honesty {seed}")
     (kind,) = draw.choices(list(KINDS), [share for _, share in KINDS.values()])
-    physics = _physics(draw, kind)
+    physics = physics_of(draw, kind)
     effect = "all three effects" if len(physics) > 1 else next(iter(physics), "no effect")
     result, name = Trial((kind, effect), [], [], []), f"seed {seed} ({kind}, {effect})"
     try:

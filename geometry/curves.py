@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -228,6 +229,23 @@ class Arc(Curve):
             fan = weight * cross(z, self.velocity(t))
             area, first, polar = area + fan, first + fan * z, polar + fan * abs(z) ** 2
         return Moments(abs(self.velocity(0.5)), area / 2, first / 3, polar / 4)
+
+
+def points_along(curves: Sequence[Curve], t: Any) -> Any:
+    """Row k of `t` on curve k. Arcs are taken all at once, which is much the faster."""
+    arcs = [
+        (c.start, (c.end - c.start) / math.sin(c.sweep / 2), c.sweep / 2)
+        for c in curves
+        if isinstance(c, Arc)
+    ]
+    if len(arcs) == len(curves):
+        start, reach, half = np.array(arcs).T[:, :, None]
+        return start + reach * np.sin(half.real * t) * np.exp(1j * half * (t - 1))
+    parts, first = [], 0
+    for _, run in groupby(curves, id):
+        curve, *others = run
+        parts.append(curve.at(t[first : (first := first + 1 + len(others))]))
+    return np.concatenate(parts)
 
 
 class Parametric(Curve):

@@ -186,7 +186,7 @@ def trace_outline(loops: Sequence[Sequence[Curve]]) -> Outline:
 def _is_star_shaped(outline: Outline) -> bool:
     """Whether the hulls of each loop follow each other once round one middle, so that none meet.
 
-    A hole must lie within a circle about that middle which the outer wall keeps clear of.
+    A hole must lie within a circle about that middle which the outer hulls and chords enclose.
     """
     if len(outline.loops) > 2 or min(outline.angles) <= SHARP_ANGLE:
         return False
@@ -198,7 +198,7 @@ def _is_star_shaped(outline: Outline) -> bool:
             _, _, _, start, end, leaving, arriving, curved = outline.pieces[k]
             corners = (start + leaving / 3, end - arriving / 3, end) if curved else (end,)
             rays += [corner - middle for corner in corners]
-            if reach and abs(cross(start - middle, end - start)) <= reach * abs(end - start):
+            if reach and cross(start - middle, end - start) <= reach * abs(end - start):
                 return False
         total = 0.0
         for before, after in pairwise(rays[::-1] if loop.start else rays):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ductwise.geometry.curves import Line, Moments
+from ductwise.geometry.curves import Line, Moments, points_along
 from ductwise.geometry.outline import coordinates
 from ductwise.geometry.section import Section
 
@@ -61,11 +61,10 @@ def measure(section: Section) -> Properties:
 
 def _outer_points(section: Section) -> np.ndarray:
     """The outer wall, finely enough for the ratios above."""
-    outline = section.outline
-    parts = [np.array([outline.pieces[k].start for k in outline.loops[0]])]
-    steps = 2 * max(2, 48 // len(outline.loops[0]))
-    for curve, _ in section.loops[0]:
-        if not isinstance(curve, Line):
-            count = steps * (len(curve.breaks) - 1)
-            parts.append(curve.at(np.arange(1, count) / count))
-    return np.concatenate(parts)
+    pieces = section.outline.pieces[: len(section.outline.loops[0])]
+    steps = 2 * max(2, 48 // len(pieces))
+    curved = [curve for curve, _ in section.loops[0] if not isinstance(curve, Line)]
+    parts = [(c, k, len(c.breaks) - 1) for c in curved for k in range(len(c.breaks) - 1)]
+    part, count = np.array([row[1:] for row in parts]).T[:, :, None]
+    between = points_along([row[0] for row in parts], (part + np.arange(steps) / steps) / count)
+    return np.concatenate([[piece.start for piece in pieces], between.ravel()])

@@ -9,7 +9,7 @@ import numpy as np
 from ductwise.base.errors import InputError
 from ductwise.base.limits import current_limits
 from ductwise.fem.adaptive.corner_plan import CornerPlan
-from ductwise.fem.adaptive.forecast import order_features
+from ductwise.fem.adaptive.forecast import Features, order_features
 from ductwise.fem.adaptive.tuning import WITH_LAYERS, WITH_TIPS, Tuning
 from ductwise.fem.arrays import Reals, scatter
 from ductwise.fem.duct import Duct
@@ -101,9 +101,13 @@ class Discretisation:
             self._parents, self._mesh = grading.parents, grading.mesh(self.blending)
         return self._mesh
 
+    def features(self) -> Features:
+        mesh = self._current_mesh()
+        return order_features(mesh, self.coarse, self.duct, self.corners, self.tolerance)
+
     def _forecast_order(self) -> int:
-        features = order_features(self._current_mesh(), self.duct, self.corners, self.tolerance)
-        needed = sum(map(mul, features, self.tuning.order_weights)) + self.tuning.order_margin
+        tuning = self.tuning
+        needed = sum(map(mul, self.features(), tuning.order_weights)) + tuning.order_margin
         return min(max(math.ceil(needed), MIN_ORDER), MAX_ORDER)
 
     def space(self) -> Space:

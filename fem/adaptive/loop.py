@@ -8,7 +8,7 @@ from typing import Generic, TypeVar
 from ductwise.base.errors import InputError
 from ductwise.base.progress import step
 from ductwise.fem.adaptive.discretisation import Discretisation, OverBudget
-from ductwise.fem.adaptive.indicators import error_shares
+from ductwise.fem.adaptive.indicators import Indicators
 from ductwise.fem.arrays import NotPositiveDefinite, Reals
 from ductwise.fem.elements.space import Space
 from ductwise.fem.linalg.threads import single_threaded
@@ -47,7 +47,7 @@ def converge(
             step(f"Pass {count}: {space.size:,} unknowns")
             try:
                 state, flow, numbers = solve(space)
-                shares = error_shares(space, plan.corners, flow, numbers)
+                shares = Indicators(space, plan.corners, flow, numbers).shares()
                 errors = shares.sum(axis=1)
                 if not math.isfinite(sum(errors.tolist())):
                     raise NotPositiveDefinite

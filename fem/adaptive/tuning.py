@@ -1,13 +1,14 @@
-"""The fitted numbers of the first guess. `python -m benchmarks.fit` derives them all.
-
-They change how soon an answer comes, and never what its `error` claims.
-"""
+"""The solver's fitted numbers. `python -m benchmarks.fit` derives them all."""
 
 from dataclasses import dataclass
+
+from ductwise.fem.adaptive.forecast import Features
 
 
 @dataclass(frozen=True)
 class Tuning:
+    """Of the first guess. These change how soon an answer comes, and never what `error` claims."""
+
     fewest_elements: float
     """No coarse triangle is larger than the section over this. A sector gets fewer, by the root of
     its share. Fewer triangles need a higher order."""
@@ -19,12 +20,7 @@ class Tuning:
     """The part of the tolerance that the forecast errors of the corners may use up."""
     corner_reach: float
     """Order p resolves a plain corner down to this, over p², of its elements' size."""
-    order_weights: tuple[float, ...]
-    """The order that just meets the tolerance has a level, and rises with: each digit beyond the
-    sixth; the share of the area in elements that reach from wall to wall; that in tips, times the
-    logarithm of their power; ln(A/Dh²), as long sections gather their T mode in one place; and one
-    over the lowest corner exponent. It falls where a detailed wall with mild corners crowds the
-    mesh. Where they are strong, each digit costs more."""
+    order_weights: Features
     order_margin: float
     """Added before rounding up: one order too many costs less than a second pass."""
     tip_radius: float = 0.0
@@ -38,13 +34,26 @@ class Tuning:
 
 
 WITH_TIPS = Tuning(
-    fewest_elements=7.0,
+    fewest_elements=4.2,
     min_angle=20.0,
     grading_order=0.7,
-    corner_share=0.3,
+    corner_share=0.15,
     corner_reach=4.0,
-    order_weights=(6.03, 0.79, 1.25, 1.2, 0.21, 0.42, -0.45, 0.34),
-    order_margin=0.3,
+    order_weights=Features(
+        level=6.5,
+        digits=0.8,
+        spanning=1.22,
+        tips=2.03,
+        size=0.2,
+        slenderness=0.06,
+        sharpest=-0.05,
+        jutting=0.43,
+        bulge=0.49,
+        holes=0.24,
+        mild_detail=-0.41,
+        rough_detail=0.2,
+    ),
+    order_margin=0.4,
     tip_radius=0.37,
     widest_tip=1.65,
     layer_ratio=0.28,
@@ -56,6 +65,44 @@ WITH_LAYERS = Tuning(
     grading_order=1.0,
     corner_share=0.4,
     corner_reach=4.0,
-    order_weights=(6.24, 0.72, 1.31, 0.0, 0.05, 0.3, -0.67, 0.38),
-    order_margin=0.1,
+    order_weights=Features(
+        level=7.74,
+        digits=0.84,
+        spanning=0.75,
+        tips=0.0,
+        size=0.67,
+        slenderness=-0.15,
+        sharpest=0.3,
+        jutting=0.53,
+        bulge=0.16,
+        holes=0.24,
+        mild_detail=-0.33,
+        rough_detail=0.29,
+    ),
+    order_margin=0.4,
+    tip_radius=0.0,
+    widest_tip=0.0,
+    layer_ratio=0.0,
+    tip_remainder=0.0,
 )
+
+
+@dataclass(frozen=True)
+class Safety:
+    """Of the error estimate: what an element's missing degrees are taken to hold."""
+
+    smooth: float
+    """Times what they would if the decay of the highest degrees went on."""
+    corner: float
+    """Times what the singular term of a corner on the element would leave."""
+    layer: float
+    """Next to a corner the decay is slow too: at least this times the top degree's energy."""
+    low_order: float
+    """The same at orders 4 and 5, where the quadratic part of a field hides its decay."""
+    velocity: float
+    """A further factor on all but `corner`, as the velocity is nearly quadratic at any order."""
+    lowest_mode: float
+    """The same for the T mode, whose degrees fall ever faster, as those of a cosine do."""
+
+
+SAFETY = Safety(smooth=2.9, corner=2.6, layer=0.33, low_order=0.27, velocity=2.4, lowest_mode=0.46)

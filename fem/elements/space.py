@@ -77,6 +77,7 @@ class Space:
         """(E, n)"""
         return self.mesh.numbering(self.order)
 
+    @cached_property
     def mean_terms(self) -> Reals:
         """(3, E): as `metric_terms`, with the mean effect of a tip's map."""
         return MEAN_TERMS[:, : self._terms.shape[1]].dot(self._terms.T)

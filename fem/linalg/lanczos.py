@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from scipy.linalg.lapack import dstev
 
@@ -12,6 +13,17 @@ from ductwise.fem.linalg.operator import Inverse, Operator, Walls
 # About what a new factorisation costs, and gains, in steps.
 STEPS_PER_SHIFT = 16
 MAX_SHIFTS = 12
+
+
+class Gap(NamedTuple):
+    """Two lower bounds on the second eigenvalue."""
+
+    relative: float
+    """Its excess over the first, as a fraction."""
+    second: float
+
+
+UNKNOWN = Gap(0.0, 0.0)
 
 
 @dataclass(frozen=True)
@@ -30,11 +42,11 @@ def lowest_eigenpair(
     weights: Reals,
     start: Reals,
     tolerance: float,
-    gap: float = 0.0,
+    gap: Gap = UNKNOWN,
 ) -> Eigenpair:
     """Lanczos from a positive field; `weights` is ρ times the quadrature weights.
 
-    Unless the relative `gap` to the next eigenvalue is known, the residual itself must meet the
+    Unless the `gap` to the next eigenvalue is known, the residual itself must meet the
     tolerance, and not its square over the gap: twin chambers have none. Slots have many close
     eigenvalues, which a shift to just below the lowest spreads apart.
     """
@@ -63,7 +75,7 @@ def _iterate(
     weights: Reals,
     field: Reals,
     tolerance: float,
-    gap: float,
+    gap: Gap,
 ) -> Eigenpair:
     load = space.apply_mass(weights, field)
     norm = math.sqrt(dot(field, load))
@@ -84,8 +96,8 @@ def _iterate(
         top, mixture = float(values[-1]), vectors[:, -1].tolist()
         value = shift + 1 / top
         error = norm * abs(mixture[-1]) / (top**2 * value)
-        if error < gap / 2:
-            error *= 2 * error / gap
+        if error < (room := max(gap.relative, gap.second / value - 1)) / 2:
+            error *= 2 * error / room
         if error <= tolerance or len(basis) == STEPS_PER_SHIFT:
             break
         beside.append(norm)

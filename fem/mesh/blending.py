@@ -7,7 +7,6 @@ its parts inherit the map, so no later refinement can invert an element.
 
 import cmath
 import math
-from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,7 +14,7 @@ from numpy.polynomial import chebyshev
 
 from ductwise.fem.arrays import Complexes, Indices, Reals
 from ductwise.fem.mesh.triangulation import Side, Triangulation
-from ductwise.geometry.curves import cross
+from ductwise.geometry.curves import cross, points_along
 from ductwise.geometry.outline import TANGENT_SLACK
 
 TERMS = 13
@@ -56,21 +55,15 @@ class Blending:
 
     @classmethod
     def of(cls, mesh: Triangulation) -> "Blending | None":
-        by_edge = defaultdict(list)
-        for side, piece in mesh.walls.items():
-            if piece.curved:
-                by_edge[piece.edge].append(side)
-        if not by_edge:
+        curved = sorted((piece.edge, side) for side, piece in mesh.walls.items() if piece.curved)
+        if not curved:
             return None
-        sides = [side for group in by_edge.values() for side in group]
+        edges, sides = [edge for edge, _ in curved], [side for _, side in curved]
         table = np.array([_row(mesh, side) for side in sides])
         t0, span, _ = parameters = table[:, :3].real.T[:, :, None]
         start, chord = table[:, 5:6], table[:, 10:]
-        t, traced, first = t0 + span * _INNER, [], 0
-        for edge, group in by_edge.items():
-            traced.append(mesh.curves[edge].at(t[first : first + len(group)]))
-            first += len(group)
-        inner = (np.concatenate(traced) - start - chord * _INNER) / _BUBBLE
+        traced = points_along([mesh.curves[edge] for edge in edges], t0 + span * _INNER)
+        inner = (traced - start - chord * _INNER) / _BUBBLE
         # The end values come from the tangents, which a cusp needs exactly.
         series = np.concatenate([table[:, 3:4], inner, table[:, 4:5]], axis=1).dot(_TO_CHEBYSHEV)
         tail, length = abs(series[:, -2]) + abs(series[:, -1]), abs(chord[:, 0])
@@ -83,7 +76,7 @@ class Blending:
             coefficients=powers.dot(_WITH_SLOPES).view(np.float64).reshape(-1, TERMS, 4),
             misfit=tail * length / 6,
             surplus=50 * tail**2 / length,
-            edges=np.array([edge for edge, group in by_edge.items() for _ in group]),
+            edges=np.array(edges),
             parameters=parameters[::2, :, 0].T,
         )
 

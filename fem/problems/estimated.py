@@ -18,3 +18,5 @@ class Estimated:
     terms: Sequence[tuple[float, Reals, Reals]]
     sensitivity: Reals | None = None
     algebraic_error: float = 0.0
+    lowest_mode: Reals | None = None
+    """That field of the terms which is the T mode, if any."""

@@ -48,7 +48,7 @@ def solve_h2(
     inverse = operator.inverse(None, pinned=True)
     field = inverse(load)
     # Conduction along a slot or a cusp is lost in the round-off of conduction across it.
-    across = space.order**2 * float(space.mean_terms()[::2].sum())
+    across = space.order**2 * float(space.mean_terms[::2].sum())
     round_off = 1e-15 * across * float(abs(field).max()) ** 2 / abs(dot(field, load))
     for _ in range(MAX_CORRECTIONS):
         if round_off < tolerance / 100:

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from ductwise.fem.arrays import Reals
+from ductwise.fem.arrays import Reals, dot
 from ductwise.fem.elements.hierarchical import shape_functions, shape_gradients
 from ductwise.fem.elements.space import Space
 from ductwise.fem.problems.velocity import FlowSolution
@@ -23,12 +23,11 @@ class Profile:
 
 
 def describe_profile(space: Space, flow: FlowSolution) -> Profile:
-    values = space.values(flow.velocity)
-    weighted = flow.weights * values
+    values = flow.values
     return Profile(
         peak=_peak(space, flow.velocity, values),
-        momentum=float(weighted.sum()) / flow.area,
-        energy=float(np.vdot(weighted, values)) / flow.area,
+        momentum=dot(flow.weights, values) / flow.area,
+        energy=dot(flow.weights * values, values) / flow.area,
     )
 
 

@@ -92,6 +92,7 @@ def solve_on(
     flow = FlowSolution(
         velocity=u,
         mean=mean,
+        values=np.asarray(velocity),
         weights=weights,
         uniform_load=space.load(space.weights),
         bulk_load=space.load(weights) / area,
@@ -109,6 +110,6 @@ def solve_on(
         Estimated(friction, [(mean / area, u, u)]),
         heating(nusselt_h1, fields.h1, h1_difference),
         heating(nusselt_h2, fields.h2, h2_difference, h2_round_off),
-        Estimated(nusselt_t, [(1 / rate, fields.t, fields.t)], mode_squared),
+        Estimated(nusselt_t, [(1 / rate, fields.t, fields.t)], mode_squared, lowest_mode=fields.t),
     ]
     return (describe_profile(space, flow), fields), flow, numbers

@@ -13,6 +13,8 @@ class FlowSolution:
     """The field u = w/w̄."""
     mean: float
     """w̄"""
+    values: Reals
+    """u at the quadrature points."""
     weights: Reals
     """u times the quadrature weights."""
     uniform_load: Reals
@@ -38,10 +40,10 @@ def solve_flow(duct: Duct, operator: Operator) -> FlowSolution:
     field = inverse(load)
     mean = dot(field, load) / area
     velocity = field / mean
-    weights = space.weights * space.values(velocity)
-    return FlowSolution(
-        velocity, mean, weights, load, space.load(weights) / area, area, walls, inverse
-    )
+    values = space.values(velocity)
+    weights = space.weights * values
+    bulk_load = space.load(weights) / area
+    return FlowSolution(velocity, mean, values, weights, load, bulk_load, area, walls, inverse)
 
 
 def friction_number(duct: Duct, flow: FlowSolution) -> float:

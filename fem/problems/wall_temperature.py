@@ -7,7 +7,7 @@ import math
 
 from ductwise.fem.arrays import Reals, dot
 from ductwise.fem.duct import Duct
-from ductwise.fem.linalg.lanczos import lowest_eigenpair
+from ductwise.fem.linalg.lanczos import UNKNOWN, Gap, lowest_eigenpair
 from ductwise.fem.linalg.operator import Inverse, Operator, Walls
 from ductwise.fem.problems.estimated import Estimated
 from ductwise.fem.problems.velocity import FlowSolution
@@ -17,6 +17,8 @@ MAX_UPDATES = 30
 ITERATION_SHARE, SMALLEST_RESIDUAL = 0.25, 1e-14
 # Of P/Dh, which is twice a slot's length over Dh.
 LENGTH_SHARE = 0.25
+# 2π times the square of the first zero of J₀, less 5% for a peak between quadrature points.
+TWO_DISCS = 34.5
 
 
 def solve_t(
@@ -36,10 +38,7 @@ def solve_t(
     # by ε moves φ along it by ε·(length/Dh)², and Nu feels about Dh/length of that.
     reach = LENGTH_SHARE * duct.perimeter / (duct.share * duct.hydraulic_diameter) if peclet else 0
     accuracy = max(ITERATION_SHARE * tolerance / (1 + 4 * reach), SMALLEST_RESIDUAL)
-    # A convex section has one chamber, and its gap is at least that of a slot as long and as thin:
-    # 0.75·(Dh/length)², at a length of up to √2.
-    has_gap = not peclet and duct.is_heated_all_round and duct.is_convex
-    gap = 0.3 * duct.hydraulic_diameter**2 if has_gap else 0.0
+    gap = UNKNOWN if peclet else _gap(duct, flow)
     field, offset, unsettled = start, 0.0, 0.0
     for _ in range(MAX_UPDATES):
         weights = flow.weights + offset * space.weights if offset else flow.weights
@@ -70,4 +69,17 @@ def solve_t(
         algebraic *= gain
         terms.append((share, field, inverse(flow.uniform_load / mean - bulk_load / bulk)))
         sensitivity -= share / bulk * space.apply_mass(space.weights, field)
-    return Estimated(nusselt, terms, sensitivity, algebraic), field
+    return Estimated(nusselt, terms, sensitivity, algebraic, field), field
+
+
+def _gap(duct: Duct, flow: FlowSolution) -> Gap:
+    if not duct.is_heated_all_round:
+        return UNKNOWN
+    # A convex section has one chamber, and its gap is at least that of a slot as long and as thin:
+    # 0.75·(Dh/length)², at a length of up to √2.
+    relative = 0.3 * duct.hydraulic_diameter**2 if duct.is_convex else 0.0
+    # No section has a lower second eigenvalue than two discs of half its area each (Krahn, 1926),
+    # filled with its peak velocity.
+    filling = duct.area / duct.share * float(flow.values.max())
+    second = 0.0 if duct.jump_length else TWO_DISCS / filling
+    return Gap(relative, second)

@@ -66,11 +66,9 @@ def test_matrices_equal_asm(section, order):
     assert abs(summed(space, matrices, elements) - slip).max() < 1e-12
 
 
-@pytest.mark.parametrize("widest_band", [0, 10_000], ids=["frontal", "banded"])
 @pytest.mark.parametrize("slip_length", [0, 0.1])
-def test_condensed_solve_equals_a_stock_solve(slip_length, widest_band, monkeypatch):
+def test_condensed_solve_equals_a_stock_solve(slip_length, each_factorisation):
     """Here scikit-fem also brings its own mapping, quadrature and wall integrals."""
-    monkeypatch.setattr("ductwise.fem.linalg.skeleton.WIDEST_BAND", widest_band)
     space = space_of(STRAIGHT, 5)
     mesh, element = (
         skfem.MeshTri(space.mesh.topology.p, space.mesh.topology.t),
@@ -87,10 +85,8 @@ def test_condensed_solve_equals_a_stock_solve(slip_length, widest_band, monkeypa
     assert inverse(space.load(space.weights)) == pytest.approx(expected[space.dofs], abs=1e-12)
 
 
-@pytest.mark.parametrize("widest_band", [0, 10_000], ids=["frontal", "banded"])
-def test_a_shift_past_the_lowest_eigenvalue_is_noticed(widest_band, monkeypatch):
+def test_a_shift_past_the_lowest_eigenvalue_is_noticed(each_factorisation):
     """That of a unit square is 2π² = 19.74."""
-    monkeypatch.setattr("ductwise.fem.linalg.skeleton.WIDEST_BAND", widest_band)
     space = space_of({"type": "rectangle", "width": 1, "height": 1}, 6)
     operator, walls = Operator(space, Skeleton(space)), Walls(space.facets_on())
     operator.shifted(-19.7 * space.weights).inverse(walls, check_sign=True)

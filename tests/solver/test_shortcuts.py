@@ -151,7 +151,7 @@ def test_shortcuts_change_no_number_beyond_its_error(section):
 def test_a_second_pass_may_build_on_the_first(section, monkeypatch):
     duct = duct_of(section)
     right = solve_developed(duct, 1e-7, map_corners=True)
-    too_low = replace(WITH_TIPS, order_margin=-1.0)
+    too_low = replace(WITH_TIPS, order_margin=-1.5)
     monkeypatch.setattr("ductwise.fem.adaptive.discretisation.WITH_TIPS", too_low)
     passes = []
     with reporting_to(lambda text, done, total: passes.append(text)):
@@ -162,17 +162,16 @@ def test_a_second_pass_may_build_on_the_first(section, monkeypatch):
 
 
 @pytest.mark.parametrize("reaction", [0.0, -3000.0], ids=["definite", "indefinite"])
-def test_fronts_solve_the_assembled_system(reaction, monkeypatch):
-    monkeypatch.setattr("ductwise.fem.linalg.skeleton.WIDEST_BAND", 0)
+def test_each_factorisation_solves_the_assembled_system(reaction, each_factorisation):
     space = tipped_space(polygon(comb(4, 0.1)))
     weights, walls = reaction * space.weights, Walls(space.facets_on())
     operator, load = Operator(space, Skeleton(space), weights), space.load(space.weights)
     field = operator.inverse(walls)(load)
     left = scatter(space.dofs, space.apply_stiffness(field) + space.apply_mass(weights, field))
     free = np.ones(space.size, bool)
-    free[operator.skeleton.dofs[walls.facets @ space.reference.on_facet]] = False
+    free[space.mesh.rim_numbering(space.order)[walls.facets @ space.reference.on_facet]] = False
     assert left[free] == pytest.approx(scatter(space.dofs, load)[free], abs=1e-11)
-    assert not scatter(space.dofs, abs(field))[~free].any()
+    assert scatter(space.dofs, abs(field))[~free].max() < 1e-30
 
 
 @pytest.mark.parametrize(
