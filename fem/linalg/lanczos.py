@@ -11,7 +11,9 @@ from ductwise.fem.elements.space import Space
 from ductwise.fem.linalg.operator import Inverse, Operator, Walls
 
 # About what a new factorisation costs, and gains, in steps.
-STEPS_PER_SHIFT = 16
+STEPS_PER_SHIFT = 20
+# The pace of a run is judged over its last few steps, once it has taken twice as many.
+PACE_STEPS, MOST_STEPS = 4, 32
 MAX_SHIFTS = 12
 
 
@@ -82,6 +84,7 @@ def _iterate(
     basis: list[Reals] = []
     diagonal: list[float] = []
     beside: list[float] = []
+    errors: list[float] = []
     while True:
         basis.append(field / norm)
         load /= norm
@@ -98,7 +101,8 @@ def _iterate(
         error = norm * abs(mixture[-1]) / (top**2 * value)
         if error < (room := max(gap.relative, gap.second / value - 1)) / 2:
             error *= 2 * error / room
-        if error <= tolerance or len(basis) == STEPS_PER_SHIFT:
+        errors.append(error)
+        if error <= tolerance or len(errors) == MOST_STEPS or _is_slow(errors, tolerance):
             break
         beside.append(norm)
     # One more inverse iteration is free. After a close shift the residual says little of the
@@ -108,3 +112,11 @@ def _iterate(
     for share, vector in zip(mixture, basis, strict=True):
         combined += share * vector
     return Eigenpair(value, combined / math.hypot(1, last * norm), error)
+
+
+def _is_slow(errors: list[float], tolerance: float) -> bool:
+    """Whether a shift would reach the tolerance sooner than more steps at the latest pace."""
+    if len(errors) < 2 * PACE_STEPS:
+        return False
+    gained = math.log(errors[-1 - PACE_STEPS] / errors[-1])
+    return math.log(errors[-1] / tolerance) * PACE_STEPS > STEPS_PER_SHIFT * gained

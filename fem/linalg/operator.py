@@ -35,8 +35,12 @@ class Operator:
         skeleton: Skeleton,
         reaction: Reals | None = None,
         conductivity: Reals | None = None,
+        stiffness: Reals | None = None,
     ) -> None:
-        """`reaction` is ρ times the quadrature weights; `conductivity` is k for each element."""
+        """`reaction` is ρ times the quadrature weights; `conductivity` is k for each element.
+
+        `stiffness` has the element matrices of k = 1, if they are known.
+        """
         self.space, self.skeleton = space, skeleton
         count, rim = space.element_count, 3 * space.order
         inner = len(space.reference.values) - rim
@@ -49,18 +53,22 @@ class Operator:
         self._condensed = np.empty((count, rim, rim))
         self._interior = np.empty((count, inner, rim + inner))
         """What a load inside an element adds to the load on its rim, and to the field inside."""
-        for chunk in space.chunks_of(count):
-            matrices = space.stiffness(chunk if chosen is None else chosen[chunk])
+        self._stiffness = stiffness
+        for chunk in (chunks := space.chunks_of(count)):
+            if (matrices := stiffness) is None:
+                matrices = space.stiffness(chunk if chosen is None else chosen[chunk])
+            if len(chunks) == 1 and chosen is None:
+                self._stiffness = matrices
             if conductivity is not None:
-                matrices *= conductivity[chunk, None, None]
+                matrices = matrices * conductivity[chunk, None, None]
             if reaction is not None:
-                matrices += space.mass(reaction[chunk])
+                matrices = matrices + space.mass(reaction[chunk])
             _condense(matrices, self._condensed[chunk], self._interior[chunk])
         if shared is not None:
             self._condensed, self._interior = self._condensed[shared], self._interior[shared]
 
     def shifted(self, reaction: Reals) -> "Operator":
-        return Operator(self.space, self.skeleton, reaction)
+        return Operator(self.space, self.skeleton, reaction, stiffness=self._stiffness)
 
     def inverse(
         self, walls: Walls | None, pinned: bool = False, check_sign: bool = False
