@@ -65,6 +65,11 @@ class Duct:
         return 4 * self.area / self.perimeter
 
     @property
+    def walls(self) -> Flags:
+        """The edges that are no mirror lines."""
+        return np.ones_like(self.heated) if self.wetted is None else self.wetted
+
+    @property
     def is_heated_all_round(self) -> bool:
         heated = self.heated.tolist()
         return all(heated) if self.wetted is None else bool(heated == self.wetted.tolist())

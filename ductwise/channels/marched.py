@@ -13,6 +13,7 @@ from ductwise.base.errors import Notice
 from ductwise.channels.laminar_numbers import WallCondition
 from ductwise.channels.stream import STATIONS, Reals, Stream
 from ductwise.fem.adaptive.march import (
+    MESH_TOLERANCE,
     Curve,
     Trace,
     grid_on,
@@ -100,7 +101,7 @@ class Marcher:
     """Keeps the mesh, and the marches that hold for any flow, from one flow to the next."""
 
     def __init__(self, duct: Duct, uniform_inlet: bool) -> None:
-        self._duct, self.uniform_inlet = duct, uniform_inlet
+        self._duct, self.uniform_inlet = duct.smallest_sector(MESH_TOLERANCE), uniform_inlet
         self._grid: Transport | None = None
         self._depth, self._order = np.inf, 0
         self._traces: dict[Course, Trace] = {}

@@ -9,6 +9,7 @@ from ductwise.fem.adaptive.developed import solve_developed
 from ductwise.fem.adaptive.entrance import Entrance
 from ductwise.fem.adaptive.march import (
     Trace,
+    fits,
     grid_on,
     layer_depth,
     layered_mesh,
@@ -32,12 +33,15 @@ class Resolution(NamedTuple):
     """The march starts this many times nearer to the inlet than the first position."""
 
 
-RESOLUTIONS = (
+RESOLUTIONS: tuple[Resolution, ...] = (
     Resolution(2, 6, 600),
     Resolution(3, 9, 2000),
     Resolution(4, 12, 4000),
     Resolution(5, 16, 8000),
 )
+# Where the limit on unknowns has no room for order 3, two step lengths are compared at order 2, and
+# this much is added for the mesh.
+SPARING_RESOLUTIONS, SPARING_ERROR = (Resolution(2, 4, 600), RESOLUTIONS[0]), 0.03
 # The mesh resolves the boundary layers this many times nearer to the inlet than the first position.
 MESH_HEAD_START = 100.0
 # Each resolution has about a quarter of the last one's error, so this share of their difference
@@ -64,7 +68,8 @@ def solve_developing(
     duct: Duct, x_star: Reals, prandtl: float, tolerance: float
 ) -> tuple[Entrance, Friction]:
     """The errors have the key `friction` beside those of the wall conditions."""
-    numbers = solve_developed(duct, 1e-4, map_corners=True, use_symmetry=True).numbers
+    duct = duct.smallest_sector(tolerance)
+    numbers = solve_developed(duct, 1e-4, map_corners=True).numbers
     developed = {name: value for name, (value, _) in numbers.items()}
     x_plus = prandtl * x_star
     # K∞ and the entrance lengths need the start of both layers, whatever the positions.
@@ -72,7 +77,10 @@ def solve_developing(
     before = None
     with marching():
         mesh, wall_error = layered_mesh(duct, layer_depth(first / MESH_HEAD_START, prandtl, True))
-        for level, resolution in enumerate(RESOLUTIONS):
+        resolutions, unseen = RESOLUTIONS, UNSEEN_ERROR + wall_error
+        if not fits(mesh, RESOLUTIONS[1].order):
+            resolutions, unseen = SPARING_RESOLUTIONS, unseen + SPARING_ERROR
+        for level, resolution in enumerate(resolutions):
             if level > 1 and unknowns(mesh, resolution.order) > LARGEST_REFINED:
                 break
             grid = grid_on(duct, mesh, resolution.order)
@@ -87,7 +95,7 @@ def solve_developing(
             if before is not None:
                 changes = {n: float(abs(before[n] / new - 1).max()) for n, new in figures.items()}
                 errors = {
-                    name: SHARE_OF_CHANGE * change + UNSEEN_ERROR + wall_error + known[name]
+                    name: SHARE_OF_CHANGE * change + unseen + known[name]
                     for name, change in changes.items()
                 }
                 worst = max(errors.values())

@@ -16,7 +16,7 @@ from ductwise.fem.elements.space import Space
 from ductwise.fem.mesh.corners import CUSP_ANGLE
 from ductwise.fem.mesh.grading import Grading
 from ductwise.fem.mesh.mesh import Mesh
-from ductwise.fem.mesh.wall_layers import first_depth, grade_walls
+from ductwise.fem.mesh.wall_layers import SPARING_GROWTH, first_depth, grade_walls
 from ductwise.fem.mesh.wall_strips import WIDEST_ENDED, WIDEST_TURNED, add_wall_strips
 from ductwise.fem.problems.entrance import Curves, entrance_curves
 
@@ -27,8 +27,8 @@ FEWEST_ELEMENTS = 10
 SLIVER, SLIVER_RATIO = 12.0, 0.33
 # The first layer over the mean boundary layer, which is thinner where the wall shear is high.
 FIRST_LAYER = 0.5
-# From one layer to the next: as a rule, and where the limit on unknowns leaves no room for that.
-GROWTH, SPARING_GROWTH = 3.2, 8.0
+# From one layer to the next.
+GROWTH = 3.2
 # A corner is graded if it is this strong: about 18° off a straight wall.
 MARKED_CORNER = 0.1
 # In radians. A sharper corner is filled by the boundary layer, and needs layers of its own.

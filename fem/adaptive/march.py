@@ -15,10 +15,13 @@ from ductwise.fem.arrays import NotPositiveDefinite, Reals
 from ductwise.fem.duct import Duct
 from ductwise.fem.elements.space import InvertedElement, Space
 from ductwise.fem.linalg.threads import single_threaded
+from ductwise.fem.mesh.corners import CUSP_ANGLE
 from ductwise.fem.mesh.grading import Grading
 from ductwise.fem.mesh.mesh import Mesh
-from ductwise.fem.mesh.wall_layers import grade_walls
+from ductwise.fem.mesh.wall_layers import GROWTH, SPARING_GROWTH, grade_walls
+from ductwise.fem.mesh.wall_strips import add_wall_strips
 from ductwise.fem.problems.march import March, Station
+from ductwise.fem.problems.stepping import STARTING
 from ductwise.fem.problems.transport import Transport
 
 # The mesh follows the walls, and grades their corners, as for this error in developed flow.
@@ -29,14 +32,13 @@ FIRST_LAYER = 3.0
 UNKNOWNS_SHARE = 0.3
 # Nothing changes any more once a step moves every Nu by less than this.
 STATIONARY = 1e-6
-# The first stations remember how the march began. Before this many times its start, in x, the law
-# of a thin layer stands in.
-FORGOTTEN = 40.0
 FARTHEST = 1e14
 # The natural logarithm of how much smaller the elements are in a right-angled corner.
 CORNER_DEPTH = 1.5
 # In a corner sharper than this, in radians, each layer is this fraction of the last.
-SHARP_ANGLE, SHARP_RATIO = 0.35, 0.4
+SHARP_ANGLE, SHARP_RATIO = 0.7, 0.4
+# Strips along the walls save elements but serve corners less well, so they take a mesh this large.
+MANY_VERTICES = 60
 
 
 Curve = Callable[[Reals], Reals]
@@ -51,21 +53,31 @@ def layer_depth(x_plus: float, prandtl: float, uniform_inlet: bool) -> float:
 
 def layered_mesh(duct: Duct, depth: float) -> tuple[Mesh, float]:
     """With layers along all walls, and the error of following them. `depth` is over Dh."""
-    plan = Discretisation(duct, MESH_TOLERANCE, fewest_elements=8)
-    # The flow is slow in a corner, so the layers there are thicker, and change along the wall.
-    sharpness = np.log(np.clip(plan.corners.exponent / 2.5, 1, 10))
+    plan = Discretisation(duct, MESH_TOLERANCE, fewest_elements=8 * duct.share**0.5)
+    mesh = _with_layers(plan, depth, GROWTH)
+    return mesh if fits(mesh, 2) else _with_layers(plan, depth, SPARING_GROWTH), plan.wall_error
 
-    needed = (plan.corners.strength > 0.1) * (CORNER_DEPTH + 1.5 * sharpness)
-    grading = Grading(plan.coarse)
+
+def _with_layers(plan: Discretisation, depth: float, growth: float) -> Mesh:
+    duct, corners = plan.duct, plan.corners
+    # The flow is slow in a corner, so the layers there are thicker, and change along the wall.
+    sharpness = np.log(np.clip(corners.exponent / 2.5, 1, 10))
+    needed = (corners.strength > 0.1) * (CORNER_DEPTH + 1.5 * sharpness)
     depths = np.maximum(plan.corner_plan.depths, needed)
-    layers = plan.corners.layer_ratios(dict(enumerate(depths.tolist())), plan.order)
+    layers = corners.layer_ratios(dict(enumerate(depths.tolist())), plan.order)
     # The cross flow and the heat of H2 run along a sliver or a cusp, so every layer has its turn.
-    is_sharp = np.array(duct.section.outline.angles) < SHARP_ANGLE
+    is_cusp = np.array(duct.section.outline.angles) < CUSP_ANGLE
+    is_sharp = is_cusp | (corners.exponent > math.pi / SHARP_ANGLE)
     for corner in layers.keys() & np.flatnonzero(is_sharp).tolist():
         layers[corner] = [SHARP_RATIO] * math.ceil(depths[corner] / -math.log(SHARP_RATIO))
+    grading = Grading(plan.coarse)
     grading.grade_corners(layers)
-    grade_walls(grading, lambda _: True, depth * duct.hydraulic_diameter)
-    return grading.mesh(plan.blending), plan.wall_error
+    is_wall, depth = duct.walls.tolist().__getitem__, depth * duct.hydraulic_diameter
+    if plan.blending or len(plan.coarse.points) < MANY_VERTICES:
+        grade_walls(grading, is_wall, depth, growth)
+    else:
+        add_wall_strips(grading, is_wall, depth, growth, {})
+    return grading.mesh(plan.blending)
 
 
 def unknowns(mesh: Mesh, order: int) -> float:
@@ -115,11 +127,11 @@ class Trace:
         for station in march.stations(start, per_decade):
             progress.step(f"Marching, at x⁺ = {station.x:.2g}")
             self.stations.append(station)
-            if station.x > 5 * FORGOTTEN * start and (
+            if station.x > 5 * STARTING * start and (
                 is_far(station) or self.is_stationary() or station.x > FARTHEST
             ):
                 break
-        self.x, self.trusted = self.column("x"), FORGOTTEN * start
+        self.x, self.trusted = self.column("x"), STARTING * start
         late = [station for station in self.stations if station.x > self.trusted / 4]
         self.unsettled = max(station.unsettled for station in late)
         self.swings = np.array([station.nusselt for station in late]).min(axis=0) <= 0

@@ -8,8 +8,8 @@ from itertools import pairwise
 from ductwise.fem.mesh.grading import Grading
 from ductwise.geometry.curves import cross
 
-# From one layer to the next, at most.
-GROWTH = 3.0
+# From one layer to the next, at most: as a rule, and where the limit on unknowns leaves no room.
+GROWTH, SPARING_GROWTH = 3.0, 8.0
 
 
 def first_depth(diameter: float, x_star: float, slip_velocity: float = 0.0) -> float:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import count, islice
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ import numpy as np
 from ductwise.fem.arrays import Reals
 from ductwise.fem.duct import Duct
 from ductwise.fem.problems.march_fields import Condition, Factor, Motion, Temperature, Velocity
-from ductwise.fem.problems.stepping import Step, settle
+from ductwise.fem.problems.stepping import Step, Strides, settle
 from ductwise.fem.problems.transport import Transport
 
 # A step has settled when its fields change by less than this, in the root mean square.
@@ -88,14 +88,15 @@ class March:
         self._norm = np.sqrt(abs(grid.uniform) / grid.area)
 
     def stations(self, start: float, per_decade: float) -> Iterator[Station]:
-        """Without end, at positions that grow by a fixed factor."""
+        """Without end. The positions grow by a fixed factor, except where Nu under T plunges."""
         velocity, course = self.velocity, self.course
         positions: list[float] = []
         excesses = [0.0]
         top = float(velocity.developed.values.max())
         moving = course.uniform_inlet or course.variation is not None
-        for index in count():
-            step = Step.to(start * 10 ** (index / per_decade), positions)
+        strides = Strides(start, per_decade)
+        while True:
+            step = Step.to(strides.x, positions)
             motion, excess, unsettled = velocity.developed, excesses[-1], 0.0
             fields = [heat.begin(step) for heat in self._heats]
             if not positions and course.uniform_inlet and course.lead:
@@ -131,6 +132,7 @@ class March:
                 self._friction_rise() * conductivity / viscosity,
                 unsettled,
             )
+            strides.advance([self._conductance(heat) for heat in self._main if heat.decays])
 
     def _after_lead(self, per_decade: float) -> Motion:
         lead = self.course.lead
@@ -215,13 +217,16 @@ class March:
         return motion, list(state[1:]) if heats else fields, change
 
     def _rise(self, values: list[Reals]) -> Reals:
-        """In K. A layer that the mesh does not resolve yet overshoots, which is cut off."""
+        """In K. A layer that the mesh does not resolve yet overshoots, which is cut off.
+
+        A field is for a unit of heat into the sector, which takes only its share.
+        """
         variation, heat = self.course.variation, self._heats[0]
         assert variation
         share = (
             np.clip(1 - math.exp(heat.log_amplitude()) * values[0], 0, 1)
             if heat.decays
-            else values[0]
+            else self._duct.share * values[0]
         )
         rise = variation.heat * np.maximum(share, 0)
         return rise + variation.friction * np.maximum(values[1], 0) if values[1:] else rise

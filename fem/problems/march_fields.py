@@ -45,7 +45,7 @@ class Factor(NamedTuple):
 class Velocity:
     def __init__(self, grid: Transport, duct: Duct) -> None:
         self.grid = grid
-        self._wall = grid.wall(grid.space.facets_on(), duct.slip_length)
+        self._wall = grid.wall(grid.space.facets_on(duct.wetted), duct.slip_length)
         self.developed, self.developed_gradient = self._driven(0.0)
         self.gradient = self.developed_gradient
         self.past: list[Reals] = []

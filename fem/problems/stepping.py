@@ -11,6 +11,12 @@ from ductwise.fem.arrays import Reals
 
 # The stations that a difference looks back on, which is also its order.
 DEPTH = 3
+# A boundary layer's Nu falls as x^-½ at most. Steps shorten where it falls by a higher power than
+# the first of these, down to a part of their usual length, and then grow back by a factor each.
+STEEP, SHORTEST_PART, REGROWTH = 0.55, 0.25, 1.15
+# The first stations remember how the march began. Before this many times its start, in x, the law
+# of a thin layer stands in for them.
+STARTING = 40.0
 
 
 @dataclass(frozen=True)
@@ -43,6 +49,28 @@ class Step:
     def integral(self, slope: float, past: Sequence[float]) -> float:
         """The new value of a quantity that has this slope here."""
         return float((slope + self.behind(past)) / self.rate)
+
+
+class Strides:
+    """The positions of a march.
+
+    Under T, the narrow parts of a section reach the wall's temperature long before a wide one. Nu
+    then falls tenfold within a few usual steps, and the differences would ring.
+    """
+
+    def __init__(self, start: float, per_decade: float) -> None:
+        self.x, self._start = start, start
+        self._stride = self._usual = math.log(10) / per_decade
+        self._last: list[float] = []
+
+    def advance(self, watched: list[float]) -> None:
+        """Go on from a station with these values of Nu."""
+        wanted = self._usual
+        if watched and self.x > STARTING * self._start and min(watched + self._last) > 0:
+            change = max(abs(math.log(b / a)) for a, b in zip(self._last, watched, strict=True))
+            wanted *= max(STEEP / max(change / self._stride, STEEP), SHORTEST_PART)
+        self._stride, self._last = min(wanted, REGROWTH * self._stride), watched
+        self.x *= math.exp(self._stride)
 
 
 def settle(
