@@ -40,10 +40,12 @@ TOLERANCES = [1e-6] * 12 + [1e-3, 1e-4, 1e-8]
 MESH_STEPS = {
     "fewest_elements": 1.3,
     "min_angle": 0.83,
+    "distortion": 1.4,
     "grading_order": 1.4,
     "corner_share": 2.0,
     "corner_reach": 1.3,
     "tip_radius": 1.15,
+    "tip_shrinking": 0.8,
     "widest_tip": 1.15,
     "layer_ratio": 1.2,
     "tip_remainder": 5.0,
@@ -137,7 +139,7 @@ def run(problem: Problem, tuning: Tuning, map_corners: bool) -> tuple[float, int
 
 def fit_mesh(tuning: Tuning, map_corners: bool) -> Tuning:
     """One constant after another, a step up or down for as long as that saves work."""
-    chosen = list(problems(FIT_SEED, map_corners, 0.4))
+    chosen = list(problems(FIT_SEED, map_corners, 0.7))
 
     def cost(trial: Tuning) -> float:
         return geometric_mean(run(problem, trial, map_corners)[0] for problem in chosen)
@@ -150,7 +152,7 @@ def fit_mesh(tuning: Tuning, map_corners: bool) -> Tuning:
                 changes: dict[str, Any] = {name: float(f"{getattr(tuning, name) * factor:.2g}")}
                 found = cost(trial := replace(tuning, **changes))
                 print(f"# {changes}: work {found:.3f}, against {least:.3f}", flush=True)
-                if found > 0.997 * least:
+                if found > 0.998 * least:
                     break
                 tuning, least = trial, found
             if tuning is not before:

@@ -13,8 +13,6 @@ from ductwise.fem.mesh.coarse import CoarseMesh
 from ductwise.fem.mesh.corners import MILDEST_GRADED, TIP_EXPONENT, Corners
 from ductwise.fem.mesh.grading import Grading
 
-# A tip's radius falls with this exponent of its power, which keeps its smooth part's error level.
-TIP_SHRINKING = 1.5
 # Beyond this many Dh from a corner, the solution no longer feels it.
 CORNER_RANGE = 1.5
 # Leaving a smaller share of the corners without tips saves too little to risk a second pass.
@@ -66,7 +64,8 @@ class CornerPlan:
 
     def _tip_radius(self, corner: int) -> float:
         """Over Dh, before any depth."""
-        return float(self._tuning.tip_radius * (2 / self.powers[corner]) ** TIP_SHRINKING)
+        tuning = self._tuning
+        return float(tuning.tip_radius * (2 / self.powers[corner]) ** tuning.tip_shrinking)
 
     def _size(self, corner: int) -> float:
         """Of its last elements, over Dh."""

@@ -59,6 +59,7 @@ class Discretisation:
             duct.area / (fewest_elements or tuning.fewest_elements * duct.share**0.5),
             max_points,
             tuning.min_angle,
+            tuning.distortion,
         )
         self._mesh: Mesh | None = None
         self._local_tries, self._corners_dominate = 0, False

@@ -14,6 +14,8 @@ class Tuning:
     its share. Fewer triangles need a higher order."""
     min_angle: float
     """Of a coarse triangle, in degrees. A smaller one saves triangles, but approximates worse."""
+    distortion: float
+    """A curved wall may change the sine of a triangle's angle by this factor before it is split."""
     grading_order: float
     """Corners are graded for the lowest order at a tolerance of 1e-3, plus this for each digit."""
     corner_share: float
@@ -25,6 +27,8 @@ class Tuning:
     """Added before rounding up: one order too many costs less than a second pass."""
     tip_radius: float = 0.0
     """Over Dh, at power 2. A tip has fewer polynomials left for the smooth part, so it is small."""
+    tip_shrinking: float = 0.0
+    """The radius falls with this exponent of the power, which keeps that part's error level."""
     widest_tip: float = 0.0
     """In radians. The far side of a wide tip passes close to its corner, but halving it costs."""
     layer_ratio: float = 0.0
@@ -36,32 +40,35 @@ class Tuning:
 WITH_TIPS = Tuning(
     fewest_elements=4.2,
     min_angle=20.0,
+    distortion=2.8,
     grading_order=0.7,
     corner_share=0.15,
     corner_reach=4.0,
     order_weights=Features(
-        level=6.5,
-        digits=0.8,
-        spanning=1.22,
-        tips=2.03,
-        size=0.2,
-        slenderness=0.06,
-        sharpest=-0.05,
-        jutting=0.43,
-        bulge=0.49,
-        holes=0.24,
-        mild_detail=-0.41,
-        rough_detail=0.2,
+        level=6.4,
+        digits=0.82,
+        spanning=1.29,
+        tips=1.84,
+        size=0.15,
+        slenderness=0.12,
+        sharpest=-0.07,
+        jutting=0.46,
+        bulge=0.71,
+        holes=0.23,
+        mild_detail=-0.43,
+        rough_detail=0.21,
     ),
-    order_margin=0.4,
+    order_margin=0.5,
     tip_radius=0.37,
+    tip_shrinking=1.5,
     widest_tip=1.65,
-    layer_ratio=0.28,
+    layer_ratio=0.23,
     tip_remainder=0.2,
 )
 WITH_LAYERS = Tuning(
     fewest_elements=5.0,
     min_angle=24.0,
+    distortion=2.0,
     grading_order=1.0,
     corner_share=0.4,
     corner_reach=4.0,
@@ -80,10 +87,6 @@ WITH_LAYERS = Tuning(
         rough_detail=0.29,
     ),
     order_margin=0.4,
-    tip_radius=0.0,
-    widest_tip=0.0,
-    layer_ratio=0.0,
-    tip_remainder=0.0,
 )
 
 

@@ -22,16 +22,19 @@ def shape_functions(order: int, x: Any, y: Any) -> Any:
     """Values at reference points, (n, ...), in scikit-fem's order: vertices, facets, interior.
 
     Integrated Legendre polynomials along the facets and Jacobi polynomials inside (Beuchler and
-    Schöberl, 2006). Facet functions run from the lower vertex number to the higher.
+    Schöberl, 2006). Facet functions run from the lower vertex number to the higher. Those of the
+    facets at vertex 0 fade linearly round it (Karniadakis and Sherwin, 2005), as `curved.py` needs.
     """
-    corners = [1 - x - y, x, y]
-    along = [_integrated_legendre(order, corners[a], corners[b]) for a, b in FACETS]
+    radius = x + y
+    rest = 1 - radius
+    first, last = (_integrated_legendre(order, rest, radius, rest * own) for own in (x, y))
+    far = _integrated_legendre(order, x, y, x * y)
     interior = [
-        along[0][i - 2] * y * jacobi
+        far[i - 2] * rest * jacobi
         for i in range(2, order)
-        for jacobi in _jacobi(order - 1 - i, 2 * i - 1, 2 * y - 1)
+        for jacobi in _jacobi(order - 1 - i, 2 * i - 1, 2 * rest - 1)
     ]
-    return np.array(corners + along[0] + along[1] + along[2] + interior)
+    return np.array([rest, x, y, *first, *far, *last, *interior])
 
 
 def shape_gradients(order: int, x: Reals, y: Reals) -> Reals:
@@ -53,9 +56,10 @@ def places_within(order: int, higher: int) -> Indices:
     return np.array([0, 1, 2, *on_facets, *inside])
 
 
-def _integrated_legendre(order: int, a: Any, b: Any) -> list[Any]:
+def _integrated_legendre(order: int, a: Any, b: Any, bubble: Any) -> list[Any]:
+    """Along a facet whose ends have the coordinates a and b; on the facet, `bubble` is a·b."""
     x, scale = b - a, (a + b) ** 2
-    values = [x, -2 * a * b]
+    values = [x, -2 * bubble]
     for k in range(2, order):
         values.append(((2 * k - 1) * x * values[-1] - (k - 2) * scale * values[-2]) / (k + 1))
     return values[1:order]
@@ -109,8 +113,6 @@ class Reference:
     """(n, q)"""
     gradients: Reals
     """(2, n, q)"""
-    weighted_gradients: Reals
-    """(q, 2, n): times the square root of the weight."""
     facet_values: Reals
     """(3f, n)"""
     stiffness: Reals
@@ -166,7 +168,6 @@ def reference(order: int) -> Reference:
         facet_weights=line_weights,
         values=values,
         gradients=gradients,
-        weighted_gradients=np.ascontiguousarray((gradients * np.sqrt(weights)).transpose(2, 0, 1)),
         facet_values=np.ascontiguousarray(shape_functions(order, rim[1], rim[2]).T),
         stiffness=stiffness.reshape(7, -1),
         crowded_weights=powers * radius ** (2 * powers - 2) * weights,

@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from ductwise.fem.arrays import Complexes, Flags, Indices, Reals
+from ductwise.fem.elements.curved import curved_stiffness
 from ductwise.fem.elements.hierarchical import places_within, reference
 from ductwise.fem.elements.metric import (
     MEAN_TERMS,
@@ -147,19 +148,12 @@ class Space:
     def stiffness(self, rows: slice | Indices) -> Reals:
         """Element matrices of ∫ ∇u·∇v."""
         ref, count = self.reference, self._functions
-        terms = self._terms[rows]
+        terms, curved = self._terms[rows], self.mesh.curved
+        if len(curved) == self.element_count:
+            return curved_stiffness(self.order, self._curved_metric[:, rows])
         matrices = terms.dot(ref.stiffness[: terms.shape[1]]).reshape(-1, count, count)
-        if not self.mesh.curved.size:
-            return matrices
-        among_curved = self._among_curved[rows]
-        if (curved := (among_curved >= 0).nonzero()[0]).size:
-            a, b, c = self._curved_metric[:, among_curved[curved]]
-            # (point, direction, element, coordinate) times (point, coordinate, function)
-            factor = np.zeros((len(ref.weights), 2, len(curved), 2))
-            factor[:, 0, :, 0], factor[:, 0, :, 1], factor[:, 1, :, 1] = a.T, b.T, c.T
-            slopes = factor.reshape(len(ref.weights), -1, 2) @ ref.weighted_gradients
-            slopes = slopes.reshape(2 * len(ref.weights), len(curved), count).transpose(1, 0, 2)
-            matrices[curved] = slopes.mT @ slopes
+        if curved.size and (own := ((places := self._among_curved[rows]) >= 0).nonzero()[0]).size:
+            matrices[own] = curved_stiffness(self.order, self._curved_metric[:, places[own]])
         return matrices
 
     @cached_property

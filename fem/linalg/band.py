@@ -11,12 +11,33 @@ from ductwise.fem.arrays import PENALTY, Indices, Reals, scatter
 from ductwise.fem.mesh.mesh import Mesh
 
 
-def swept_numbering(mesh: Mesh, order: int) -> Indices:
-    """As `Mesh.rim_numbering`, in the order in which a sweep along the mesh meets the unknowns."""
-    centres, vertex_count = mesh.vertices.dot((1, 1, 1)), len(mesh.points)
+def straight_sweep(mesh: Mesh) -> Indices:
+    """The elements in their order along the mesh's long axis."""
+    centres = mesh.vertices.dot((1, 1, 1))
     offsets = centres - centres.sum() / len(centres)
-    long_axis = cmath.sqrt(offsets.dot(offsets) + 1e-9)
-    sweep = (offsets / long_axis).real.argsort()
+    return (offsets / cmath.sqrt(offsets.dot(offsets) + 1e-9)).real.argsort()
+
+
+def winding_sweep(mesh: Mesh) -> Indices:
+    """The same along a passage that bends: breadth first, from an element at one end."""
+    facets = mesh.facets.tolist()
+    sharing: list[list[int]] = [[] for _ in range(mesh.facet_count)]
+    for element, own in enumerate(facets):
+        for facet in own:
+            sharing[facet].append(element)
+    met = [0]
+    for _ in range(2):
+        met, seen = met[-1:], {met[-1]}
+        for element in met:
+            fresh = [k for facet in facets[element] for k in sharing[facet] if k not in seen]
+            seen.update(fresh)
+            met += fresh
+    return np.array(met)
+
+
+def swept_numbering(mesh: Mesh, order: int, sweep: Indices) -> Indices:
+    """As `Mesh.rim_numbering`, in the order in which a sweep meets the unknowns."""
+    vertex_count = len(mesh.points)
     # Each vertex and facet stands halfway between the first and the last of its elements.
     entities = np.concatenate([mesh.triangles, mesh.facets + vertex_count], axis=1)
     swept, count = entities[sweep].ravel(), vertex_count + mesh.facet_count

@@ -7,15 +7,22 @@ import numpy as np
 
 from ductwise.fem.arrays import Flags, NotPositiveDefinite, Reals
 from ductwise.fem.elements.space import Space
-from ductwise.fem.linalg.band import band_solver, band_width, swept_numbering
+from ductwise.fem.linalg.band import (
+    band_solver,
+    band_width,
+    straight_sweep,
+    swept_numbering,
+    winding_sweep,
+)
 from ductwise.fem.linalg.dense import dense_solver
 from ductwise.fem.linalg.dissection import dissect
 from ductwise.fem.linalg.frontal import Fronts
 
 # Up to this many unknowns a dense matrix is factorised sooner than a band.
 LARGEST_DENSE = 220
-# A band beats a tree of fronts up to this width, or up to this many entries.
-WIDEST_BAND, LARGEST_WIDE_BAND = 150, 250_000
+# A band beats a tree of fronts up to the first width. Among MODEST unknowns or fewer it does up to
+# the second, and a winding sweep is worth trying.
+NARROW_BAND, WIDEST_BAND, MODEST = 165, 230, 10_000
 
 
 class Skeleton:
@@ -26,9 +33,12 @@ class Skeleton:
         if self._size <= LARGEST_DENSE:
             self._dofs = mesh.rim_numbering(order)
             return
-        self._dofs = swept_numbering(mesh, order)
-        is_narrow = band_width(self._dofs) <= max(WIDEST_BAND, LARGEST_WIDE_BAND / self._size)
-        self._solver = band_solver if is_narrow else None
+        self._dofs, widest = swept_numbering(mesh, order, straight_sweep(mesh)), NARROW_BAND
+        if (width := band_width(self._dofs)) > widest and self._size <= MODEST:
+            other, widest = swept_numbering(mesh, order, winding_sweep(mesh)), WIDEST_BAND
+            if (other_width := band_width(other)) < width:
+                self._dofs, width = other, other_width
+        self._solver = band_solver if width <= widest else None
 
     @cached_property
     def _fronts(self) -> Fronts:

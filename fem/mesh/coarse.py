@@ -31,10 +31,12 @@ class CoarseMesh(Triangulation):
         max_area: float,
         max_points: int,
         min_angle: float = MIN_ANGLE,
+        distortion: float = DISTORTION,
     ) -> None:
         super().__init__(section)
         self.max_area, self.max_points = max_area, max_points
         self._min_sine = math.sin(math.radians(min_angle))
+        self._distortion = distortion
         self._wide_gap = 1.5 * section.moments.area / section.moments.length
         self._is_curved = any(piece.curved for piece in self.walls.values())
         self._cornered = corners.at_ends
@@ -136,7 +138,7 @@ class CoarseMesh(Triangulation):
         return True
 
     def _distorted(self, triangle: Triangle) -> bool:
-        (a, b, c), points = triangle, self.points
+        (a, b, c), points, most = triangle, self.points, self._distortion
         for before, vertex, after in ((c, a, b), (a, b, c), (b, c, a)):
             incoming, outgoing = self.walls.get((before, vertex)), self.walls.get((vertex, after))
             if incoming and outgoing and vertex in self.sharp_tips:
@@ -149,6 +151,6 @@ class CoarseMesh(Triangulation):
                 incoming.arriving if incoming else into
             ).conjugate()
             sine = straight.imag / abs(straight)
-            if not sine / DISTORTION <= blended.imag / abs(blended) <= sine * DISTORTION:
+            if not sine / most <= blended.imag / abs(blended) <= sine * most:
                 return True
         return False

@@ -5,6 +5,7 @@ split the wall in front, so that a slit never ends, and it knows nothing of curv
 """
 
 import cmath
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -41,7 +42,7 @@ class Triangulation:
         self.sharp_tips = {vertex for vertex in self.following if outline.is_sharp_tip(vertex)}
         self.fresh: list[Triangle] = []
         """Triangles made since the caller last emptied this list."""
-        if len(self.points) <= FEW_VERTICES and outline.is_convex:
+        if len(self.points) <= FEW_VERTICES and len(outline.loops) == 1 and self._turns_left():
             self._fill_convex(0, len(self.points) - 1)
             return
         # Any, as CDT's stubs do not know that arrays are buffers.
@@ -53,6 +54,15 @@ class Triangulation:
         first.erase_outer_triangles_and_holes()
         for a, b, c in first.triangles_array()["vertices"].tolist():
             self._add(a, b, c)
+
+    def _turns_left(self) -> bool:
+        """Whether the chords of a single loop are convex."""
+        points = self.points
+        turns = (
+            cmath.phase((points[k] - points[k - 1]) * (points[k - 1] - points[k - 2]).conjugate())
+            for k in range(len(points))
+        )
+        return all(-1e-12 < turn < math.pi - 1e-6 for turn in turns)
 
     def _fill_convex(self, first: int, last: int) -> None:
         """A side's Delaunay triangle reaches to the vertex that sees it under the widest angle."""
