@@ -17,13 +17,14 @@ from statistics import geometric_mean, median
 from typing import Any
 
 import numpy as np
-from scipy.optimize import least_squares
+from scipy.optimize import minimize
+from scipy.special import expit
 
 from benchmarks.calibration import fit_safety
 from benchmarks.everyday import sections, traced
 from benchmarks.outlines import random_request
-from ductwise.fem.adaptive.discretisation import GAIN_PER_ORDER, MIN_ORDER, Discretisation
-from ductwise.fem.adaptive.forecast import Features
+from ductwise.fem.adaptive.discretisation import MAX_ORDER, MIN_ORDER, Discretisation
+from ductwise.fem.adaptive.forecast import GAIN_PER_ORDER, OrderWeights
 from ductwise.fem.adaptive.indicators import Indicators
 from ductwise.fem.adaptive.loop import converge
 from ductwise.fem.adaptive.tuning import SAFETY, WITH_LAYERS, WITH_TIPS, Tuning
@@ -34,7 +35,7 @@ from ductwise.fem.problems.developed import solve_on
 from ductwise.sections.duct import DuctRequest, prepare
 
 FIT_SEED, REPORT_SEED = 1, 2
-COUNTS = {"standard": 240, "irregular": 480, "demanding": 60, "hostile": 60, "detailed": 12}
+COUNTS = {"standard": 400, "irregular": 1000, "demanding": 100, "hostile": 60, "detailed": 80}
 # Most requests keep the default.
 TOLERANCES = [1e-6] * 12 + [1e-3, 1e-4, 1e-8]
 MESH_STEPS = {
@@ -50,12 +51,16 @@ MESH_STEPS = {
     "layer_ratio": 1.2,
     "tip_remainder": 5.0,
 }
-MARGINS = (0.0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6)
 # In ms, from timed solves at orders 5 to 10: the parts of a solve and of a pass that no mesh
 # changes, a coarse triangle and an element; and at order 6 an element's arithmetic, a curved one's
 # extra, and its part in the factors of a mesh of WIDEST_MESH elements or more.
 SOLVE_WORK, PASS_WORK, COARSE_WORK, ELEMENT_WORK = 1.3, 0.7, 0.03, 0.024
 ARITHMETIC, CURVED_EXTRA, FACTORS, WIDEST_MESH = 0.014, 0.026, 0.018, 80
+
+# A solve that takes twice as long as need be counts 2 to this power times.
+DREAD = 1.5
+# Rounding a forecast up is blurred by this much, so that no weight hangs on a few sections.
+BLUR = 0.12
 
 Problem = tuple[str, Duct, float]
 
@@ -67,13 +72,13 @@ def problems(seed: int, use_symmetry: bool, share: float = 1.0) -> Iterator[Prob
         if group == "hostile":
             requests = [random_request(10**6 * seed + k) for k in range(count)]
         elif group == "detailed":
-            requests = [{"section": traced(draw, 150, 600)} for _ in range(count)]
+            requests = [{"section": traced(draw, 30, 400)} for _ in range(count)]
         else:
             requests = [{"section": section} for section in sections(group, count, seed)]
         for k, request in enumerate(requests):
             duct, tolerance = prepare(DuctRequest(**request)).duct, draw.choice(TOLERANCES)
             if group == "detailed":
-                tolerance = (1e-6, 1e-4)[k % 2]
+                tolerance = (1e-6, 1e-6, 1e-4)[k % 3]
             yield group, duct.smallest_sector(tolerance) if use_symmetry else duct, tolerance
 
 
@@ -105,21 +110,21 @@ def fit_order(tuning: Tuning, map_corners: bool) -> Tuning:
         rows.append(plan.features())
         needed.append(needed_order(plan, space))
         elements.append((space.element_count, len(space.mesh.curved)))
-    features = np.array(rows)
-    start = np.linalg.lstsq(features, needed)[0]
-    weights = least_squares(lambda x: features @ x - needed, start, loss="soft_l1", f_scale=0.5).x
-    weights *= features.any(axis=0)
+    start, sizes = np.array(tuning.order_weights), np.array(elements).T
+    orders = np.arange(MIN_ORDER, MAX_ORDER + 1)[:, None]
+    last_pass = work(*sizes, np.maximum(np.ceil(needed), MIN_ORDER))
+    spent = SOLVE_WORK + work(*sizes, orders) + (orders < needed) * last_pass
+    slowness = (spent / (SOLVE_WORK + last_pass)) ** DREAD
 
-    def cost(margin: float) -> float:
-        first = np.maximum(np.ceil(features @ weights + margin), MIN_ORDER)
-        enough = np.maximum(np.ceil(needed), MIN_ORDER)
-        least = work(*np.array(elements).T, enough)
-        spent = work(*np.array(elements).T, first) + (first < enough) * least
-        # The cube weighs a slow case more than the mean does.
-        return float(np.mean(((SOLVE_WORK + spent) / (SOLVE_WORK + least)) ** 3))
+    def cost(weights: np.ndarray) -> float:
+        forecasts = np.array([*map(OrderWeights(*weights).order, rows)])
+        is_above = expit((forecasts - orders[:-1]) / BLUR)
+        mean = np.mean(slowness[0] + (is_above * np.diff(slowness, axis=0)).sum(axis=0))
+        # A weight that no section tells of stays where it is.
+        return float(mean + 1e-3 * np.sum((weights - start) ** 2))
 
-    rounded = Features(*weights.round(2).tolist())
-    return replace(tuning, order_weights=rounded, order_margin=min(MARGINS, key=cost))
+    weights = minimize(cost, start, method="BFGS").x
+    return replace(tuning, order_weights=OrderWeights(*weights.round(2).tolist()))
 
 
 def run(problem: Problem, tuning: Tuning, map_corners: bool) -> tuple[float, int, float]:
@@ -139,7 +144,7 @@ def run(problem: Problem, tuning: Tuning, map_corners: bool) -> tuple[float, int
 
 def fit_mesh(tuning: Tuning, map_corners: bool) -> Tuning:
     """One constant after another, a step up or down for as long as that saves work."""
-    chosen = list(problems(FIT_SEED, map_corners, 0.7))
+    chosen = list(problems(FIT_SEED, map_corners, 0.4))
 
     def cost(trial: Tuning) -> float:
         return geometric_mean(run(problem, trial, map_corners)[0] for problem in chosen)

@@ -2,14 +2,13 @@
 
 import math
 from contextlib import suppress
-from operator import mul
 
 import numpy as np
 
 from ductwise.base.errors import InputError
 from ductwise.base.limits import current_limits
 from ductwise.fem.adaptive.corner_plan import CornerPlan
-from ductwise.fem.adaptive.forecast import Features, order_features
+from ductwise.fem.adaptive.forecast import GAIN_PER_ORDER, Features, order_features
 from ductwise.fem.adaptive.tuning import WITH_LAYERS, WITH_TIPS, Tuning
 from ductwise.fem.arrays import Reals, scatter
 from ductwise.fem.duct import Duct
@@ -25,8 +24,6 @@ MIN_ORDER, MAX_ORDER = 4, 14
 CORNER_AIM, SMOOTH_AIM = 0.2, 0.4
 # Raising the order alone aims higher, since it usually gains more than is assumed.
 ORDER_AIM = 0.85
-# One more order divides the error by about this much.
-GAIN_PER_ORDER = 6.0
 LARGE_SPACE = 100_000
 
 
@@ -107,8 +104,7 @@ class Discretisation:
         return order_features(mesh, self.coarse, self.duct, self.corners, self.tolerance)
 
     def _forecast_order(self) -> int:
-        tuning = self.tuning
-        needed = sum(map(mul, self.features(), tuning.order_weights)) + tuning.order_margin
+        needed = self.tuning.order_weights.order(self.features())
         return min(max(math.ceil(needed), MIN_ORDER), MAX_ORDER)
 
     def space(self) -> Space:

@@ -11,9 +11,9 @@ import numpy as np
 
 from ductwise.fem.duct import Duct
 from ductwise.fem.elements.hierarchical import FACETS
+from ductwise.fem.mesh.coarse import CoarseMesh
 from ductwise.fem.mesh.corners import MILDEST_GRADED, Corners
 from ductwise.fem.mesh.mesh import Mesh
-from ductwise.fem.mesh.triangulation import Triangulation
 
 # Elements per Dh² of area. Only the details of a wall make more.
 USUAL_DENSITY = 50
@@ -21,68 +21,112 @@ USUAL_DENSITY = 50
 LONGEST = 8.0
 # Over Dh². A larger element is stretched along a gap, which does no harm.
 LARGEST_ELEMENT = 0.4
-# Per Dh² of area. More re-entrant corners are a wall's roughness.
-MOST_JUTTING = 4.0
+# A tip's error goes as its radius to the first of these powers, over its exponent to the second.
+BY_RADIUS, BY_EXPONENT = 3.5, 2.5
+# Further than this many of its radii from a rod, the solution no longer feels its curvature.
+LONGEST_REACH = 4.0
+# One more order divides the error by about this much.
+GAIN_PER_ORDER = 6.0
 # Which vertices each facet has.
 _FACET_ENDS = np.eye(3)[np.array(FACETS)].sum(axis=1)
 
 
 class Features(NamedTuple):
-    """What the order that just meets the tolerance is taken to be linear in; or their weights."""
-
-    level: float
     digits: float
     """Those of the tolerance beyond the sixth."""
-    spanning: float
-    """The share of the area in elements that reach from wall to wall."""
     tips: float
-    """That in tips, times the logarithm of their power."""
+    """The logarithm of the tips' errors, up to a factor."""
+    sharpest: float
+    """One over the lowest corner exponent."""
     size: float
     """The logarithm of a large element's area over Dh²."""
     slenderness: float
     """ln(A/Dh²), of the whole section."""
-    sharpest: float
-    """One over the lowest corner exponent."""
-    jutting: float
-    """The root of the strength of the re-entrant corners, per Dh² of area."""
-    bulge: float
-    """The largest angle through which a wall that bulges into the fluid turns on one element."""
+    spanning: float
+    """The share of the area in elements that reach from wall to wall."""
+    reach: float
+    """The longest side of an element at a wall that bulges into the fluid, over its radius."""
     holes: float
     """1 if the fluid goes round any."""
     mild_detail: float
     """How far a detailed wall with mild corners crowds the mesh."""
     rough_detail: float
-    """The same with strong corners, times `digits`."""
+    """The same with strong corners, which tell from the third digit on."""
+
+
+class OrderWeights(NamedTuple):
+    """Corners, gaps and rods each ask for an order: a level, plus features times these weights.
+
+    Their errors add up, so the highest of the three counts most. The last weights apply to all.
+    """
+
+    corners: float
+    corner_tips: float
+    corner_sharpest: float
+    corner_size: float
+    corner_slenderness: float
+    corner_holes: float
+    gaps: float
+    gap_spanning: float
+    gap_size: float
+    gap_slenderness: float
+    rods: float
+    rod_reach: float
+    digits: float
+    mild_detail: float
+    rough_detail: float
+
+    def order(self, of: Features) -> float:
+        """With a fraction, to be rounded up."""
+        corners = self.corners + self.corner_tips * of.tips + self.corner_sharpest * of.sharpest
+        corners += self.corner_size * of.size + self.corner_slenderness * of.slenderness
+        corners += self.corner_holes * of.holes
+        gaps = self.gaps + self.gap_spanning * of.spanning + self.gap_size * of.size
+        gaps += self.gap_slenderness * of.slenderness
+        rods = self.rods + self.rod_reach * of.reach
+        errors = GAIN_PER_ORDER**corners + GAIN_PER_ORDER**gaps + GAIN_PER_ORDER**rods
+        detail = self.mild_detail * of.mild_detail + self.rough_detail * of.rough_detail
+        return math.log(errors, GAIN_PER_ORDER) + self.digits * of.digits + detail
 
 
 def order_features(
-    mesh: Mesh, coarse: Triangulation, duct: Duct, corners: Corners, tolerance: float
+    mesh: Mesh, coarse: CoarseMesh, duct: Duct, corners: Corners, tolerance: float
 ) -> Features:
-    square, digits = duct.hydraulic_diameter**2, -math.log10(tolerance) - 6
-    extent = duct.area / square
-    areas = abs((mesh.spans[:, 0].conjugate() * mesh.spans[:, 1]).imag) / (2 * square)
+    diameter, digits = duct.hydraulic_diameter, -math.log10(tolerance) - 6
+    extent = duct.area / diameter**2
+    areas = abs((mesh.spans[:, 0].conjugate() * mesh.spans[:, 1]).imag) / (2 * diameter**2)
     typical = np.minimum(areas, LARGEST_ELEMENT)
     is_wall = mesh.facet_edges >= 0
     if duct.wetted is not None:
         is_wall &= duct.wetted[mesh.facet_edges]
     on_wall = np.bincount(mesh.triangles.ravel(), is_wall.dot(_FACET_ENDS).ravel()) > 0
     first, second, third = on_wall[mesh.triangles.T]
-    strengths, exponents = corners.strength.tolist(), corners.exponent.tolist()
-    jutting = sum(own for own, exponent in zip(strengths, exponents, strict=True) if exponent < 1)
-    turns = [p.leaving * p.arriving.conjugate() for p in coarse.walls.values() if p.curved]
+    in_tips = 0.0
+    if mesh.powers is not None:
+        tips = (mesh.powers > 1).nonzero()[0]
+        radii, exponents = abs(mesh.spans[tips]), corners.exponent[mesh.triangles[tips, 0]]
+        in_tips = (np.maximum(*radii.T) ** BY_RADIUS).dot(exponents**-BY_EXPONENT)
     crowding = max(math.log(len(areas) / (USUAL_DENSITY * extent)), 0.0)
-    roughness = math.sqrt(sum(strengths) / len(strengths))
+    roughness = crowding and math.sqrt(corners.strength.mean())
     return Features(
-        level=1.0,
         digits=digits,
-        spanning=float(areas.dot(first & second & third)) / extent,
-        tips=0.0 if mesh.powers is None else float(areas.dot(np.log(mesh.powers))) / extent,
-        size=math.log(float(areas.dot(typical * typical)) / extent) / 2,
+        tips=math.log(in_tips / diameter**BY_RADIUS / extent + 1e-4),
+        sharpest=1 / min(max(min(corners.exponent.tolist()), 0.5), MILDEST_GRADED),
+        size=math.log(areas.dot(typical * typical) / extent) / 2,
         slenderness=math.log(min(extent / duct.share, LONGEST)),
-        sharpest=1 / min(max(min(exponents), 0.5), MILDEST_GRADED),
-        jutting=math.sqrt(min(jutting / extent, MOST_JUTTING)),
-        bulge=max([0.0, *map(cmath.phase, turns)]),
+        spanning=float(areas.dot(first & second & third)) / extent,
+        reach=min(_reach(mesh, coarse), LONGEST_REACH),
         holes=float(len(duct.section.outline.loops) > 1),
         mild_detail=crowding * (1 - roughness),
-        rough_detail=crowding * roughness * digits,
+        rough_detail=min(crowding, 1.0) * roughness**2 * max(1 + digits / 3, 0.0),
     )
+
+
+def _reach(mesh: Mesh, coarse: CoarseMesh) -> float:
+    walls = [coarse.walls[side] for side in mesh.blending.sides] if mesh.blending else []
+    curvatures = [cmath.phase(w.leaving / w.arriving) / abs(w.end - w.start) for w in walls]
+    if max(curvatures, default=0) <= 0:
+        return 0.0
+    first, second = mesh.spans[mesh.curved].T
+    longest = abs(np.array([first, second, second - first])).max(axis=0)
+    return float((np.array([*curvatures, 0])[mesh.curved_by.T] * longest).max())

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ductwise.fem.adaptive.forecast import Features
+from ductwise.fem.adaptive.forecast import OrderWeights
 
 
 @dataclass(frozen=True)
@@ -22,9 +22,8 @@ class Tuning:
     """The part of the tolerance that the forecast errors of the corners may use up."""
     corner_reach: float
     """Order p resolves a plain corner down to this, over p², of its elements' size."""
-    order_weights: Features
-    order_margin: float
-    """Added before rounding up: one order too many costs less than a second pass."""
+    order_weights: OrderWeights
+    """They lean to the high side: one order too many costs less than a second pass."""
     tip_radius: float = 0.0
     """Over Dh, at power 2. A tip has fewer polynomials left for the smooth part, so it is small."""
     tip_shrinking: float = 0.0
@@ -44,21 +43,23 @@ WITH_TIPS = Tuning(
     grading_order=0.7,
     corner_share=0.15,
     corner_reach=4.0,
-    order_weights=Features(
-        level=6.4,
-        digits=0.82,
-        spanning=1.29,
-        tips=1.84,
-        size=0.15,
-        slenderness=0.12,
-        sharpest=-0.07,
-        jutting=0.46,
-        bulge=0.71,
-        holes=0.23,
-        mild_detail=-0.43,
-        rough_detail=0.21,
+    order_weights=OrderWeights(
+        corners=8.43,
+        corner_tips=1.06,
+        corner_sharpest=0.85,
+        corner_size=0.35,
+        corner_slenderness=-1.34,
+        corner_holes=1.37,
+        gaps=8.47,
+        gap_spanning=0.64,
+        gap_size=0.56,
+        gap_slenderness=0.07,
+        rods=4.94,
+        rod_reach=1.14,
+        digits=0.85,
+        mild_detail=-0.48,
+        rough_detail=2.62,
     ),
-    order_margin=0.5,
     tip_radius=0.37,
     tip_shrinking=1.5,
     widest_tip=1.65,
@@ -72,21 +73,23 @@ WITH_LAYERS = Tuning(
     grading_order=1.0,
     corner_share=0.4,
     corner_reach=4.0,
-    order_weights=Features(
-        level=7.74,
-        digits=0.84,
-        spanning=0.75,
-        tips=0.0,
-        size=0.67,
-        slenderness=-0.15,
-        sharpest=0.3,
-        jutting=0.53,
-        bulge=0.16,
-        holes=0.24,
-        mild_detail=-0.33,
-        rough_detail=0.29,
+    order_weights=OrderWeights(
+        corners=9.0,
+        corner_tips=0.94,
+        corner_sharpest=2.0,
+        corner_size=1.0,
+        corner_slenderness=-1.2,
+        corner_holes=0.5,
+        gaps=9.66,
+        gap_spanning=0.26,
+        gap_size=1.11,
+        gap_slenderness=-0.12,
+        rods=4.43,
+        rod_reach=0.35,
+        digits=0.78,
+        mild_detail=-0.19,
+        rough_detail=1.23,
     ),
-    order_margin=0.4,
 )
 
 

@@ -4,6 +4,7 @@ import cmath
 import math
 from dataclasses import replace
 from random import Random
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -151,7 +152,7 @@ def test_shortcuts_change_no_number_beyond_its_error(section):
 def test_a_second_pass_may_build_on_the_first(section, monkeypatch):
     duct = duct_of(section)
     right = solve_developed(duct, 1e-7, map_corners=True)
-    too_low = replace(WITH_TIPS, order_margin=-1.5)
+    too_low = replace(WITH_TIPS, order_weights=Mock(order=lambda features: 6))
     monkeypatch.setattr("ductwise.fem.adaptive.discretisation.WITH_TIPS", too_low)
     passes = []
     with reporting_to(lambda text, done, total: passes.append(text)):
