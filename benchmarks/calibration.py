@@ -18,8 +18,8 @@ from ductwise.fem.adaptive.tuning import Safety
 from ductwise.fem.elements.space import Space
 from ductwise.fem.linalg.threads import single_threaded
 from ductwise.fem.problems.developed import solve_on
-from ductwise.sections.developed import SolveRequest
 from ductwise.sections.duct import prepare
+from ductwise.sections.solve_request import SolveRequest
 
 # No run of `benchmarks.honesty` that the manual quotes uses these.
 FIT_SEEDS, REPORT_SEEDS = range(30_000, 31_200), range(31_200, 32_400)

@@ -18,8 +18,8 @@ import ductwise
 from benchmarks import contacts, everyday
 from benchmarks.outlines import comb, random_request
 from ductwise.fem.adaptive.developed import solve_developed
-from ductwise.sections.developed import SolveRequest
 from ductwise.sections.duct import prepare
+from ductwise.sections.solve_request import SolveRequest
 
 Request = dict[str, Any]
 

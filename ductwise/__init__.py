@@ -58,7 +58,6 @@ if TYPE_CHECKING:
     from ductwise.measurement.reduce import reduce as reduce
     from ductwise.measurement.results import ReduceResult as ReduceResult
     from ductwise.measurement.runs import ReduceRequest as ReduceRequest
-    from ductwise.sections.developed import SolveRequest as SolveRequest
     from ductwise.sections.developed import SolveResult as SolveResult
     from ductwise.sections.developed import solve as solve
     from ductwise.sections.entrance import EntranceRequest as EntranceRequest
@@ -72,6 +71,7 @@ if TYPE_CHECKING:
     from ductwise.sections.modes import ModesRequest as ModesRequest
     from ductwise.sections.modes import ModesResult as ModesResult
     from ductwise.sections.modes import modes as modes
+    from ductwise.sections.solve_request import SolveRequest as SolveRequest
     from ductwise.studies.explain import explain_table as explain_table
     from ductwise.studies.optimizing.optimize import optimize as optimize
     from ductwise.studies.optimizing.request import OptimizeRequest as OptimizeRequest

@@ -42,10 +42,13 @@ class Duct:
         heated_walls: Collection[str] | None = None,
         slip_length: float = 0,
         jump_length: float = 0,
+        *,
+        keep_points: bool = False,
     ) -> "Duct":
         """All walls are heated unless some are named; slip and jump are fractions of Dh."""
         names = set(section.walls if heated_walls is None else heated_walls)
-        section = section.straightened({wall: wall in names for wall in section.walls})
+        if not keep_points:
+            section = section.straightened({wall: wall in names for wall in section.walls})
         heated = [edge.wall in names for edge in section.edges]
         perimeter, area, _, _ = section.moments
         heated_perimeter = perimeter

@@ -47,7 +47,8 @@ class LaminarNumbers:
             ).lengths([])
             lengths = at_wall.slip_length, at_wall.jump_length
         self.duct = Duct.of(layout.section, layout.heated, *lengths)
-        solution = solve_developed(self.duct, TOLERANCE, map_corners=True, use_symmetry=True)
+        sector = self.duct.smallest_sector(TOLERANCE)
+        solution = solve_developed(sector, TOLERANCE, map_corners=True)
         self.friction, self.peak_velocity = solution.numbers["fRe"][0], solution.profile.peak
         self.developed = {name: solution.numbers[f"Nu_{name}"][0] for name in ("T", "H1", "H2")}
         self._error = max(error for _, error in solution.numbers.values())

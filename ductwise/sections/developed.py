@@ -3,15 +3,12 @@
 import math
 import os
 import time
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import replace
-from typing import TYPE_CHECKING, Annotated, Literal
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING
 
-import numpy as np
 from pydantic import Field, PrivateAttr
 
 from ductwise.base.errors import InputError, Notice
-from ductwise.base.inputs import NonNegative, NotBoolean
 from ductwise.models.compact import Submodel
 from ductwise.pictures.digits import supported
 from ductwise.pictures.figures import Drawable
@@ -24,63 +21,20 @@ from ductwise.sections.arguments import (
     analysis,
     request_from,
 )
-from ductwise.sections.duct import DuctRequest, PreparedDuct, prepare
-from ductwise.sections.estimates import EstimateRequest, Models, apply_models
+from ductwise.sections.duct import prepare
+from ductwise.sections.estimates import Models, apply_models
 from ductwise.sections.exact import Exact, ExactNumber, Flow
 from ductwise.sections.field_output import Fields, describe_fields
 from ductwise.sections.sensitivities import Sensitivities, differentiate, values_of
 from ductwise.sections.slip import Slip, SlipLengths
+from ductwise.sections.solve_request import Engine, SolveRequest, engine_for, part_to_solve
 from ductwise.sections.spread import Spread, locate, spread_of
 from ductwise.sections.summary import Geometry
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from ductwise.fem.adaptive.developed import Developed
-    from ductwise.fem.duct import Duct
     from ductwise.sections.skfem_solution import SkfemSolution
-
-
-Engine = Literal["fast", "scikit-fem"]
-
-
-class SolveRequest(DuctRequest, EstimateRequest):
-    """A cross-section and its wall conditions."""
-
-    tolerance: Annotated[float, Field(ge=1e-9, le=1e-2), NotBoolean] = Field(
-        default=1e-6, description="Relative error wanted in fRe and every Nu."
-    )
-    brinkman: Annotated[float, Field(ge=-1e6, le=1e6), NotBoolean] | None = Field(
-        default=None,
-        description="Brinkman number μ·ū²/(q″·Dh), q″ being the mean flux into the fluid on the "
-        "heated walls; changes Nu_H1 and Nu_H2.",
-    )
-    peclet: Annotated[float, Field(ge=1e-6, le=1e12), NotBoolean] | None = Field(
-        default=None, description="Péclet number Re·Pr on Dh; Nu_T then includes axial conduction."
-    )
-    fields: bool = Field(
-        default=False,
-        description="Also return the fields on a display mesh, and profiles along the walls.",
-    )
-    sensitivities: bool = Field(
-        default=False,
-        description="Also return the derivative of each number with every size, point and wall.",
-    )
-    size_tolerances: dict[str, NonNegative] | None = Field(
-        default=None,
-        min_length=1,
-        description="The ± tolerance of some sizes or walls by name, in the section's unit (an "
-        "angle in degrees); `all_walls` is an even over-etch. Adds `spread` to the answer.",
-    )
-    engine: Engine = Field(
-        default="fast",
-        description="`scikit-fem` solves by that library's stock `asm`, `condense` and `solve`, "
-        "on the same elements. It is far slower, and takes neither `brinkman` nor `peclet`.",
-    )
-
-    @property
-    def differentiates(self) -> bool:
-        return self.sensitivities or bool(self.size_tolerances)
 
 
 class SolveResult(Drawable):
@@ -116,8 +70,8 @@ class SolveResult(Drawable):
         if self._request is None:
             detail = "This answer was read from JSON, and has no mesh. Call solve() for it again."
             raise InputError("no_solution", detail)
-        duct = _prepared(self._request).duct
-        return as_skfem(duct, _engine(self._request, plain_mesh=True)(duct))
+        duct = prepare(self._request, keep_points=self._request.differentiates).duct
+        return as_skfem(duct, engine_for(self._request, plain_mesh=True)(duct))
 
     def _draw(self) -> "Figure":
         from ductwise.pictures.sections import draw_fields
@@ -240,14 +194,14 @@ def solve(
     (16.0, 4.3636)
     """
     request = request_from(SolveRequest, locals())
-    run_engine = _engine(request)
+    run_engine = engine_for(request)
     started = time.perf_counter()
-    prepared = _prepared(request)
+    prepared = prepare(request, keep_points=request.differentiates)
     properties, geometry, notices = prepared.properties, prepared.geometry, prepared.notices
     duct = prepared.duct
     tolerances = request.size_tolerances or {}
     places = locate(list(tolerances), request.section, prepared.section) if tolerances else {}
-    duct = _part_to_solve(request, duct)
+    duct = part_to_solve(request, duct)
     solution = run_engine(duct)
     derivatives = spread = None
     if request.differentiates:
@@ -294,47 +248,6 @@ def solve(
     )
     result._request = request
     return result
-
-
-def _prepared(request: SolveRequest) -> PreparedDuct:
-    prepared = prepare(request)
-    if not request.differentiates:
-        return prepared
-    # Edges that are in line are otherwise joined, but the point between two may move.
-    heated = set(prepared.heated)
-    flags = np.array([edge.wall in heated for edge in prepared.section.edges])
-    return replace(prepared, duct=replace(prepared.duct, section=prepared.section, heated=flags))
-
-
-def _part_to_solve(request: SolveRequest, duct: "Duct") -> "Duct":
-    """One sector of a symmetric section, where that serves the request."""
-    if request.fields or request.engine != "fast":
-        return duct
-    sector = duct.smallest_sector(request.tolerance)
-    tiles = abs(1 / sector.share - round(1 / sector.share)) < 1e-9
-    return sector if tiles or not request.differentiates else duct
-
-
-def _engine(request: SolveRequest, plain_mesh: bool = False) -> Callable[["Duct"], "Developed"]:
-    """A plain mesh has no mapped elements at its corners."""
-    from ductwise.fem.adaptive.developed import solve_developed, solve_developed_by_skfem
-
-    tolerance = request.tolerance
-    plain_mesh = plain_mesh or (request.fields and request.sensitivities)
-    if request.engine == "fast":
-        return lambda duct: solve_developed(
-            duct,
-            tolerance,
-            request.brinkman or 0,
-            request.peclet,
-            for_derivatives=request.differentiates,
-            map_corners=not plain_mesh,
-            numbers_only=not (plain_mesh or request.fields or request.differentiates),
-        )
-    if unsupported := " or ".join(n for n in ("brinkman", "peclet") if getattr(request, n)):
-        detail = f"The scikit-fem engine does not take {unsupported}. Leave out `engine`."
-        raise InputError("unsupported_option", detail)
-    return lambda duct: solve_developed_by_skfem(duct, tolerance)
 
 
 def _physics_notices(request: SolveRequest, slides: bool, exact: Exact) -> list[Notice]:

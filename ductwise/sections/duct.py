@@ -31,7 +31,8 @@ class PreparedDuct:
     notices: list[Notice]
 
 
-def prepare(request: DuctRequest) -> PreparedDuct:
+def prepare(request: DuctRequest, keep_points: bool = False) -> PreparedDuct:
+    """Edges that are in line are joined, unless the points between them are kept, to be moved."""
     from ductwise.fem.duct import Duct
 
     section = request.section.build()
@@ -39,6 +40,7 @@ def prepare(request: DuctRequest) -> PreparedDuct:
     heated = heated_walls(section, request.adiabatic, notices)
     slip = request.slip.lengths(notices) if request.slip else None
     properties = measure(section)
-    duct = Duct.of(section, heated, *((slip.slip_length, slip.jump_length) if slip else ()))
+    lengths = (slip.slip_length, slip.jump_length) if slip else (0.0, 0.0)
+    duct = Duct.of(section, heated, *lengths, keep_points=keep_points)
     geometry = summarise(section, properties, heated)
     return PreparedDuct(section, heated, properties, geometry, slip, duct, notices)

@@ -26,6 +26,7 @@ _STATISTIC = re.compile(
     r"|9\d ?% ?(ci|conf\w*\.?( interval)?)|ci ?9[059])|range|tolerance"
     r"|(?P<extreme>min(imum)?|max(imum)?|(mean|average|avg)[ _].+|max-min|overall)"
     r"|(?P<short>n|u|se|ci|cg|var|cov|media|spread|precision|resolution|samples)(?!\W+\d)"
+    r"|(?P<quantile>\d\d?(\.\d)? ?%|q[13]|iqr|(lower |upper )?quartile|\d+(st|th)? percentile)"
     r"|(?P<place>cent(re|er|roid)|origin|midpoint|cog|schwerpunkt))"
     r"(\W+(values?|sd|(of|for|over|day|group|series|set) .*|\(.*\)|\[.*\]|\d+))?\W*|(±|\+/-).{0,20}"
 )
@@ -145,6 +146,8 @@ class Block:
             return is_apart and is_named and not has_key and any(map(number_in, cells))
         if has_key:
             return bool(found["sure"]) and is_among_codes
+        if found["quantile"]:  # runs may be named by a setting, such as 25%
+            return self._has_statistics and not self._labels["quantile"]
         if found["short"]:  # among letters or compass points, N is just one more, unless it counts
             is_count = {text_of(c) for c in cells if number_in(c)} == {str(self.count)}
             return is_count or self._has_statistics or self._labels["numbered"] == self.count > 0
@@ -221,6 +224,7 @@ class Block:
         name = "".join(map(text_of, row.cells[self._first : self._first + 1]))
         style = "code" if re.search(r"\d|^..?$", name) else "word" if name else "none"
         self._labels["numbered"] += style == "code" and not name.isalpha()
+        self._labels["quantile"] += name.endswith("%") or name[:1] in ("q", "Q")
         if style == "code":
             self._odd = []
         elif self._labels["code"] > 1 and len(self._odd) == self.count - self._labels["code"] < 9:

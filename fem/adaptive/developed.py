@@ -52,17 +52,14 @@ def solve_developed(
     peclet: float | None = None,
     for_derivatives: bool = False,
     map_corners: bool = False,
-    use_symmetry: bool = False,
     numbers_only: bool = False,
 ) -> Developed:
     """`for_derivatives` keeps the flow's factorisation, and settles the T mode's shape.
 
     `map_corners` is much faster, but its tips are elements that only `Mesh.frames` can place.
-    With `use_symmetry` the space may cover only one sector. With `numbers_only`, a number that met
-    the tolerance in an earlier pass is not solved again, and has no field.
+    With `numbers_only`, a number that met the tolerance in an earlier pass is not solved again, and
+    has no field.
     """
-    if use_symmetry:
-        duct = duct.smallest_sector(tolerance)
     algebraic = min(tolerance, MODE_SHAPE_TOLERANCE) if for_derivatives else tolerance
 
     known: dict[str, Estimated] = {}

@@ -55,7 +55,7 @@ def curved_stiffness(order: int, metric: Reals) -> Reals:
 def _tables(order: int) -> _Tables:
     ref = reference(order)
     size, points = len(ref.values), len(ref.facet_weights)
-    # Vertex 0; vertices 1 and 2, which share with their facets to it; and the far facet's functions.
+    # Vertices 1 and 2 share with their facets to vertex 0, and the far facet with the interior.
     far = range(3, order + 2)
     inside = [own for own in far for _ in range(order + 1 - own)]
     groups = [0, 1, 2, *[1] * (order - 1), *far, *[2] * (order - 1), *inside]

@@ -33,7 +33,7 @@ class Sector(Section):
     part: Outline | None = None
     share: float = 1.0
     """Of the whole section's area, and of each kind of wall."""
-    whole: Moments = Moments(0.0, 0.0, 0j, 0.0)
+    whole: Moments | None = None
 
     @cached_property
     def outline(self) -> Outline:
@@ -44,6 +44,7 @@ class Sector(Section):
     def moments(self) -> Moments:
         """The length and area that a mesher wants; the higher moments are left at zero."""
         mirrors = sum(abs(curve.end - curve.start) for curve, _ in self.loops[-1])
+        assert self.whole is not None
         length, area, _, _ = self.whole
         return Moments(self.share * length + mirrors, self.share * area, 0j, 0.0)
 

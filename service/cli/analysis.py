@@ -18,7 +18,7 @@ from ductwise.service.analyses import ANALYSES, Analysis
 from ductwise.service.cli import flags as request_flags
 from ductwise.service.cli.drawing import drawing_options, drawing_parameters
 from ductwise.service.cli.flags import Flag
-from ductwise.service.cli.options import Plot
+from ductwise.service.cli.options import Plot, keyword
 from ductwise.service.cli.progress import progress_line
 from ductwise.service.cli.shapes import check_sizes, shape_named
 from ductwise.service.cli.sources import read_source
@@ -92,16 +92,16 @@ def command(name: str) -> Callable[..., None]:
             result.print_to(console())
 
     parameters = [
-        _parameter("shape_or_file", Source, inspect.Parameter.empty),
-        _parameter("as_json", AsJson, False),
-        *([_parameter("estimate", Estimate, False)] if name == "solve" else []),
-        *([_parameter("plot", Plot, None)] if ANALYSES[name].picture else []),
-        *([_parameter("vtu", Vtu, None)] if name == "solve" else []),
-        _parameter("save_request", SaveRequest, None),
+        keyword("shape_or_file", Source, inspect.Parameter.empty),
+        keyword("as_json", AsJson, False),
+        *([keyword("estimate", Estimate, False)] if name == "solve" else []),
+        *([keyword("plot", Plot, None)] if ANALYSES[name].picture else []),
+        *([keyword("vtu", Vtu, None)] if name == "solve" else []),
+        keyword("save_request", SaveRequest, None),
         *map(flag_parameter, sorted(flags, key=lambda flag: flag.path[0] == "section")),
         *drawing_parameters(),
-        _parameter("explain", Explain, False),
-        *(_parameter(option, kind, None) for option, kind in _TABLE_FLAGS.items()),
+        keyword("explain", Explain, False),
+        *(keyword(option, kind, None) for option, kind in _TABLE_FLAGS.items()),
     ]
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
@@ -129,11 +129,6 @@ def _explain(path: str, use: Any, reading: dict[str, Any], as_json: bool) -> Non
     print_reading(explain_table(path, use, **reading), as_json)
 
 
-def _parameter(name: str, annotation: Any, default: Any) -> inspect.Parameter:
-    kind = inspect.Parameter.KEYWORD_ONLY
-    return inspect.Parameter(name, kind, annotation=annotation, default=default)
-
-
 def flag_parameter(flag: Flag) -> inspect.Parameter:
     panel = flag.path[0].replace("_", " ").capitalize() if flag.path[1:] else None
     switch = flag.kinds == {"boolean"}
@@ -141,5 +136,5 @@ def flag_parameter(flag: Flag) -> inspect.Parameter:
         flag.option, help=flag.help, rich_help_panel=panel, metavar=None if switch else flag.metavar
     )
     if switch:
-        return _parameter(flag.name, Annotated[bool, option], False)
-    return _parameter(flag.name, Annotated[str | None, option], None)
+        return keyword(flag.name, Annotated[bool, option], False)
+    return keyword(flag.name, Annotated[str | None, option], None)

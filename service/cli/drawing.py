@@ -13,7 +13,7 @@ from ductwise.base.problem_details import details_of
 from ductwise.pictures.figures import format_of
 from ductwise.sections.candidates import DrawingError
 from ductwise.sections.importing import DrawingOptions, read_section
-from ductwise.service.cli.options import Plot
+from ductwise.service.cli.options import Plot, keyword
 from ductwise.service.cli.tables import Columns, Decimal, Explain, Sheet, print_reading
 from ductwise.service.cli.terminal import console
 
@@ -53,12 +53,7 @@ def drawing_options(given: Mapping[str, Any]) -> dict[str, Any]:
 def _flag(name: str, kind: Any, metavar: str | None) -> inspect.Parameter:
     meaning = DrawingOptions.model_fields[name].description
     option = typer.Option(f"--{name}", help=meaning, metavar=metavar, rich_help_panel="Drawing")
-    return _parameter(name, Annotated[kind, option], False if kind is bool else None)
-
-
-def _parameter(name: str, annotation: Any, default: Any) -> inspect.Parameter:
-    kind = inspect.Parameter.KEYWORD_ONLY
-    return inspect.Parameter(name, kind, annotation=annotation, default=default)
+    return keyword(name, Annotated[kind, option], False if kind is bool else None)
 
 
 def command(name: str) -> Callable[..., None]:
@@ -93,15 +88,15 @@ def command(name: str) -> Callable[..., None]:
             result.print_to(console())
 
     parameters = [
-        _parameter("file", _File, inspect.Parameter.empty),
-        _parameter("as_json", _AsJson, False),
-        _parameter("plot", Plot, None),
+        keyword("file", _File, inspect.Parameter.empty),
+        keyword("as_json", _AsJson, False),
+        keyword("plot", Plot, None),
         _flag("unit", str | None, "UNIT"),
         *drawing_parameters(),
-        _parameter("columns", Columns, None),
-        _parameter("decimal", Decimal, None),
-        _parameter("sheet", Sheet, None),
-        _parameter("explain", Explain, False),
+        keyword("columns", Columns, None),
+        keyword("decimal", Decimal, None),
+        keyword("sheet", Sheet, None),
+        keyword("explain", Explain, False),
     ]
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}

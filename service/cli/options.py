@@ -1,5 +1,6 @@
 """The flags that several commands share."""
 
+import inspect
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,6 +11,11 @@ def setting(name: str, meaning: str, **keywords: Any) -> Any:
     """A flag that can also be set by its DUCTWISE_* variable."""
     flag = f"--{name.replace('_', '-')}"
     return typer.Option(flag, envvar=f"DUCTWISE_{name.upper()}", help=meaning, **keywords)
+
+
+def keyword(name: str, annotation: Any, default: Any) -> inspect.Parameter:
+    kind = inspect.Parameter.KEYWORD_ONLY
+    return inspect.Parameter(name, kind, annotation=annotation, default=default)
 
 
 def limit(name: str, meaning: str, least: float = 1) -> Any:

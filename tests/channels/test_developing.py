@@ -73,6 +73,37 @@ def test_with_slip_it_ends_at_the_closed_forms():
     assert 0 < result.friction.k_infinity < 1.25
 
 
+def test_nu_under_t_falls_without_ringing_where_slots_run_out_before_their_bypass():
+    slots = [[0, 0], [0.2, 0], [0.2, 3], [0.3, 3], [0.3, 0], [0.9, 0], [0.9, 3.1], [0, 3.1]]
+    x_star = np.logspace(-2, 1, 40)
+    section = {"type": "polygon", "points": slots}
+    marched = ductwise.entrance(section, x_star=x_star, developing={"prandtl": 1000})
+    # At this Prandtl number the velocity has long developed, so the Graetz solution holds.
+    graetz = ductwise.entrance(section, x_star=x_star)
+    assert marched.T.local == approx(graetz.T.local, rel=marched.T.error)
+    assert marched.solver.converged
+
+
+def test_a_sector_and_the_whole_of_a_narrow_triangle_agree_under_h2():
+    def marched(apex):
+        section = {"type": "polygon", "points": [[0, 0], [0.5, 0], [apex, 1]]}
+        return ductwise.entrance(section, x_star=[1e-4, 1e-2], developing={"prandtl": 5})
+
+    sector, whole = marched(0.25), marched(0.250001)
+    assert sector.solver.elements < whole.solver.elements
+    assert sector.H2.local == approx(whole.H2.local, rel=sector.H2.error + whole.H2.error)
+
+
+def test_a_march_with_no_room_for_order_3_gives_its_best_answer():
+    (case,) = (case for case in CASES if case["name"] == "tube")
+    room = 3 * ductwise.entrance(**case["request"]).solver.unknowns
+    with ductwise.using_limits(ductwise.Limits(max_unknowns=room - room // 4)):
+        result = ductwise.entrance(**case["request"])
+    assert result.solver.order == 2 and not result.solver.converged
+    for path, expected in case["expect"].items():
+        assert pick(result, path) == approx(expected, rel=result.T.error), path
+
+
 def test_the_fast_integrals_are_those_of_the_weak_forms():
     duct = Duct.of(CircularSector(radius=1, angle=100).build())
     grid = grid_on(duct, layered_mesh(duct, 0.1)[0], 2)

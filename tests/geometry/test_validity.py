@@ -136,3 +136,10 @@ def test_neighbouring_curves_that_cross_away_from_their_joint(points):
     with pytest.raises(ductwise.InputError) as refusal:
         ductwise.estimate({"type": "polygon", "points": points})
     assert refusal.value.code == "self_intersection"
+
+
+def test_a_small_rod_between_a_curved_wall_and_its_chord():
+    tube = [[1, 0, 1], [-1, 0, 1]]
+    beyond, turned = (polygon(tube, rod(x, y, 0.01)) for x, y in ((0.6, 0.6), (0, 0.72**0.5)))
+    first, second = (ductwise.solve(section).exact.fRe.Dh for section in (beyond, turned))
+    assert first == pytest.approx(second, rel=2e-6)

@@ -113,7 +113,7 @@ def test_a_sector_has_the_numbers_of_the_whole(section, adiabatic, share):
     assert duct.smallest_sector(1e-5).share == pytest.approx(share)
     if share < 1:
         whole = solve_developed(duct, 1e-5, 0.1, 5.0)
-        part = solve_developed(duct, 1e-5, 0.1, 5.0, map_corners=True, use_symmetry=True)
+        part = solve_developed(duct.smallest_sector(1e-5), 1e-5, 0.1, 5.0, map_corners=True)
         assert_same_numbers(whole, part)
         assert part.profile.peak == pytest.approx(whole.profile.peak, rel=1e-3)
         assert part.profile.energy == pytest.approx(whole.profile.energy, rel=1e-4)
@@ -136,14 +136,14 @@ def test_mirrors_are_found_at_any_angle(seed):
     ring = [turn * cmath.rect(r, math.pi * k / count) + 1j for k, r in enumerate(radii)]
     duct = duct_of(polygon([[z.real, z.imag] for z in ring]))
     assert duct.smallest_sector(1e-4).share <= 1 / 4
-    fast = solve_developed(duct, 1e-4, map_corners=True, use_symmetry=True)
+    fast = solve_developed(duct.smallest_sector(1e-4), 1e-4, map_corners=True)
     assert_same_numbers(solve_developed(duct, 1e-4), fast)
 
 
 @pytest.mark.parametrize("section", everyday.sections("irregular", 8, 100))
 def test_shortcuts_change_no_number_beyond_its_error(section):
     duct = duct_of(section)
-    fast = solve_developed(duct, 1e-6, map_corners=True, use_symmetry=True)
+    fast = solve_developed(duct.smallest_sector(1e-6), 1e-6, map_corners=True)
     assert max(error for _, error in fast.numbers.values()) <= 1e-6
     assert_same_numbers(solve_developed(duct, 1e-6), fast)
 

@@ -210,6 +210,13 @@ def test_a_summary_below_numbered_runs_is_skipped(name):
     assert numbers == pytest.approx(RUNS) and codes(notices) == {"skipped_in_table"}
 
 
+def test_quartiles_sum_up_below_other_statistics_unless_runs_are_named_so():
+    described = "".join(f"{name},1,2,3,4,5\n" for name in ("mean", "min", "25%", "75%", "max"))
+    assert runs(f"{HEADER}{A}{B}{described}".encode())[0] == pytest.approx(RUNS)
+    by_setting = f"{HEADER}25%{A[1:]}mean,1,2,3,4,5\n50%{B[1:]}"
+    assert runs(by_setting.encode())[0] == pytest.approx(RUNS)
+
+
 def test_among_letters_n_is_a_run_unless_it_counts():
     assert runs(f"{HEADER}{A}n{B[1:]}".encode())[0] == pytest.approx(RUNS)
     assert runs(f"{HEADER}{A}{B}n,2,2,2,2,2".encode())[0] == pytest.approx(RUNS)

@@ -11,9 +11,9 @@ from ductwise.channels.request import ChannelRequest
 from ductwise.channels.sink.pump_table import with_pump_table
 from ductwise.channels.sink.request import HeatSinkRequest
 from ductwise.sections.arguments import FieldValues, checked_keywords
-from ductwise.sections.developed import SolveRequest
 from ductwise.sections.importing import ImportResult, read_section
 from ductwise.sections.request import SectionRequest
+from ductwise.sections.solve_request import SolveRequest
 from ductwise.studies.execution.choice import core_count, open_executor
 from ductwise.studies.execution.executor import Budget
 from ductwise.studies.optimizing.problem import pose

@@ -10,8 +10,8 @@ from ductwise.base.errors import InputError, Notice
 from ductwise.base.validation import parse
 from ductwise.channels.request import ChannelRequest
 from ductwise.channels.sink.request import HeatSinkRequest
-from ductwise.sections.developed import SolveRequest
 from ductwise.sections.request import request_fields
+from ductwise.sections.solve_request import SolveRequest
 from ductwise.studies.optimizing import paths
 from ductwise.studies.optimizing.request import AnalysisName, Constraint, OptimizeRequest
 

@@ -13,9 +13,10 @@ from ductwise.channels.rating_results import ChannelResult
 from ductwise.channels.request import ChannelRequest
 from ductwise.channels.sink.request import HeatSinkRequest
 from ductwise.channels.sink.results import HeatSinkResult
-from ductwise.sections.developed import SolveRequest, SolveResult
+from ductwise.sections.developed import SolveResult
 from ductwise.sections.entrance import EntranceRequest, EntranceResult
 from ductwise.sections.estimates import EstimateResult
+from ductwise.sections.solve_request import SolveRequest
 from ductwise.studies.screening.analyses import AnalysisName
 
 MAX_BATCH = 1_000

@@ -23,8 +23,8 @@ from ductwise.sections.arguments import (
     WallNames,
     checked_keywords,
 )
-from ductwise.sections.developed import Engine, SolveRequest
 from ductwise.sections.slip import Slip
+from ductwise.sections.solve_request import Engine, SolveRequest
 from ductwise.studies.execution.choice import core_count, open_executor
 from ductwise.studies.execution.executor import Budget
 from ductwise.studies.screening.analyses import AnalysisName
