@@ -32,7 +32,8 @@ class CornerPlan:
             abs(points[coarse.following[k]] - tip) + abs(points[coarse.previous[k]] - tip)
             for k, tip in enumerate(points[:count])
         )
-        self._reaches = [min(both / (2 * diameter), CORNER_RANGE) for both in sides]
+        self.reaches = [min(both / (2 * diameter), CORNER_RANGE) for both in sides]
+        """Over Dh: the mean length of the two sides at each corner."""
         self._usable_powers = corners.power if map_corners else [1] * count
         self.powers = [1] * count
         self.depths = [0.0] * count
@@ -69,7 +70,7 @@ class CornerPlan:
 
     def _size(self, corner: int) -> float:
         """Of its last elements, over Dh."""
-        first = self._reaches[corner]
+        first = self.reaches[corner]
         if self.powers[corner] > 1:
             first = min(first, self._tip_radius(corner))
         return first * math.exp(-self.depths[corner])

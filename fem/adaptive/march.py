@@ -35,6 +35,8 @@ STATIONARY = 1e-6
 FARTHEST = 1e14
 # The natural logarithm of how much smaller the elements are in a right-angled corner.
 CORNER_DEPTH = 1.5
+# Over Dh. Corners between shorter sides are a wall's roughness, and get no layers for the march.
+ROUGHNESS = 0.01
 # In a corner sharper than this, in radians, each layer is this fraction of the last.
 SHARP_ANGLE, SHARP_RATIO = 0.7, 0.4
 # Strips along the walls save elements but serve corners less well, so they take a mesh this large.
@@ -63,6 +65,7 @@ def _with_layers(plan: Discretisation, depth: float, growth: float) -> Mesh:
     # The flow is slow in a corner, so the layers there are thicker, and change along the wall.
     sharpness = np.log(np.clip(corners.exponent / 2.5, 1, 10))
     needed = (corners.strength > 0.1) * (CORNER_DEPTH + 1.5 * sharpness)
+    needed *= np.array(plan.corner_plan.reaches) > ROUGHNESS
     depths = np.maximum(plan.corner_plan.depths, needed)
     layers = corners.layer_ratios(dict(enumerate(depths.tolist())), plan.order)
     # The cross flow and the heat of H2 run along a sliver or a cusp, so every layer has its turn.

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ductwise.base.progress import step
 from ductwise.fem.arrays import Reals, dot
 from ductwise.fem.elements.hierarchical import FACETS
 from ductwise.fem.elements.space import Space
@@ -109,7 +110,8 @@ def reduced_model(
     insulated = operator.inverse(None, pinned=True)
     for load in (heating, wall, uniform):
         basis.add(insulated(load - bulk))
-    for rate in shifts(1 / length, 3000 / length):
+    for done, rate in enumerate(rates := shifts(1 / length, 3000 / length)):
+        step(f"Solid and fluid: order {space.order}, {space.size:,} unknowns", done, len(rates))
         reaction = rate * convection + rate**2 * axial
         inverse = Operator(space, skeleton, reaction, conductivity[:, 0]).inverse(None)
         field, load = basis.add(inverse(bulk))
