@@ -23,7 +23,9 @@ from ductwise.fem.mesh.cell import mesh_cell
 from ductwise.fem.problems.cooled_solid import CooledSolid, Profiles
 
 TOLERANCE = 5e-3
-ORDER = 5
+# The orders of the solid's model and of the one that tells its error: as a rule, and on a mesh that
+# has more unknowns than this at the first.
+ORDERS, ORDERS_IF_LARGE, LARGE = (5, 3), (3, 2), 300_000
 # The exact solution is kept until Pe or the ratio of the conductivities has changed by this much.
 STALE = 0.01
 # The solid evens out shorter intervals than these, which would only cost digits.
@@ -82,6 +84,8 @@ class SolidSolver:
     def __init__(self, layout: Layout, body: Body, numbers: LaminarNumbers) -> None:
         self._layout, self._body, self._numbers = layout, body, numbers
         self._regions = mesh_cell(body.cell, np.inf)
+        is_large = self._regions.mesh.unknowns(ORDERS[0]) > LARGE
+        self._order, self._lower_order = ORDERS_IF_LARGE if is_large else ORDERS
         self._model: CooledSolid | None = None
         self._plain: _Plain | None = None
 
@@ -103,7 +107,7 @@ class SolidSolver:
         weight = exactly * (1 - stream.turbulent_share) * slowing
         self._inputs = _merged(conductances / scale), stream.capacity_rate / scale, ratio
         with single_threaded():
-            self._model = self._model or self._model_of(ORDER, ratio)
+            self._model = self._model or self._model_of(self._order, ratio)
             if weight:
                 self._solve_plain(stream, ratio, slowing * stream.capacity_rate / scale)
             elif exactly:
@@ -135,7 +139,7 @@ class SolidSolver:
         if self._plain:
             return self._plain.exact.space, self._plain.exact.error
         with single_threaded():
-            models = self._model, self._model_of(ORDER - 2, self._inputs[2])
+            models = self._model, self._model_of(self._lower_order, self._inputs[2])
             fine, coarse = (_means(model.solve(NODES, *self._inputs)) for model in models)
         return self._model.space, float(abs(coarse / fine - 1).max())
 

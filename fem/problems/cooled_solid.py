@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ductwise.base.progress import step
 from ductwise.fem.arrays import Reals, dot
 from ductwise.fem.elements.space import Space
 from ductwise.fem.linalg.operator import Operator, Walls
@@ -55,7 +56,8 @@ class CooledSolid:
         heating = normalised(space.load(weights)) if volume_heated else face
         skeleton, conductivity = Skeleton(space), np.where(solid[:, 0], 1, ABSENT)
         responses = []
-        for nusselt, rate in RESPONSES:
+        for done, (nusselt, rate) in enumerate(RESPONSES):
+            step(f"The solid: {space.size:,} unknowns", done, len(RESPONSES))
             operator = Operator(space, skeleton, weights * (rate / length) ** 2, conductivity)
             inverse = operator.inverse(Walls(wetted, ratio * diameter / nusselt))
             responses += [inverse(heating), inverse(wall), inverse(space.load(weights))]
