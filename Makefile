@@ -4,6 +4,9 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 LOWEST ?= .venv-lowest
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e
+# Loading the plugins of Hypothesis and Schemathesis would cost every test process seconds.
+PYTEST_ENV := OPENBLAS_NUM_THREADS=1 PYTEST_DISABLE_PLUGIN_AUTOLOAD=1
+PYTEST_FLAGS := -p xdist -n 3 --dist loadfile --no-loadscope-reorder
 
 .PHONY: serve test test-lowest lint links openapi bench
 
@@ -13,7 +16,7 @@ serve: $(VENV)/has-runtime
 # The tests start many processes, which should not each compile the source, and often wait for them.
 test: $(VENV)/has-test
 	@$(BIN)/python -m compileall -q ductwise fem geometry service
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 3 --dist loadfile $(ARGS)
+	$(PYTEST_ENV) $(BIN)/python -m pytest $(PYTEST_FLAGS) $(ARGS)
 
 # The same tests in an environment of their own, with each dependency at its lower bound.
 test-lowest:
@@ -21,7 +24,8 @@ test-lowest:
 	$(LOWEST)/bin/python .ci/lowest_versions.py > $(LOWEST)/constraints.txt
 	$(LOWEST)/bin/python -m pip install --quiet --disable-pip-version-check \
 		-c $(LOWEST)/constraints.txt -e '.[test]'
-	$(LOWEST)/bin/python -m pytest -n 2 --dist loadfile $(ARGS)
+	@$(LOWEST)/bin/python -m compileall -q ductwise fem geometry service
+	$(PYTEST_ENV) $(LOWEST)/bin/python -m pytest $(PYTEST_FLAGS) $(ARGS)
 
 lint: $(VENV)/has-lint links
 	$(BIN)/ruff check .

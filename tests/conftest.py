@@ -1,6 +1,16 @@
+import gc
+
 import pytest
 
 from tests.service.running import running_service
+
+# These start processes and wait for them. Quick tests come last, so that all cores end together.
+SLOW_FOLDERS = {"page", "screening", "service", "interface", "tests"}
+
+
+def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: item.path.parent.name not in SLOW_FOLDERS)
+    gc.freeze()  # or every full collection would walk through all the modules and tests
 
 
 @pytest.fixture(scope="session")

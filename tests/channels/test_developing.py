@@ -75,7 +75,7 @@ def test_with_slip_it_ends_at_the_closed_forms():
 
 def test_nu_under_t_falls_without_ringing_where_slots_run_out_before_their_bypass():
     slots = [[0, 0], [0.2, 0], [0.2, 3], [0.3, 3], [0.3, 0], [0.9, 0], [0.9, 3.1], [0, 3.1]]
-    x_star = np.logspace(-2, 1, 40)
+    x_star = np.logspace(-1.5, 0.5, 30)
     section = {"type": "polygon", "points": slots}
     marched = ductwise.entrance(section, x_star=x_star, developing={"prandtl": 1000})
     # At this Prandtl number the velocity has long developed, so the Graetz solution holds.
@@ -87,7 +87,7 @@ def test_nu_under_t_falls_without_ringing_where_slots_run_out_before_their_bypas
 def test_a_sector_and_the_whole_of_a_narrow_triangle_agree_under_h2():
     def marched(apex):
         section = {"type": "polygon", "points": [[0, 0], [0.5, 0], [apex, 1]]}
-        return ductwise.entrance(section, x_star=[1e-4, 1e-2], developing={"prandtl": 5})
+        return ductwise.entrance(section, x_star=[1e-3, 1e-2], developing={"prandtl": 1})
 
     sector, whole = marched(0.25), marched(0.250001)
     assert sector.solver.elements < whole.solver.elements

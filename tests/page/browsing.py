@@ -7,7 +7,11 @@ from urllib.parse import quote
 
 from playwright.sync_api import expect
 
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+# The shell has no windows of its own to draw, and takes half the time.
+CHROMIUM = next(
+    filter(None, map(shutil.which, ["chromium-headless-shell", "chromium", "chromium-browser"])),
+    None,
+)
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 
 # On Dh, from the series solutions for rectangles (Shah and London, 1978), and Poiseuille's.

@@ -54,17 +54,19 @@ def test_what_a_library_prints_in_a_worker_stays_out_of_the_rows(pool):
     assert os.path.samestat(pool.submit(os.fstat, 1).result(), os.stat(os.devnull))
 
 
-def test_a_worker_past_its_memory_is_replaced(pool):
+def test_a_worker_past_its_memory_is_replaced():
     def hoard():
         held = b"x" * (400 * 2**20)
         time.sleep(10)
         return len(held)
 
-    worker = psutil.Process(pool.submit(os.getpid).result())
-    with pytest.raises(Failure) as failure:
-        pool.submit(hoard).result()
-    assert failure.value.code == "out_of_memory"
-    wait_for(lambda: not is_alive(worker))
+    # On a busy machine, filling the memory can outlast the shared pool's time limit.
+    with closing(Pool(1, Budget(seconds=60, megabytes=300))) as pool:
+        worker = psutil.Process(pool.submit(os.getpid).result())
+        with pytest.raises(Failure) as failure:
+            pool.submit(hoard).result()
+        assert failure.value.code == "out_of_memory"
+        wait_for(lambda: not is_alive(worker))
 
 
 def test_a_row_that_kills_its_worker_fails_alone_after_a_few_tries(pool):

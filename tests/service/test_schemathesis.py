@@ -27,8 +27,8 @@ CHECKS = [
     response_schema_conformance,
 ]
 EXAMPLES = 12
-# A picture takes the request of a route that is tried anyway, and is slow to draw.
-PICTURE_EXAMPLES = 4
+# Pictures and searches are slow, and take the request of a route that is tried anyway.
+SLOW_EXAMPLES = 4
 # The HTTP server refuses an address of more than 64 kB before the service sees it.
 LONGEST_QUERY = 60_000
 
@@ -47,7 +47,7 @@ def test_no_500_and_no_answer_outside_the_document(served, method, path):
     modes = list(GenerationMode) if operation.body else [GenerationMode.POSITIVE]
 
     @settings(
-        max_examples=PICTURE_EXAMPLES if path.endswith("/plot") else EXAMPLES,
+        max_examples=SLOW_EXAMPLES if path.endswith(("/plot", "/optimize")) else EXAMPLES,
         derandomize=True,
         deadline=None,
         database=None,
