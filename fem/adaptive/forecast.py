@@ -17,6 +17,8 @@ from ductwise.fem.mesh.mesh import Mesh
 
 # Elements per Dh² of area. Only the details of a wall make more.
 USUAL_DENSITY = 50
+# A mesh with more for each corner was asked to be fine, and does not owe that to its walls.
+ELEMENTS_PER_CORNER = 12
 # Beyond this A/Dh², a section only repeats its parts.
 LONGEST = 8.0
 # Over Dh². A larger element is stretched along a gap, which does no harm.
@@ -108,6 +110,7 @@ def order_features(
         in_tips = (np.maximum(*radii.T) ** BY_RADIUS).dot(exponents**-BY_EXPONENT)
     crowding = max(math.log(len(areas) / (USUAL_DENSITY * extent)), 0.0)
     roughness = crowding and math.sqrt(corners.strength.mean())
+    by_corners = min(ELEMENTS_PER_CORNER * len(corners.exponent) / len(areas), 1.0) ** 2
     return Features(
         digits=digits,
         tips=math.log(in_tips / diameter**BY_RADIUS / extent + 1e-4),
@@ -118,7 +121,7 @@ def order_features(
         reach=min(_reach(mesh, coarse), LONGEST_REACH),
         holes=float(len(duct.section.outline.loops) > 1),
         mild_detail=crowding * (1 - roughness),
-        rough_detail=min(crowding, 1.0) * roughness**2 * max(1 + digits / 3, 0.0),
+        rough_detail=by_corners * min(crowding, 1.0) * roughness**2 * max(1 + digits / 3, 0.0),
     )
 
 
