@@ -19,6 +19,8 @@ from ductwise.fem.mesh.mesh import Mesh
 USUAL_DENSITY = 50
 # A mesh with more for each corner was asked to be fine, and does not owe that to its walls.
 ELEMENTS_PER_CORNER = 12
+# At this logarithm of the density over the usual one, a wall's teeth are too small to be felt.
+FINEST_TEETH = 4.5
 # Beyond this A/Dh², a section only repeats its parts.
 LONGEST = 8.0
 # Over Dh². A larger element is stretched along a gap, which does no harm.
@@ -111,6 +113,7 @@ def order_features(
     crowding = max(math.log(len(areas) / (USUAL_DENSITY * extent)), 0.0)
     roughness = crowding and math.sqrt(corners.strength.mean())
     by_corners = min(ELEMENTS_PER_CORNER * len(corners.exponent) / len(areas), 1.0) ** 2
+    felt = max(min(crowding, 1.0, (FINEST_TEETH - crowding) / 2), 0.0)
     return Features(
         digits=digits,
         tips=math.log(in_tips / diameter**BY_RADIUS / extent + 1e-4),
@@ -121,7 +124,7 @@ def order_features(
         reach=min(_reach(mesh, coarse), LONGEST_REACH),
         holes=float(len(duct.section.outline.loops) > 1),
         mild_detail=crowding * (1 - roughness),
-        rough_detail=by_corners * min(crowding, 1.0) * roughness**2 * max(1 + digits / 3, 0.0),
+        rough_detail=by_corners * felt * roughness**2 * max(1 + digits / 3, 0.0),
     )
 
 

@@ -18,6 +18,8 @@ LEADING = 20
 # Coefficients are more sensitive than eigenvalues, so the solver aims well below the accuracy that
 # is promised.
 LEADING_AIM, LATER_AIM = 4e-8, 2e-5
+# A second pass of a large section is dear, so the aims may be missed by this factor.
+NEAR_ENOUGH = 1.5
 # The fields of this many modes take as much memory as the matrices and the search.
 MODES_PER_MATRIX = 20
 ELEMENTS_PER_MODE = 1.5
@@ -49,7 +51,7 @@ def solve_modes(duct: Duct, count: int) -> Modes:
     waves = min(count, LEADING) * duct.hydraulic_diameter**2 / duct.area
     first_aim = LEADING_AIM / (1 + ERROR_PER_WAVE * waves)
     plan = Discretisation(duct, first_aim, 5 + ELEMENTS_PER_MODE * count, budget, map_corners=True)
-    plan.tolerance = LEADING_AIM
+    plan.tolerance = NEAR_ENOUGH * LEADING_AIM
     best = converge(plan, solve)
     errors = best.errors * leniency + best.state.residuals
     return Modes(best.state, errors, *_coefficient_errors(best.state, errors), best.space)
