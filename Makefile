@@ -6,14 +6,14 @@ LOWEST ?= .venv-lowest
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e
 # Loading the plugins of Hypothesis and Schemathesis would cost every test process seconds.
 PYTEST_ENV := OPENBLAS_NUM_THREADS=1 PYTEST_DISABLE_PLUGIN_AUTOLOAD=1
-PYTEST_FLAGS := -p xdist -n 3 --dist loadfile --no-loadscope-reorder
+PYTEST_FLAGS := -p xdist -n 2 --dist loadfile --no-loadscope-reorder
 
 .PHONY: serve test test-lowest lint links openapi bench
 
 serve: $(VENV)/has-runtime
 	$(BIN)/ductwise serve $(ARGS)
 
-# The tests start many processes, which should not each compile the source, and often wait for them.
+# The tests start many processes, which should not each compile the source.
 test: $(VENV)/has-test
 	@$(BIN)/python -m compileall -q ductwise fem geometry service
 	$(PYTEST_ENV) $(BIN)/python -m pytest $(PYTEST_FLAGS) $(ARGS)
