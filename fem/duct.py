@@ -74,8 +74,7 @@ class Duct:
 
     @property
     def is_heated_all_round(self) -> bool:
-        heated = self.heated.tolist()
-        return all(heated) if self.wetted is None else bool(heated == self.wetted.tolist())
+        return bool(self.heated.tolist() == self.walls.tolist())
 
     def smallest_sector(self, tolerance: float) -> "Duct":
         """The part between mirror lines, which has the same fRe and Nu; or else the whole."""

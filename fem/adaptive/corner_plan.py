@@ -8,9 +8,10 @@ import math
 import numpy as np
 
 from ductwise.fem.adaptive.tuning import Tuning
+from ductwise.fem.arrays import Reals
 from ductwise.fem.duct import Duct
 from ductwise.fem.mesh.coarse import CoarseMesh
-from ductwise.fem.mesh.corners import MILDEST_GRADED, TIP_EXPONENT, Corners
+from ductwise.fem.mesh.corners import CUSP_ANGLE, MILDEST_GRADED, TIP_EXPONENT, Corners
 from ductwise.fem.mesh.grading import Grading
 
 # Beyond this many Dh from a corner, the solution no longer feels it.
@@ -23,7 +24,7 @@ class CornerPlan:
     def __init__(
         self, duct: Duct, corners: Corners, coarse: CoarseMesh, tuning: Tuning, map_corners: bool
     ) -> None:
-        self._corners, self._tuning = corners, tuning
+        self._corners, self._tuning, self._outline = corners, tuning, duct.section.outline
         self._diameter = diameter = duct.hydraulic_diameter
         self._exponents: list[float] = corners.exponent.tolist()
         self._energies: list[float] = (corners.strength * (diameter**2 / duct.area)).tolist()
@@ -108,6 +109,20 @@ class CornerPlan:
         if not any(self.depths):
             self.powers = [1] * len(self.powers)
         self.depths = [max(depth - 1, 0.0) for depth in self.depths]
+
+    def entrance_layers(
+        self, depths: Reals, order: int, sliver: float, ratio: float
+    ) -> dict[int, list[float]]:
+        """As `Corners.layer_ratios`, for flow or heat that develops along the channel.
+
+        That spreads along a cusp, or a corner whose exponent is above `sliver`. So every layer
+        there has its turn, and each is `ratio` of the last.
+        """
+        layers = self._corners.layer_ratios(dict(enumerate(depths.tolist())), order)
+        for k in layers:
+            if self._exponents[k] > sliver or self._outline.angles[k] < CUSP_ANGLE:
+                layers[k] = [ratio] * math.ceil(depths[k] / -math.log(ratio))
+        return layers
 
     def grade(self, grading: Grading, order: int) -> None:
         plan = list(enumerate(zip(self.powers, self.depths, strict=True)))

@@ -13,7 +13,6 @@ from ductwise.fem.adaptive.order_comparison import compare_orders
 from ductwise.fem.arrays import Flags, Reals
 from ductwise.fem.duct import Duct
 from ductwise.fem.elements.space import Space
-from ductwise.fem.mesh.corners import CUSP_ANGLE
 from ductwise.fem.mesh.grading import Grading
 from ductwise.fem.mesh.mesh import Mesh
 from ductwise.fem.mesh.wall_layers import SPARING_GROWTH, first_depth, grade_walls
@@ -118,11 +117,7 @@ def _layered_mesh(plan: Discretisation, nearest: float, growth: float) -> Mesh:
     # The teeth of a rough wall lie within the boundary layer, which does not see their corners.
     is_marked &= sides.max(axis=0) > ROUGHNESS * thickness
     depths = np.maximum(plan.corner_plan.depths, is_marked * needed) * ~is_cut
-    layers = corners.layer_ratios(dict(enumerate(depths.tolist())), plan.order)
-    # Under H2 a hot tip spreads along a sliver or a cusp, so every layer there has its turn.
-    is_cusp = np.array(duct.section.outline.angles) < CUSP_ANGLE
-    for corner in layers.keys() & np.flatnonzero((corners.exponent > SLIVER) | is_cusp).tolist():
-        layers[corner] = [SLIVER_RATIO] * math.ceil(depths[corner] / -math.log(SLIVER_RATIO))
+    layers = plan.corner_plan.entrance_layers(depths, plan.order, SLIVER, SLIVER_RATIO)
     grading, depth = Grading(plan.coarse), FIRST_LAYER * thickness
     grading.grade_corners(layers)
     is_heated = duct.heated.tolist().__getitem__

@@ -15,7 +15,6 @@ from ductwise.fem.arrays import NotPositiveDefinite, Reals
 from ductwise.fem.duct import Duct
 from ductwise.fem.elements.space import InvertedElement, Space
 from ductwise.fem.linalg.threads import single_threaded
-from ductwise.fem.mesh.corners import CUSP_ANGLE
 from ductwise.fem.mesh.grading import Grading
 from ductwise.fem.mesh.mesh import Mesh
 from ductwise.fem.mesh.wall_layers import GROWTH, SPARING_GROWTH, grade_walls
@@ -67,12 +66,8 @@ def _with_layers(plan: Discretisation, depth: float, growth: float) -> Mesh:
     needed = (corners.strength > 0.1) * (CORNER_DEPTH + 1.5 * sharpness)
     needed *= np.array(plan.corner_plan.reaches) > ROUGHNESS
     depths = np.maximum(plan.corner_plan.depths, needed)
-    layers = corners.layer_ratios(dict(enumerate(depths.tolist())), plan.order)
-    # The cross flow and the heat of H2 run along a sliver or a cusp, so every layer has its turn.
-    is_cusp = np.array(duct.section.outline.angles) < CUSP_ANGLE
-    is_sharp = is_cusp | (corners.exponent > math.pi / SHARP_ANGLE)
-    for corner in layers.keys() & np.flatnonzero(is_sharp).tolist():
-        layers[corner] = [SHARP_RATIO] * math.ceil(depths[corner] / -math.log(SHARP_RATIO))
+    sliver = math.pi / SHARP_ANGLE
+    layers = plan.corner_plan.entrance_layers(depths, plan.order, sliver, SHARP_RATIO)
     grading = Grading(plan.coarse)
     grading.grade_corners(layers)
     is_wall, depth = duct.walls.tolist().__getitem__, depth * duct.hydraulic_diameter
