@@ -166,9 +166,8 @@ class Block:
             if isinstance(cell, str) and (is_unnamed or place in self._naming):
                 # In a further column, such as "method", a word that every row has is no name.
                 is_usual = self._above.cells[place : place + 1] == [cell] or not self.count
-                if (place == self._first or not is_usual) and (
-                    found := _STATISTIC.fullmatch(cell[:80])
-                ):
+                found = _STATISTIC.fullmatch(cell[:80])
+                if found and (place == self._first or not (is_usual or found["quantile"])):
                     return found
         return None
 

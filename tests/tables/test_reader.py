@@ -217,6 +217,11 @@ def test_quartiles_sum_up_below_other_statistics_unless_runs_are_named_so():
     assert runs(by_setting.encode())[0] == pytest.approx(RUNS)
 
 
+def test_a_percentage_in_a_further_column_names_no_quartile():
+    table = b"id,width [m],height [m],valve,kind\na,2,1,10%,run\nb,4,1,20%,run\n,3,1,15%,mean\n"
+    assert sections(table, "rectangle")[0] == [2, 1, 4, 1]
+
+
 def test_among_letters_n_is_a_run_unless_it_counts():
     assert runs(f"{HEADER}{A}n{B[1:]}".encode())[0] == pytest.approx(RUNS)
     assert runs(f"{HEADER}{A}{B}n,2,2,2,2,2".encode())[0] == pytest.approx(RUNS)
