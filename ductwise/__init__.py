@@ -15,8 +15,8 @@ _HOMES = {
     "ductwise.base.limits": ["Limits", "using_limits"],
     "ductwise.channels.conjugate": ["ConjugateRequest", "ConjugateResult", "conjugate"],
     "ductwise.channels.rating": ["channel"],
-    "ductwise.channels.rating_results": ["ChannelResult"],
-    "ductwise.channels.request": ["ChannelRequest"],
+    "ductwise.channels.results": ["ChannelResult"],
+    "ductwise.channels.requests": ["ChannelRequest"],
     "ductwise.channels.sink.rating": ["heat_sink"],
     "ductwise.channels.sink.request": ["HeatSinkRequest"],
     "ductwise.channels.sink.results": ["HeatSinkResult"],
@@ -51,8 +51,8 @@ if TYPE_CHECKING:
     from ductwise.channels.conjugate import ConjugateResult as ConjugateResult
     from ductwise.channels.conjugate import conjugate as conjugate
     from ductwise.channels.rating import channel as channel
-    from ductwise.channels.rating_results import ChannelResult as ChannelResult
-    from ductwise.channels.request import ChannelRequest as ChannelRequest
+    from ductwise.channels.requests import ChannelRequest as ChannelRequest
+    from ductwise.channels.results import ChannelResult as ChannelResult
     from ductwise.channels.sink.rating import heat_sink as heat_sink
     from ductwise.channels.sink.request import HeatSinkRequest as HeatSinkRequest
     from ductwise.channels.sink.results import HeatSinkResult as HeatSinkResult

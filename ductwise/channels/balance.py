@@ -14,8 +14,8 @@ from ductwise.channels.medium import Medium
 from ductwise.channels.passage import Layout
 from ductwise.channels.solid_response import SolidResponse
 from ductwise.channels.stream import STATIONS, Reals, Stream, ramp
-from ductwise.fem.adaptive.march import Curve
-from ductwise.fem.problems.stepping import settle
+from ductwise.fem.adaptive.march import AxialFunction
+from ductwise.fem.problems.stepping import anderson_fixed_point
 from ductwise.fluids.isobar import Isobar, Local
 from ductwise.fluids.properties import FluidState
 
@@ -60,7 +60,7 @@ class Balance:
     loss_coefficient: float
     isobar: Isobar
     numbers: LaminarNumbers
-    entrance_loss: Curve | None
+    entrance_loss: AxialFunction | None
     """None if the velocity arrives developed."""
     corrections: Corrections | None = None
     solid: SolidResponse | None = None
@@ -82,7 +82,9 @@ class Balance:
             return found[-1].state
 
         for _ in range(ROUNDS):
-            state, change = settle(improve, state, 1 / np.maximum(abs(state), 1), SETTLED, TRIES)
+            state, change = anderson_fixed_point(
+                improve, state, 1 / np.maximum(abs(state), 1), SETTLED, TRIES
+            )
             if change <= SETTLED:
                 break
         return replace(found[-1], unsettled=change)

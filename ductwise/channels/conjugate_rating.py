@@ -12,7 +12,7 @@ from ductwise.channels.conjugate_results import (
 from ductwise.channels.doubts import mean_nusselt
 from ductwise.channels.method import heat_transfer
 from ductwise.channels.rate import along, positions, predict, solid_temperatures
-from ductwise.channels.request import ChannelRequest
+from ductwise.channels.requests import ChannelRequest
 from ductwise.channels.solid_response import TOLERANCE
 from ductwise.sections.accuracy import report
 

@@ -9,7 +9,7 @@ from ductwise.base.errors import Notice
 from ductwise.base.outputs import Output
 from ductwise.channels.flow_rate import FlowInput
 from ductwise.channels.medium import FluidProperties
-from ductwise.channels.request import FilledChannel, Heat, InletVelocity, Points
+from ductwise.channels.requests import FilledChannel, Heat, InletVelocity, Points
 from ductwise.channels.solid import SolidField
 from ductwise.fluids.properties import Temperature
 from ductwise.pictures.digits import supported

@@ -20,7 +20,7 @@ from ductwise.channels.stream import (
     between,
     gains,
 )
-from ductwise.fem.adaptive.march import Curve
+from ductwise.fem.adaptive.march import AxialFunction
 from ductwise.models.regimes import LAMINAR_END
 
 # Blasius's exponent is 1/4, and that of faster flows 1/6. It only spreads Colebrook's factor at the
@@ -69,7 +69,7 @@ def losses(
     stream: Stream,
     viscosity: Reals,
     friction_numbers: Reals,
-    entrance_loss: Curve | None,
+    entrance_loss: AxialFunction | None,
     laminar_correction: Reals,
     turbulent_correction: Reals,
 ) -> Losses:

@@ -14,8 +14,8 @@ from ductwise.channels.laminar_numbers import WallCondition
 from ductwise.channels.stream import STATIONS, Reals, Stream
 from ductwise.fem.adaptive.march import (
     MESH_TOLERANCE,
-    Curve,
-    Trace,
+    AxialFunction,
+    MarchSolution,
     grid_on,
     layer_depth,
     layered_mesh,
@@ -23,7 +23,7 @@ from ductwise.fem.adaptive.march import (
     unknowns,
 )
 from ductwise.fem.duct import Duct
-from ductwise.fem.problems.march import Course, March, Variation
+from ductwise.fem.problems.march import March, MarchSetup, VaryingProperties
 from ductwise.fem.problems.transport import Transport
 from ductwise.fluids.isobar import Isobar
 
@@ -82,7 +82,7 @@ def uncorrected(stream: Stream) -> Corrections:
     return Corrections(ones, ones, ones, ones, np.tanh((x_star / FILLED) ** 0.5))
 
 
-def _start(course: Course, end: float) -> float:
+def _start(course: MarchSetup, end: float) -> float:
     """Heat that starts under a velocity layer too thin for the mesh would enter too fast."""
     start = START * min(end, FILLED * course.prandtl)
     if not course.uniform_inlet:
@@ -92,7 +92,7 @@ def _start(course: Course, end: float) -> float:
     return early if _lasts(course) and early < start < 10 * early else min(start, LATEST_START)
 
 
-def _lasts(course: Course) -> bool:
+def _lasts(course: MarchSetup) -> bool:
     """Whether its march holds for any flow."""
     return course.variation is None and not course.lead
 
@@ -104,12 +104,12 @@ class Marcher:
         self._duct, self.uniform_inlet = duct.smallest_sector(MESH_TOLERANCE), uniform_inlet
         self._grid: Transport | None = None
         self._depth, self._order = np.inf, 0
-        self._traces: dict[Course, Trace] = {}
-        self._hydrodynamic: Trace | None = None
+        self._traces: dict[MarchSetup, MarchSolution] = {}
+        self._hydrodynamic: MarchSolution | None = None
         self._unsettled = 0.0
 
     @property
-    def entrance_loss(self) -> Curve | None:
+    def entrance_loss(self) -> AxialFunction | None:
         """Over ρū², against x⁺ from a uniform inlet; once it has been marched."""
         return self._hydrodynamic.excess if self._hydrodynamic else None
 
@@ -126,9 +126,11 @@ class Marcher:
         with marching():
             self._prepare(end, course)
             known = self._hydrodynamic
-            if course.uniform_inlet and not (known and known.x[0] <= 4 * _start(Course(True), end)):
-                serves = _lasts(course) and _start(course, end) <= _start(Course(True), end)
-                self._hydrodynamic = self._trace(course if serves else Course(True), end)
+            if course.uniform_inlet and not (
+                known and known.x[0] <= 4 * _start(MarchSetup(True), end)
+            ):
+                serves = _lasts(course) and _start(course, end) <= _start(MarchSetup(True), end)
+                self._hydrodynamic = self._trace(course if serves else MarchSetup(True), end)
             if not course.conditions:
                 return plain
             real = self._trace(course, end)
@@ -139,7 +141,7 @@ class Marcher:
         x = STATIONS * end
         on_base = x * base.prandtl / real.prandtl
 
-        def mean(trace: Trace) -> Curve:
+        def mean(trace: MarchSolution) -> AxialFunction:
             is_isothermal = demand.condition == "T"
             return trace.logarithmic_mean(0) if is_isothermal else trace.by_temperature(0)
 
@@ -153,7 +155,7 @@ class Marcher:
             rise * early if course.friction_heat else plain.friction_rise,
         )
 
-    def _course(self, stream: Stream, demand: Demand) -> Course:
+    def _course(self, stream: Stream, demand: Demand) -> MarchSetup:
         """Past Re = 2300, that of the flow there whose bulk warms as much."""
         mean, passage, isobar = stream.mean, stream.passage, demand.isobar
         slowing, heat = stream.laminar_reynolds / stream.reynolds, demand.heat
@@ -169,22 +171,22 @@ class Marcher:
         by_friction = bool(max(friction, warming / 10) > slight)
         develops = self.uniform_inlet and (heat != 0 or stream.laminar_x_plus < LONG)
         if not (varies or by_friction or develops or (heat and demand.condition == "H2")):
-            return Course(self.uniform_inlet)
+            return MarchSetup(self.uniform_inlet)
 
         def properties(rises: Reals) -> tuple[Reals, Reals]:
             viscosity, conductivity = isobar.transport(demand.inlet + rises)
             return viscosity / mean.viscosity, conductivity / mean.conductivity
 
-        return Course(
+        return MarchSetup(
             self.uniform_inlet,
             (demand.condition,),
             float(f"{mean.prandtl:.10g}"),
             by_friction,
-            Variation(properties, heat, friction) if varies else None,
+            VaryingProperties(properties, heat, friction) if varies else None,
             self.uniform_inlet * stream.laminar_x_plus * passage.lead / passage.length,
         )
 
-    def _prepare(self, end: float, course: Course) -> None:
+    def _prepare(self, end: float, course: MarchSetup) -> None:
         """A new mesh, unless the last one resolves these layers well enough."""
         uniform, prandtl = course.uniform_inlet, course.prandtl
         viscous, thermal = min(end, FILLED), min(end, FILLED * prandtl)
@@ -202,7 +204,7 @@ class Marcher:
             self._grid = grid_on(self._duct, mesh, 2 if is_large else order)
             self._traces, self._hydrodynamic = {}, None
 
-    def _trace(self, course: Course, end: float) -> Trace:
+    def _trace(self, course: MarchSetup, end: float) -> MarchSolution:
         assert self._grid
         known = self._traces.get(course)
         if known and known.reaches(end) and known.x[0] <= 4 * _start(course, end):
@@ -210,7 +212,7 @@ class Marcher:
         # A march that other flows can use goes on a little, and until its velocity has developed.
         lasts = _lasts(course)
         reach = 2 * end if lasts else end
-        trace = Trace(
+        trace = MarchSolution(
             March(self._grid, self._duct, course),
             _start(course, end),
             self._per_decade,
@@ -220,15 +222,15 @@ class Marcher:
             self._traces[course] = trace
         return trace
 
-    def _plain(self, course: Course, end: float) -> Trace:
+    def _plain(self, course: MarchSetup, end: float) -> MarchSolution:
         """Under a developed velocity. It depends on x* alone, so one of a near Pr will do."""
         for known in self._traces:
             stretch = known.prandtl / course.prandtl
-            if known == Course(False, course.conditions, known.prandtl) and 0.5 < stretch < 2:
+            if known == MarchSetup(False, course.conditions, known.prandtl) and 0.5 < stretch < 2:
                 return self._trace(known, end * stretch)
-        return self._trace(Course(False, course.conditions, course.prandtl), end)
+        return self._trace(MarchSetup(False, course.conditions, course.prandtl), end)
 
-    def _friction(self, real: Trace, course: Course, x: Reals) -> Reals:
+    def _friction(self, real: MarchSolution, course: MarchSetup, x: Reals) -> Reals:
         viscosity = real.average(real.through(real.column("viscosity")))(real.x)
         developed = real.developed_gradient * viscosity * real.x
         loss = self.entrance_loss

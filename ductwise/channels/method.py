@@ -2,7 +2,7 @@
 
 from ductwise.channels.convection import ordinary_share
 from ductwise.channels.effects.situation import Situation
-from ductwise.channels.rating_results import Method
+from ductwise.channels.results import Method
 from ductwise.models.regimes import regime_of
 
 _COLEBROOK = "Colebrook's correlation, with roughness, on the laminar-equivalent diameter"

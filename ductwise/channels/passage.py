@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from ductwise.base.errors import InputError, Notice
 from ductwise.base.units import METRES
-from ductwise.channels.request import FilledChannel
+from ductwise.channels.requests import FilledChannel
 from ductwise.channels.solid import Solid
 from ductwise.geometry.properties import Properties, measure
 from ductwise.geometry.section import Section, moments_of

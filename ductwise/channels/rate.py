@@ -16,7 +16,8 @@ from ductwise.channels.medium import Medium, in_its_phase
 from ductwise.channels.method import describe_method
 from ductwise.channels.operating_point import OperatingPoint, Supply, operate
 from ductwise.channels.passage import lay_out
-from ductwise.channels.rating_results import (
+from ductwise.channels.requests import ChannelRequest
+from ductwise.channels.results import (
     ChannelProfiles,
     ChannelResult,
     LaminarSolution,
@@ -25,7 +26,6 @@ from ductwise.channels.rating_results import (
     Totals,
     WallTemperatures,
 )
-from ductwise.channels.request import ChannelRequest
 from ductwise.channels.search import Rig
 from ductwise.channels.stream import STATIONS, Reals, Stream
 from ductwise.channels.validity import wall_notices

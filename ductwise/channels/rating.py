@@ -2,8 +2,8 @@
 
 from typing import Literal
 
-from ductwise.channels.rating_results import ChannelResult
-from ductwise.channels.request import ChannelRequest, InletVelocity
+from ductwise.channels.requests import ChannelRequest, InletVelocity
+from ductwise.channels.results import ChannelResult
 from ductwise.channels.solid import Solid
 from ductwise.fluids.properties import ATMOSPHERE, Fluid
 from ductwise.sections.arguments import (

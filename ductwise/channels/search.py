@@ -22,7 +22,7 @@ from ductwise.channels.laminar_numbers import LaminarNumbers, WallCondition
 from ductwise.channels.marched import Corrections, Demand, Marcher
 from ductwise.channels.medium import Medium
 from ductwise.channels.passage import Layout
-from ductwise.channels.request import FilledChannel
+from ductwise.channels.requests import FilledChannel
 from ductwise.channels.solid_response import SolidSolver
 from ductwise.channels.stream import Reals, Stream
 

@@ -5,7 +5,7 @@ import numpy as np
 from ductwise.base.errors import InputError, Notice
 from ductwise.channels.balance import Profile
 from ductwise.channels.medium import Medium
-from ductwise.channels.request import FilledChannel
+from ductwise.channels.requests import FilledChannel
 from ductwise.channels.stream import STATIONS, Stream
 from ductwise.sections.slip import SLIP_REGIME_END
 

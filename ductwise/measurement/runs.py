@@ -6,7 +6,7 @@ from pydantic import BeforeValidator, Field, TypeAdapter, model_validator
 
 from ductwise.base.inputs import Input, NonNegative, NotBoolean
 from ductwise.channels.flow_rate import FlowInput
-from ductwise.channels.request import BuiltChannel, Heat
+from ductwise.channels.requests import BuiltChannel, Heat
 from ductwise.fluids.properties import Temperature
 
 MAX_RUNS, MAX_READINGS = 500, 100

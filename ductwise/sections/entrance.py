@@ -30,7 +30,7 @@ from ductwise.sections.summary import Geometry
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from ductwise.fem.problems.entrance import Curves
+    from ductwise.fem.problems.entrance import NusseltCurves
 
 TOLERANCE, DEVELOPING_TOLERANCE = 1e-3, 1e-2
 MAX_POINTS = 10_000
@@ -268,7 +268,7 @@ def entrance(
     )
 
 
-def _fields(curves: "Curves", error: float) -> dict[str, Any]:
+def _fields(curves: "NusseltCurves", error: float) -> dict[str, Any]:
     return {
         "local": curves.local.tolist(),
         "mean": curves.mean.tolist(),

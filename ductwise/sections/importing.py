@@ -13,8 +13,15 @@ from ductwise.base.validation import parse
 from ductwise.geometry.curves import Arc, Bezier
 from ductwise.geometry.polygon import Polygon
 from ductwise.geometry.properties import measure
-from ductwise.geometry.readers.formats import MAX_BYTES, read_sketch
-from ductwise.geometry.readers.sketch import UNNAMED_LAYERS, Asked, Cut, Ring, Sketch, Stroke
+from ductwise.geometry.readers.formats.registry import MAX_BYTES, read_sketch
+from ductwise.geometry.readers.sketch import (
+    UNNAMED_LAYERS,
+    Cut,
+    ReaderOptions,
+    Ring,
+    Sketch,
+    Stroke,
+)
 from ductwise.geometry.shape import check_counts
 from ductwise.pictures.text import TextTable
 from ductwise.sections.candidates import DrawingError, Overview
@@ -117,12 +124,12 @@ def read_section(
 
 def read_bytes(data: bytes, filename: str, **given: Any) -> ImportResult:
     """As `read_section`; the name only tells the format."""
-    from ductwise.geometry.readers.choosing import Wish, choose
-    from ductwise.geometry.readers.groove import grooves, looks_measured
+    from ductwise.geometry.readers.selection.choosing import Wish, choose
+    from ductwise.geometry.readers.selection.groove import grooves, looks_measured
 
     options = parse(DrawingOptions, given)
     plane = Cut(options.plane.normal, options.plane.origin) if options.plane else None
-    sketch = read_sketch(data, filename, Asked(options.layer, options.unit, plane, options))
+    sketch = read_sketch(data, filename, ReaderOptions(options.layer, options.unit, plane, options))
     is_trace = not options.groove and sketch.points is not None and looks_measured(sketch.points)
     scale = sketch.scale * (options.scale or 1)
     overview = {"drawing_unit": options.unit or sketch.unit, "scale": scale, "solid": sketch.solid}

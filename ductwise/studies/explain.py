@@ -8,7 +8,7 @@ from typing import Any, Literal
 from ductwise.base.errors import InputError
 from ductwise.base.validation import parse
 from ductwise.channels.sink.pump_table import with_pump_table
-from ductwise.geometry.readers.points import POINTS, points_of
+from ductwise.geometry.readers.formats.points import POINTS, points_of
 from ductwise.measurement.run_table import RUNS, runs_of
 from ductwise.studies.screening.analyses import AnalysisName, analysis_named
 from ductwise.studies.screening.section_table import items_of_table

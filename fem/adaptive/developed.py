@@ -93,10 +93,12 @@ def _guess_of_mode(last: Pass[tuple[Profile, Fields]] | None, space: Space) -> R
 
 
 def solve_developed_by_skfem(duct: Duct, tolerance: float) -> Developed:
-    from ductwise.fem.problems import stock
+    from ductwise.fem.problems import skfem_engine
 
     plan = Discretisation(duct, tolerance, budget=STOCK_SHARE)
-    return _developed(converge(plan, lambda space: stock.solve_on(space, duct), keep_flow=True))
+    return _developed(
+        converge(plan, lambda space: skfem_engine.solve_on(space, duct), keep_flow=True)
+    )
 
 
 def _developed(best: Pass[tuple[Profile, Fields]], brinkman: float = 0.0) -> Developed:

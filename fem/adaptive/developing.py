@@ -8,7 +8,7 @@ import numpy as np
 from ductwise.fem.adaptive.developed import solve_developed
 from ductwise.fem.adaptive.entrance import Entrance
 from ductwise.fem.adaptive.march import (
-    Trace,
+    MarchSolution,
     fits,
     grid_on,
     layer_depth,
@@ -18,8 +18,8 @@ from ductwise.fem.adaptive.march import (
 )
 from ductwise.fem.arrays import Reals
 from ductwise.fem.duct import Duct
-from ductwise.fem.problems.entrance import DEVELOPED_WITHIN, Curves
-from ductwise.fem.problems.march import Course, March, Station
+from ductwise.fem.problems.entrance import DEVELOPED_WITHIN, NusseltCurves
+from ductwise.fem.problems.march import March, MarchSetup, Station
 from ductwise.fem.problems.march_fields import Condition
 from ductwise.fem.problems.transport import Transport
 
@@ -113,7 +113,7 @@ def _march(
     x_plus: Reals,
     prandtl: float,
     developed: dict[str, float],
-) -> tuple[dict[str, Curves], Friction, dict[str, float]]:
+) -> tuple[dict[str, NusseltCurves], Friction, dict[str, float]]:
     """Also gives the errors that one march shows by itself."""
     ends = np.array([developed[f"Nu_{name}"] for name in CONDITIONS])
     last = float(x_plus.max())
@@ -122,9 +122,9 @@ def _march(
         has_fallen = (np.array(station.nusselt) < 0.99 * DEVELOPED_WITHIN * ends).all()
         return bool(station.x > last and station.arrived and has_fallen)
 
-    march = March(grid, duct, Course(True, CONDITIONS, prandtl))
-    trace = Trace(march, first / resolution.head_start, resolution.steps_per_decade, is_far)
-    curves: dict[str, Curves] = {}
+    march = March(grid, duct, MarchSetup(True, CONDITIONS, prandtl))
+    trace = MarchSolution(march, first / resolution.head_start, resolution.steps_per_decade, is_far)
+    curves: dict[str, NusseltCurves] = {}
     for k, (name, local) in enumerate(zip(CONDITIONS, trace.column("nusselt").T, strict=True)):
         if name == "T":
             mean = by_temperature = trace.logarithmic_mean(k)(x_plus)
@@ -132,7 +132,9 @@ def _march(
             mean = trace.average(trace.local(k))(x_plus)
             by_temperature = trace.by_temperature(k)(x_plus)
         length = trace.last_beyond(local / ends[k] - 1, DEVELOPED_WITHIN - 1) / prandtl
-        curves[name] = Curves(trace.local(k)(x_plus), mean, by_temperature, float(ends[k]), length)
+        curves[name] = NusseltCurves(
+            trace.local(k)(x_plus), mean, by_temperature, float(ends[k]), length
+        )
     # A curve that ends beside the exact developed value is off by at least that much.
     misses = np.array(trace.stations[-1].nusselt) / ends - 1
     misses = abs(misses) if trace.is_stationary() else np.maximum(-misses, 0)

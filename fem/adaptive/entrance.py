@@ -17,7 +17,7 @@ from ductwise.fem.mesh.grading import Grading
 from ductwise.fem.mesh.mesh import Mesh
 from ductwise.fem.mesh.wall_layers import SPARING_GROWTH, first_depth, grade_walls
 from ductwise.fem.mesh.wall_strips import WIDEST_ENDED, WIDEST_TURNED, add_wall_strips
-from ductwise.fem.problems.entrance import Curves, entrance_curves
+from ductwise.fem.problems.entrance import NusseltCurves, entrance_curves
 
 # What comparing orders cannot see: the corners' last layers.
 UNSEEN_ERROR = 1.5e-4
@@ -52,7 +52,7 @@ SHARP_CORNER, NEARER_IF_SHARP = 0.35, 6.0
 
 @dataclass(frozen=True)
 class Entrance:
-    curves: dict[str, Curves]
+    curves: dict[str, NusseltCurves]
     errors: dict[str, float]
     space: Space
 
@@ -84,12 +84,12 @@ def _solve_from(
     if mesh.unknowns(ORDERS[-1][1]) > limit:
         mesh = _layered_mesh(plan, nearest, SPARING_GROWTH)
 
-    def solve(space: Space) -> tuple[tuple[dict[str, Curves], dict[str, float]], Reals]:
+    def solve(space: Space) -> tuple[tuple[dict[str, NusseltCurves], dict[str, float]], Reals]:
         curves, errors = entrance_curves(plan.duct, space, x_star, nearest)
         figures = [[c.local, c.mean, c.mean_by_temperature] for c in curves.values()]
         return (curves, errors), np.array(figures)
 
-    def aim(result: tuple[dict[str, Curves], dict[str, float]]) -> float:
+    def aim(result: tuple[dict[str, NusseltCurves], dict[str, float]]) -> float:
         left = tolerance - UNSEEN_ERROR - plan.wall_error - max(result[1].values())
         return max(left, INLET_ERROR)
 

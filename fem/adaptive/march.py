@@ -42,7 +42,7 @@ SHARP_ANGLE, SHARP_RATIO = 0.7, 0.4
 MANY_VERTICES = 60
 
 
-Curve = Callable[[Reals], Reals]
+AxialFunction = Callable[[Reals], Reals]
 
 
 def layer_depth(x_plus: float, prandtl: float, uniform_inlet: bool) -> float:
@@ -110,7 +110,7 @@ def marching() -> Iterator[None]:
         ) from None
 
 
-class Trace:
+class MarchSolution:
     """The stations of one march, as functions of x⁺. Past the last one the flow is developed."""
 
     def __init__(
@@ -149,12 +149,12 @@ class Trace:
     def column(self, name: str) -> Reals:
         return np.array([getattr(station, name) for station in self.stations])
 
-    def through(self, values: Reals) -> Curve:
+    def through(self, values: Reals) -> AxialFunction:
         """Level before the first station that can be trusted, and past the last."""
         spline = CubicSpline(np.log(self.x), values)
         return lambda x: spline(np.log(np.clip(x, self.trusted, self.x[-1])))
 
-    def local(self, condition: int) -> Curve:
+    def local(self, condition: int) -> AxialFunction:
         """Nu. A thin layer has a/xᵐ + b, in series with any jump of the temperature at the wall."""
         values = self.column("nusselt")[:, condition]
         # In a cusp the first steps can swing below zero under H2.
@@ -170,7 +170,7 @@ class Trace:
 
         return nusselt
 
-    def average(self, local: Curve) -> Curve:
+    def average(self, local: AxialFunction) -> AxialFunction:
         """From the inlet."""
         first, end = 1e-8 * self.trusted, self.x[-1]
         x = np.geomspace(first, end, round(8 * math.log(end / first)))
@@ -183,7 +183,7 @@ class Trace:
 
         return mean
 
-    def logarithmic_mean(self, condition: int) -> Curve:
+    def logarithmic_mean(self, condition: int) -> AxialFunction:
         """The mean Nu under T. It counts the heat of the first steps, whose error is then that of
         a slightly longer channel.
         """
@@ -195,7 +195,7 @@ class Trace:
             * (1 + surplus(x) / np.maximum(x, self.trusted) / weighted(np.maximum(x, self.trusted)))
         )
 
-    def by_temperature(self, condition: int) -> Curve:
+    def by_temperature(self, condition: int) -> AxialFunction:
         """Under a heat input, the Nu of the length-averaged wall-to-bulk difference."""
         local = self.local(condition)
         resistance = self.average(lambda x: 1 / local(x))

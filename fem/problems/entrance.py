@@ -43,7 +43,7 @@ _FRACTIONS = np.linspace(0, 1, 41)
 
 
 @dataclass(frozen=True)
-class Curves:
+class NusseltCurves:
     """Nu on Dh at each x*."""
 
     local: Reals
@@ -174,7 +174,7 @@ class _Problem:
 
 def entrance_curves(
     duct: Duct, space: Space, x_star: Reals, nearest: float
-) -> tuple[dict[str, Curves], dict[str, float]]:
+) -> tuple[dict[str, NusseltCurves], dict[str, float]]:
     """The curves, which hold from `nearest` on; and the errors that are not the mesh's."""
     step(f"Entrance: order {space.order}, {space.size:,} unknowns")
     problem = _Problem(duct, space, nearest)
@@ -182,7 +182,7 @@ def entrance_curves(
     far = problem.beyond(isothermal[0])
     t = blend(far + isothermal, problem.t)
     (local, mean), developed = t(x_star), float(t(np.array([FAR]))[0, 0])
-    curves = {"T": Curves(local, mean, mean, developed, _entrance_length(t, developed))}
+    curves = {"T": NusseltCurves(local, mean, mean, developed, _entrance_length(t, developed))}
     reaches = far + isothermal
     unresolved = reaches[0].sums.residual if reaches[0].end < FAR else 0.0
     errors = {"T": max(unresolved, *(reach.change for reach in reaches))}
@@ -192,7 +192,7 @@ def entrance_curves(
     return curves, errors
 
 
-def _heat_input(figures: Figures, x_star: Reals, nearest: float) -> tuple[Curves, float]:
+def _heat_input(figures: Figures, x_star: Reals, nearest: float) -> tuple[NusseltCurves, float]:
     """`figures` gives the local Nu, and that of the mean difference in temperature.
 
     With the curves comes the relative error of the length average next to the inlet.
@@ -212,7 +212,7 @@ def _heat_input(figures: Figures, x_star: Reals, nearest: float) -> tuple[Curves
     correction = (near - further) / (LEAD_RATIO - 1)
     totals, developed = near + correction + integrals[2:], float(local[-1])
     length = _entrance_length(figures, developed)
-    curves = Curves(local[2:-1], totals / x_star, by_temperature[2:-1], developed, length)
+    curves = NusseltCurves(local[2:-1], totals / x_star, by_temperature[2:-1], developed, length)
     return curves, LEAD_DOUBT * abs(correction) / totals.min()
 
 

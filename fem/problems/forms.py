@@ -1,6 +1,6 @@
 """The weak forms of fully developed flow. u is the trial and v the test function.
 
-`stock.py` assembles them with scikit-fem. `Space` computes the same integrals faster, and a test
+`skfem_engine.py` assembles them with scikit-fem. `Space` computes the same integrals faster, and a test
 holds it to these forms, matrix by matrix.
 """
 

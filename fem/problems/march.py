@@ -11,7 +11,7 @@ import numpy as np
 from ductwise.fem.arrays import Reals
 from ductwise.fem.duct import Duct
 from ductwise.fem.problems.march_fields import Condition, Factor, Motion, Temperature, Velocity
-from ductwise.fem.problems.stepping import Step, Strides, settle
+from ductwise.fem.problems.stepping import Step, Strides, anderson_fixed_point
 from ductwise.fem.problems.transport import Transport
 
 # A step has settled when its fields change by less than this, in the root mean square.
@@ -25,7 +25,7 @@ ARRIVED = 1e-5
 
 
 @dataclass(frozen=True)
-class Variation:
+class VaryingProperties:
     """How viscosity and conductivity follow the temperature."""
 
     properties: Callable[[Reals], tuple[Reals, Reals]]
@@ -37,14 +37,14 @@ class Variation:
 
 
 @dataclass(frozen=True)
-class Course:
+class MarchSetup:
     """What is to be marched."""
 
     uniform_inlet: bool
     conditions: tuple[Condition, ...] = ()
     prandtl: float = 1.0
     friction_heat: bool = False
-    variation: Variation | None = None
+    variation: VaryingProperties | None = None
     """This and `friction_heat` go with one condition only."""
     lead: float = 0.0
     """The x⁺ over which a uniform velocity develops before the heating, and the march, begin."""
@@ -77,7 +77,7 @@ class Station(NamedTuple):
 
 
 class March:
-    def __init__(self, grid: Transport, duct: Duct, course: Course) -> None:
+    def __init__(self, grid: Transport, duct: Duct, course: MarchSetup) -> None:
         self.grid, self._duct, self.course = grid, duct, course
         self.perimeter = duct.heated_perimeter / duct.hydraulic_diameter
         self.jump = duct.jump_length / duct.hydraulic_diameter
@@ -137,7 +137,7 @@ class March:
     def _after_lead(self, per_decade: float) -> Motion:
         lead = self.course.lead
         steps = math.ceil(per_decade * (3 + max(math.log10(lead / 0.05), 0)))
-        march = March(self.grid, self._duct, Course(uniform_inlet=True))
+        march = March(self.grid, self._duct, MarchSetup(uniform_inlet=True))
         for _ in islice(march.stations(lead / 10 ** (steps / per_decade), per_decade), steps + 1):
             pass
         return march.velocity.steady(march.velocity.past[-1])
@@ -208,7 +208,7 @@ class March:
             velocity.factorise(motion, viscosity)
             if heats:
                 self._factorise(motion, conductivity)
-            state, change = settle(improve, state, scale, SETTLED, TRIES, HOPELESS)
+            state, change = anderson_fixed_point(improve, state, scale, SETTLED, TRIES, HOPELESS)
             if not change < HOPELESS:
                 break
             motion = motion if heats else velocity.motion(state[0])

@@ -73,7 +73,7 @@ class Strides:
         self.x *= math.exp(self._stride)
 
 
-def settle(
+def anderson_fixed_point(
     improve: Callable[[Reals], Reals],
     guess: Reals,
     scale: Reals,

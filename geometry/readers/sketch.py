@@ -56,7 +56,7 @@ class Cut(NamedTuple):
     origin: tuple[float, float, float] | None = None
 
 
-class Asked(NamedTuple):
+class ReaderOptions(NamedTuple):
     """The options that a reader must know before it has any curves."""
 
     layer: str | None = None

@@ -8,7 +8,7 @@ from typing import Any
 import ductwise
 from ductwise.base.errors import InputError, Notice
 from ductwise.base.json_input import read_json
-from ductwise.geometry.readers.formats import is_geojson
+from ductwise.geometry.readers.formats.registry import is_geojson
 from ductwise.geometry.shapes import SHAPES
 from ductwise.sections.request import request_fields
 from ductwise.service.cli.shapes import nearest_shape, shape_named

@@ -9,8 +9,8 @@ import pytest
 import shapely
 
 from ductwise.geometry.curves import Arc, Line, bezier
-from ductwise.geometry.readers.arrangement import Arrangement
-from ductwise.geometry.readers.chords import Curves
+from ductwise.geometry.readers.planar.arrangement import Arrangement
+from ductwise.geometry.readers.planar.chords import CurveSet
 from ductwise.geometry.readers.sketch import mapped_arc
 
 
@@ -42,7 +42,7 @@ def test_faces_have_the_areas_that_shapely_finds(seed):
     rng = random.Random(seed)
     turn = cmath.rect(1, rng.choice([0, rng.random()]))
     curves = grid_curves(rng)
-    placed = Curves([curve.rescaled(-40 + 9j, 1 / turn) for curve in curves])
+    placed = CurveSet([curve.rescaled(-40 + 9j, 1 / turn) for curve in curves])
     layout = Arrangement(placed, np.full(len(curves), 1e-6))
     found = np.sort(np.bincount(layout.face, layout.swept)[1:])
     traces = [c.at(np.linspace(0, 1, 2 if isinstance(c, Line) else 721)) for c in curves]

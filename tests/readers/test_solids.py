@@ -4,7 +4,7 @@ from math import cos, pi, radians, sin
 
 import pytest
 
-from ductwise.geometry.readers import step
+from ductwise.geometry.readers.formats import step
 from ductwise.sections.importing import read_bytes
 from tests.readers.drawings import assert_measures, codes, refusal_of
 

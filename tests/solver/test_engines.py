@@ -13,7 +13,7 @@ from skfem.helpers import dot, grad
 import ductwise
 from ductwise.fem.adaptive.discretisation import Discretisation
 from ductwise.fem.elements.space import Space
-from ductwise.fem.problems import developed, stock
+from ductwise.fem.problems import developed, skfem_engine
 from ductwise.sections.duct import DuctRequest, prepare
 from tests.solver.sections import (
     CIRCLE,
@@ -46,7 +46,7 @@ def test_the_engines_agree_on_one_mesh_and_order(seed):
     random = np.random.default_rng(seed)
     duct = prepare(random_request(random)).duct
     space = Space(Discretisation(duct, 1e-4).space().mesh, int(random.integers(4, 7)))
-    fast, by_skfem = developed.solve_on(space, duct, 1e-9)[2], stock.solve_on(space, duct)[2]
+    fast, by_skfem = developed.solve_on(space, duct, 1e-9)[2], skfem_engine.solve_on(space, duct)[2]
     assert [n.value for n in by_skfem] == approx([n.value for n in fast], rel=1e-8)
 
 

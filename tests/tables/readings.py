@@ -2,7 +2,7 @@
 
 from ductwise import InputError
 from ductwise.base.units import METRES
-from ductwise.geometry.readers.points import table_points
+from ductwise.geometry.readers.formats.points import table_points
 from ductwise.measurement.run_table import read_table_of_runs
 from ductwise.studies.screening.analyses import analysis_named
 from ductwise.studies.screening.section_table import items_of_table

@@ -7,7 +7,7 @@ from ductwise.channels.laminar_numbers import WallCondition
 from ductwise.channels.medium import Medium
 from ductwise.channels.operating_point import OperatingPoint
 from ductwise.channels.passage import Layout
-from ductwise.channels.request import BuiltChannel
+from ductwise.channels.requests import BuiltChannel
 from ductwise.channels.search import Rig
 from ductwise.channels.stream import Stream
 from ductwise.fluids.properties import FluidState

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from ductwise.base.errors import InputError, Notice
 from ductwise.base.units import METRES
 from ductwise.channels.medium import Medium
-from ductwise.channels.rating_results import ChannelResult
+from ductwise.channels.results import ChannelResult
 from ductwise.channels.sink import spreading
 from ductwise.channels.sink.arrangement import Arrangement, layer_thicknesses
 from ductwise.channels.sink.drive import operate

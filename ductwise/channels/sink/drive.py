@@ -13,8 +13,8 @@ from ductwise.base.errors import InputError, Notice
 from ductwise.base.validation import parse
 from ductwise.channels.medium import Medium
 from ductwise.channels.rate import rate
-from ductwise.channels.rating_results import ChannelResult
-from ductwise.channels.request import ChannelRequest
+from ductwise.channels.requests import ChannelRequest
+from ductwise.channels.results import ChannelResult
 from ductwise.channels.sink.drop_estimate import estimate_drop
 from ductwise.channels.sink.request import HeatSinkRequest
 

@@ -6,7 +6,7 @@ from ductwise.channels.hydraulics import estimated_drop
 from ductwise.channels.laminar_numbers import LaminarNumbers
 from ductwise.channels.medium import Medium
 from ductwise.channels.passage import lay_out
-from ductwise.channels.request import ChannelRequest
+from ductwise.channels.requests import ChannelRequest
 from ductwise.channels.stream import Stream
 
 # In K. A trickle would else be estimated at temperatures that no rating would accept.

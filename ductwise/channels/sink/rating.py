@@ -5,7 +5,7 @@ from typing import Literal
 
 from ductwise.base.errors import Notice
 from ductwise.base.validation import parse
-from ductwise.channels.request import InletVelocity
+from ductwise.channels.requests import InletVelocity
 from ductwise.channels.sink.request import Extent, HeatSinkRequest
 from ductwise.channels.sink.results import HeatSinkResult
 from ductwise.channels.solid import HeatSink, Plate

@@ -7,7 +7,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from ductwise.base.inputs import Input, NonNegative, NotBoolean
 from ductwise.channels.flow_rate import FlowRate, PressureDrop
-from ductwise.channels.request import InletVelocity
+from ductwise.channels.requests import InletVelocity
 from ductwise.channels.solid import FlatSolidField
 from ductwise.fluids.properties import ATMOSPHERE, FluidField, Pressure, Temperature
 from ductwise.sections.request import SectionRequest, listed

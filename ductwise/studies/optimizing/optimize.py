@@ -7,7 +7,7 @@ from typing import Any
 
 from ductwise.base.errors import InputError, Notice
 from ductwise.base.validation import parse
-from ductwise.channels.request import ChannelRequest
+from ductwise.channels.requests import ChannelRequest
 from ductwise.channels.sink.pump_table import with_pump_table
 from ductwise.channels.sink.request import HeatSinkRequest
 from ductwise.sections.arguments import FieldValues, checked_keywords

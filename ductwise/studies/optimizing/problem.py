@@ -8,7 +8,7 @@ from pydantic import BaseModel
 
 from ductwise.base.errors import InputError, Notice
 from ductwise.base.validation import parse
-from ductwise.channels.request import ChannelRequest
+from ductwise.channels.requests import ChannelRequest
 from ductwise.channels.sink.request import HeatSinkRequest
 from ductwise.sections.request import request_fields
 from ductwise.sections.solve_request import SolveRequest

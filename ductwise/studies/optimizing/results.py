@@ -7,7 +7,7 @@ from pydantic import Field
 
 from ductwise.base.errors import Notice
 from ductwise.base.outputs import Output
-from ductwise.channels.rating_results import ChannelResult
+from ductwise.channels.results import ChannelResult
 from ductwise.channels.sink.results import HeatSinkResult
 from ductwise.pictures.figures import Drawable
 from ductwise.pictures.text import TextTable

@@ -9,8 +9,8 @@ from ductwise.base.inputs import Input
 from ductwise.base.outputs import Output
 from ductwise.base.problem_details import Problem
 from ductwise.channels.conjugate import ConjugateRequest, ConjugateResult
-from ductwise.channels.rating_results import ChannelResult
-from ductwise.channels.request import ChannelRequest
+from ductwise.channels.requests import ChannelRequest
+from ductwise.channels.results import ChannelResult
 from ductwise.channels.sink.request import HeatSinkRequest
 from ductwise.channels.sink.results import HeatSinkResult
 from ductwise.sections.developed import SolveResult

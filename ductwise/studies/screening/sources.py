@@ -13,7 +13,7 @@ from ductwise.base.errors import InputError, Notice
 from ductwise.base.json_input import json_text, read_json
 from ductwise.base.validation import parse
 from ductwise.channels.sink.pump_table import with_pump_table
-from ductwise.geometry.readers.formats import is_geojson
+from ductwise.geometry.readers.formats.registry import is_geojson
 from ductwise.geometry.shapes import SHAPES
 from ductwise.sections.importing import ImportResult
 from ductwise.studies.screening.analyses import AnalysisName, analysis_named
@@ -176,7 +176,7 @@ def _json_lines(path: Path) -> Iterator[Item]:
 
 
 def _folder(folder: Path) -> list[Item]:
-    from ductwise.geometry.readers.formats import ENDINGS
+    from ductwise.geometry.readers.formats.registry import ENDINGS
 
     def natural(path: Path) -> list[Any]:
         parts = re.split(r"([0-9]+)", path.name.lower())

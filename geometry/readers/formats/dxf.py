@@ -15,13 +15,13 @@ from ezdxf.tools.text import fast_plain_mtext
 from ductwise.base.errors import InputError
 from ductwise.base.units import METRES
 from ductwise.geometry.curves import Curve, Line, bezier
-from ductwise.geometry.readers.areas import Fill, add_clipped, repeated, united
-from ductwise.geometry.readers.dxf_blocks import Context, shown
-from ductwise.geometry.readers.dxf_entities import CURVES, FILLS, Path, Span, ocs_of
-from ductwise.geometry.readers.dxf_records import Document, Record, as_number, load
+from ductwise.geometry.readers.formats.dxf_blocks import Context, shown
+from ductwise.geometry.readers.formats.dxf_entities import CURVES, FILLS, Path, Span, ocs_of
+from ductwise.geometry.readers.formats.dxf_records import Document, Record, as_number, load
+from ductwise.geometry.readers.planar.areas import Fill, add_clipped, repeated, united
 from ductwise.geometry.readers.sketch import (
-    Asked,
     Dimension,
+    ReaderOptions,
     Ring,
     Sketch,
     Stroke,
@@ -74,7 +74,7 @@ class _Content:
     has_fit_points: bool = False
 
 
-def read_dxf(data: bytes, asked: Asked) -> Sketch:
+def read_dxf(data: bytes, asked: ReaderOptions) -> Sketch:
     document, sketch = load(data), Sketch()
     entities = list(shown(document))
     drawn = {c.layer for entity, c in entities if entity.kind in CURVES or entity.kind in FILLS}

@@ -10,8 +10,8 @@ import ezdxf
 from ezdxf.math import Matrix44, Vec3
 
 from ductwise.base.errors import InputError
-from ductwise.geometry.readers.dxf_entities import ocs_of
-from ductwise.geometry.readers.dxf_records import Block, Document, Record
+from ductwise.geometry.readers.formats.dxf_entities import ocs_of
+from ductwise.geometry.readers.formats.dxf_records import Block, Document, Record
 from ductwise.geometry.readers.sketch import check_curve_count
 
 MAX_NESTING = 32

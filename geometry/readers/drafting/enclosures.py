@@ -9,10 +9,10 @@ import shapely
 
 from ductwise.geometry.curves import Line
 from ductwise.geometry.outline import coordinates
-from ductwise.geometry.readers.annotation import roles_of
-from ductwise.geometry.readers.arrangement import Arrangement
-from ductwise.geometry.readers.chords import groups
-from ductwise.geometry.readers.gaps import Gap, as_typed, layer_ranks, mend
+from ductwise.geometry.readers.drafting.annotation import roles_of
+from ductwise.geometry.readers.planar.arrangement import Arrangement
+from ductwise.geometry.readers.planar.chords import groups
+from ductwise.geometry.readers.planar.gaps import Gap, as_typed, layer_ranks, mend
 from ductwise.geometry.readers.sketch import Ring, Sketch, Stroke
 
 # The turn of a chord in an outline that is drawn, and in one whose walls almost touch.

@@ -9,11 +9,11 @@ import numpy as np
 import shapely
 
 from ductwise.base.errors import Notice, place
-from ductwise.geometry.readers.chords import Curves, segments
-from ductwise.geometry.readers.enclosures import DRAWN_TURN
-from ductwise.geometry.readers.gaps import Gap
-from ductwise.geometry.readers.open_lines import ALMOST_ROUND, OpenOutline, idle_strokes
-from ductwise.geometry.readers.regions import Regions
+from ductwise.geometry.readers.drafting.enclosures import DRAWN_TURN
+from ductwise.geometry.readers.planar.chords import CurveSet, segments
+from ductwise.geometry.readers.planar.gaps import Gap
+from ductwise.geometry.readers.selection.open_lines import ALMOST_ROUND, OpenOutline, idle_strokes
+from ductwise.geometry.readers.selection.regions import Regions
 from ductwise.geometry.readers.sketch import notice_at
 
 # Share of the section's size by which another cut through a solid may differ unremarked.
@@ -254,7 +254,7 @@ def _other_cuts(passage: Passage) -> Iterator[Notice]:
     spots = np.concatenate([walls.a, (walls.a + walls.b) / 2])
     core = passage.polygon.buffer(-reach)
     for distance, curves in cells.sketch.stations:
-        chords = Curves(curves).chords(turn=DRAWN_TURN)
+        chords = CurveSet(curves).chords(turn=DRAWN_TURN)
         tree = shapely.STRtree(segments(chords.a, chords.b))
         covered = tree.query(shapely.points(spots.real, spots.imag), "dwithin", reach)[0]
         if len(set(covered)) < len(spots) or len(tree.query(core, "intersects")):

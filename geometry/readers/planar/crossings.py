@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ductwise.geometry.curves import Curve, cross
-from ductwise.geometry.readers.chords import (
+from ductwise.geometry.readers.planar.chords import (
     CHORD_TURN,
     Chords,
-    Curves,
+    CurveSet,
     foot,
     nearest_parameter,
     overlaps,
@@ -41,7 +41,7 @@ class _Contact(NamedTuple):
     slope: float = 0.0
 
 
-def find_cuts(curves: Curves, tolerance: np.ndarray) -> Cuts:
+def find_cuts(curves: CurveSet, tolerance: np.ndarray) -> Cuts:
     """Two curves touch where they come within the lesser of their tolerances."""
     chords = curves.whole
     first, second = _close_pairs(chords, tolerance[chords.owner])
@@ -88,7 +88,7 @@ def _part_at_once(chords: Chords, i: np.ndarray, j: np.ndarray, slack: np.ndarra
     return parting
 
 
-def _of_plain(curves: Curves, i: np.ndarray, j: np.ndarray, slack: np.ndarray) -> Iterator[Cuts]:
+def _of_plain(curves: CurveSet, i: np.ndarray, j: np.ndarray, slack: np.ndarray) -> Iterator[Cuts]:
     """Pairs of lines and arcs: their ends, and the points where their lines and circles meet."""
     ends = [tips[own] for own in (i, j) for tips in (curves.start, curves.end)]
     contacts: list[tuple[np.ndarray, np.ndarray]] = []
@@ -111,7 +111,7 @@ def _of_plain(curves: Curves, i: np.ndarray, j: np.ndarray, slack: np.ndarray) -
             yield Cuts(own[inner], along[inner], point[inner])
 
 
-def _carriers_meet(curves: Curves, i: np.ndarray, j: np.ndarray, slack: np.ndarray) -> np.ndarray:
+def _carriers_meet(curves: CurveSet, i: np.ndarray, j: np.ndarray, slack: np.ndarray) -> np.ndarray:
     """(2, pairs): where the whole lines or circles cross or, within the slack, touch; else NaN."""
     i, j = np.where(curves.straight[j], [j, i], [i, j])
     start, along = curves.start[i], curves.end[i] - curves.start[i]

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import svgelements as svg
 
 from ductwise.geometry.curves import Curve, Line, bezier, cross
-from ductwise.geometry.readers.areas import Fill
+from ductwise.geometry.readers.formats.svg_document import INHERITED, MAX_NESTING, Document, tag_of
+from ductwise.geometry.readers.planar.areas import Fill
 from ductwise.geometry.readers.sketch import Stroke, Text, check_curve_count, mapped_arc
-from ductwise.geometry.readers.svg_document import INHERITED, MAX_NESTING, Document, tag_of
 
 _LABEL = "{http://www.inkscape.org/namespaces/inkscape}label"
 _SHAPES = {"path", "rect", "circle", "ellipse", "line", "polyline", "polygon"}

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ductwise.geometry.readers.areas import depths
-from ductwise.geometry.readers.chords import groups
-from ductwise.geometry.readers.enclosures import DRAWN_TURN, Cells
-from ductwise.geometry.readers.frames import find_sheet
+from ductwise.geometry.readers.drafting.enclosures import DRAWN_TURN, Cells
+from ductwise.geometry.readers.drafting.frames import find_sheet
+from ductwise.geometry.readers.planar.areas import depths
+from ductwise.geometry.readers.planar.chords import groups
 
 MAX_CANDIDATES = 200
 LISTED_REGIONS = 50

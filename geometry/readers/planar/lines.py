@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ductwise.geometry.readers.arrangement import Arrangement, pruned
-from ductwise.geometry.readers.chords import groups
-from ductwise.geometry.readers.gaps import Mended
+from ductwise.geometry.readers.planar.arrangement import Arrangement, pruned
+from ductwise.geometry.readers.planar.chords import groups
+from ductwise.geometry.readers.planar.gaps import Mended
 
 # The angle, in radians, within which lines count as parallel.
 ALIGNED = 2e-3

@@ -13,7 +13,7 @@ from shapely.geometry import shape
 from ductwise.base.errors import InputError
 from ductwise.base.text import decode
 from ductwise.geometry.readers.sketch import (
-    Asked,
+    ReaderOptions,
     Sketch,
     check_curve_count,
     flatten,
@@ -23,7 +23,7 @@ from ductwise.geometry.readers.sketch import (
 MAX_NESTING = 20
 
 
-def read_wkt(data: bytes, asked: Asked) -> Sketch:
+def read_wkt(data: bytes, asked: ReaderOptions) -> Sketch:
     text = re.sub(r"SRID=\d+;", "", decode(data), flags=re.IGNORECASE).strip().strip('"')
     check_curve_count(text.count(","))
     depths = accumulate(1 if bracket == "(" else -1 for bracket in re.findall("[()]", text))
@@ -35,7 +35,7 @@ def read_wkt(data: bytes, asked: Asked) -> Sketch:
     return _sketch([(shapely.from_wkt(one), "") for one in texts])
 
 
-def read_geojson(data: bytes, asked: Asked) -> Sketch:
+def read_geojson(data: bytes, asked: ReaderOptions) -> Sketch:
     return _sketch(list(_features(from_json(decode(data)), "")))
 
 

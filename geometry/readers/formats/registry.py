@@ -8,7 +8,7 @@ from pathlib import PurePath
 from typing import Any
 
 from ductwise.base.errors import InputError
-from ductwise.geometry.readers.sketch import Asked, Sketch
+from ductwise.geometry.readers.sketch import ReaderOptions, Sketch
 
 MAX_BYTES = 50_000_000
 # By module and function, as each brings a heavy library. The pattern knows a file by its start.
@@ -79,7 +79,7 @@ _OTHERS = {
 }
 
 
-def read_sketch(data: bytes, filename: str, asked: Asked) -> Sketch:
+def read_sketch(data: bytes, filename: str, asked: ReaderOptions) -> Sketch:
     if len(data) > MAX_BYTES:
         raise InputError("file_too_large", f"The file is larger than {MAX_BYTES // 10**6} MB.")
     if not data.strip(b" \t\r\n\0\xef\xbb\xbf\xff\xfe"):
@@ -89,7 +89,7 @@ def read_sketch(data: bytes, filename: str, asked: Asked) -> Sketch:
         detail = f"`plane` cuts a STEP or STL solid, but the file is a flat {kind}."
         raise InputError("invalid_request", detail)
     module, function = READERS[kind][0].split(".")
-    reader = getattr(import_module(f"ductwise.geometry.readers.{module}"), function)
+    reader = getattr(import_module(f"ductwise.geometry.readers.formats.{module}"), function)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")

@@ -9,7 +9,7 @@ import shapely
 
 from ductwise.base.units import METRES
 from ductwise.geometry.outline import coordinates
-from ductwise.geometry.readers.enclosures import Cells
+from ductwise.geometry.readers.drafting.enclosures import Cells
 
 SHEET_LAYER = re.compile(
     r"frame|border|sheet|title|ttlb|rahmen|schriftfeld|cartouche|cadre|图框", re.IGNORECASE

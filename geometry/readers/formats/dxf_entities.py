@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from ezdxf.math import OCS, Vec3, fit_points_to_cad_cv
 
-from ductwise.geometry.readers.dxf_records import Record
-from ductwise.geometry.readers.nurbs import bezier_spans, completed
+from ductwise.geometry.readers.formats.dxf_records import Record
+from ductwise.geometry.readers.formats.nurbs import bezier_spans, completed
 
 FULL_TURN = 2 * math.pi
 # Programs write 2π as 6.28318.

@@ -15,8 +15,8 @@ from ductwise.base.errors import InputError
 from ductwise.base.text import decode
 from ductwise.base.units import METRES
 from ductwise.geometry.curves import Curve, Line, bezier
-from ductwise.geometry.readers.sketch import Asked, Sketch, mapped_arc
-from ductwise.geometry.readers.solids import cut_solid
+from ductwise.geometry.readers.formats.solids import cut_solid
+from ductwise.geometry.readers.sketch import ReaderOptions, Sketch, mapped_arc
 
 MAX_FACES = 5000
 # In mm: ten times the distance within which Open CASCADE takes two points for one.
@@ -25,7 +25,7 @@ SAME_POINT = 1e-6
 _ONE_AT_A_TIME = threading.Lock()
 
 
-def read_step(data: bytes, asked: Asked) -> Sketch:
+def read_step(data: bytes, asked: ReaderOptions) -> Sketch:
     if find_spec("OCP") is None:
         detail = "STEP files need Open CASCADE. Install it with: pip install 'ductwise[step]'"
         raise InputError("unsupported_format", f"{detail}. Or export the section as DXF.")

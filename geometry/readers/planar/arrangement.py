@@ -15,9 +15,9 @@ import shapely
 
 from ductwise.geometry.curves import Curve, cross
 from ductwise.geometry.outline import coordinates
-from ductwise.geometry.readers.chords import (
+from ductwise.geometry.readers.planar.chords import (
     Chords,
-    Curves,
+    CurveSet,
     cluster,
     foot,
     groups,
@@ -25,7 +25,7 @@ from ductwise.geometry.readers.chords import (
     overlaps,
     part,
 )
-from ductwise.geometry.readers.crossings import Cuts, find_cuts
+from ductwise.geometry.readers.planar.crossings import Cuts, find_cuts
 
 # Edges that leave a node within this angle of each other are told apart by how they bend.
 ALMOST_TANGENT = 0.05
@@ -41,7 +41,7 @@ class Uses(NamedTuple):
 
 
 class Arrangement:
-    def __init__(self, curves: Curves, tolerance: np.ndarray) -> None:
+    def __init__(self, curves: CurveSet, tolerance: np.ndarray) -> None:
         self.curves = curves
         self._cut(find_cuts(curves, tolerance), tolerance)
         self.chords = curves.chords(self.owner, self.t[::2], self.t[1::2])

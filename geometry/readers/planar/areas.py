@@ -7,9 +7,9 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 
-from ductwise.geometry.readers.arrangement import Arrangement
-from ductwise.geometry.readers.chords import Curves, groups
-from ductwise.geometry.readers.gaps import Mended, mend
+from ductwise.geometry.readers.planar.arrangement import Arrangement
+from ductwise.geometry.readers.planar.chords import CurveSet, groups
+from ductwise.geometry.readers.planar.gaps import Mended, mend
 from ductwise.geometry.readers.sketch import Ring, Sketch, Stroke
 
 # A hatch's boundary repeats an outline if it keeps this close, as a share of its own size.
@@ -163,12 +163,12 @@ def repeated(rings: Sequence[Ring], strokes: Sequence[Stroke]) -> list[np.ndarra
     """For each ring, which of its strokes only follow these, as the boundary of a hatch does."""
     if not (rings and strokes):
         return [np.zeros(len(ring), bool) for ring in rings]
-    own = Curves([stroke.curve for ring in rings for stroke in ring])
+    own = CurveSet([stroke.curve for ring in rings for stroke in ring])
     counts = list(map(len, rings))
     every = np.arange(sum(counts)).repeat(4)
     points = own.at(every, np.tile([0, 0.31, 0.64, 1], sum(counts)))
     reach = REPEATS_WITHIN * own.extents(np.repeat(range(len(rings)), counts))[every]
-    drawn = Curves([stroke.curve for stroke in strokes]).whole
+    drawn = CurveSet([stroke.curve for stroke in strokes]).whole
     point, chord = drawn.near(points, reach)
     close = abs(drawn.nearest(points[point], chord) - points[point]) <= reach[point]
     follows = np.isin(range(len(points)), point[close]).reshape(-1, 4).all(axis=1)

@@ -27,7 +27,7 @@ MAX_PAIRS = 20_000_000
 _FEW = 1000
 
 
-class Curves:
+class CurveSet:
     """A list of curves that is evaluated as arrays."""
 
     def __init__(self, curves: Sequence[Curve]) -> None:
@@ -129,7 +129,7 @@ class Curves:
 class Chords:
     """Chord k goes from a[k] to b[k], which are at t0[k] and t1[k] on curve owner[k]."""
 
-    curves: Curves
+    curves: CurveSet
     item: np.ndarray
     """Which of the parts that were asked for each chord belongs to."""
     owner: np.ndarray

@@ -8,9 +8,9 @@ from scipy.spatial import KDTree
 
 from ductwise.base.errors import InputError, place
 from ductwise.geometry.outline import coordinates
-from ductwise.geometry.readers.chords import groups
-from ductwise.geometry.readers.enclosures import Cells
-from ductwise.geometry.readers.gaps import WIDEST_GAP, Gap
+from ductwise.geometry.readers.drafting.enclosures import Cells
+from ductwise.geometry.readers.planar.chords import groups
+from ductwise.geometry.readers.planar.gaps import WIDEST_GAP, Gap
 
 # Ends this close, as a share of the shorter chain's length, belong to one outline.
 NEAR_MISS = 0.3

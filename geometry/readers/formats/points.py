@@ -9,7 +9,7 @@ import numpy as np
 
 from ductwise.base.errors import InputError, Notice
 from ductwise.geometry.curves import bulged
-from ductwise.geometry.readers.point_loops import Stop, loops_of
+from ductwise.geometry.readers.formats.point_loops import Stop, loops_of
 from ductwise.geometry.readers.sketch import MAX_CURVES, Sketch, flatten
 from ductwise.tables.columns import Column
 from ductwise.tables.fields import Field, Subject, TableOptions, fits

@@ -10,18 +10,18 @@ import shapely
 
 from ductwise.base.errors import InputError, Notice, place
 from ductwise.geometry.curves import Line
-from ductwise.geometry.readers.annotation import ANNOTATION_LAYER
-from ductwise.geometry.readers.chords import groups
-from ductwise.geometry.readers.enclosures import Cells
-from ductwise.geometry.readers.gaps import WIDEST_GAP
-from ductwise.geometry.readers.open_lines import (
+from ductwise.geometry.readers.drafting.annotation import ANNOTATION_LAYER
+from ductwise.geometry.readers.drafting.enclosures import Cells
+from ductwise.geometry.readers.planar.chords import groups
+from ductwise.geometry.readers.planar.gaps import WIDEST_GAP
+from ductwise.geometry.readers.selection.open_lines import (
     ALMOST_ROUND,
     OpenOutline,
     open_outline,
     open_outlines,
 )
-from ductwise.geometry.readers.regions import Regions
-from ductwise.geometry.readers.remarks import Passage, remarks, written
+from ductwise.geometry.readers.selection.regions import Regions
+from ductwise.geometry.readers.selection.warnings import Passage, remarks, written
 from ductwise.geometry.readers.sketch import Ring, Sketch, Stroke, chosen_layers, notice_at
 
 # An open outline in the passage that is smaller than this share of it may be a letter.

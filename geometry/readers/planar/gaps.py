@@ -14,7 +14,13 @@ from scipy.spatial import KDTree
 from ductwise.base.errors import InputError
 from ductwise.geometry.curves import Curve, Line, cross
 from ductwise.geometry.outline import coordinates
-from ductwise.geometry.readers.chords import Curves, cluster, groups, moved, nearest_parameter
+from ductwise.geometry.readers.planar.chords import (
+    CurveSet,
+    cluster,
+    groups,
+    moved,
+    nearest_parameter,
+)
 from ductwise.geometry.readers.sketch import UNNAMED_LAYERS, Ring, Stroke
 
 SAME_POINT = 1e-7
@@ -36,7 +42,7 @@ class Mended:
     """The strokes of the rings, then the loose ones, then the lines that bridge gaps."""
 
     strokes: list[Stroke]
-    curves: Curves
+    curves: CurveSet
     ring: np.ndarray
     """The number of each stroke's ring, or -1."""
     ends: np.ndarray
@@ -85,9 +91,9 @@ def as_typed(mended: Mended) -> Mended:
     return replace(mended, strokes=strokes, curves=curves, tolerance=tolerance)
 
 
-def _checked(strokes: Sequence[Stroke]) -> Curves:
+def _checked(strokes: Sequence[Stroke]) -> CurveSet:
     with np.errstate(all="ignore"):
-        curves = Curves([stroke.curve for stroke in strokes])
+        curves = CurveSet([stroke.curve for stroke in strokes])
         if (
             np.isfinite(curves.turn).all()
             and (abs(curves.whole.a) + abs(curves.whole.b) < 1e30).all()
@@ -96,7 +102,7 @@ def _checked(strokes: Sequence[Stroke]) -> Curves:
     raise InputError("unreadable_file", "The drawing has a coordinate that is no finite number.")
 
 
-def _joints(curves: Curves, ring: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _joints(curves: CurveSet, ring: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The number of each end's joint, and each stroke's chain's size and its tolerance."""
     points = np.stack([curves.start, curves.end], axis=1).ravel()
     noise = _DIGITS_LOST * abs(curves.start) + 1e-300
@@ -110,7 +116,7 @@ def _joints(curves: Curves, ring: np.ndarray) -> tuple[np.ndarray, np.ndarray, n
     return ends.reshape(-1, 2), size, tolerance
 
 
-def _without_copies(strokes: list[Stroke], curves: Curves, ring: np.ndarray) -> np.ndarray:
+def _without_copies(strokes: list[Stroke], curves: CurveSet, ring: np.ndarray) -> np.ndarray:
     """Which strokes have a length and are no second copy. The first takes the name of a copy."""
     ends, _, tolerance = _joints(curves, ring)
     kept = (curves.lengths > 3 * tolerance) | (ends[:, 0] != ends[:, 1])
@@ -138,7 +144,7 @@ class _Mender:
     """Changes `strokes` in place. End 2k is the start of stroke k, and 2k + 1 its end."""
 
     def __init__(
-        self, strokes: list[Stroke], curves: Curves, ring: np.ndarray, hosts: Sequence[Gap]
+        self, strokes: list[Stroke], curves: CurveSet, ring: np.ndarray, hosts: Sequence[Gap]
     ) -> None:
         self.strokes, self.curves, self.ring = strokes, curves, ring
         ends, self.size, self.tolerance = _joints(curves, ring)

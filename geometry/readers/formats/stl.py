@@ -7,15 +7,15 @@ import numpy as np
 
 from ductwise.base.errors import InputError
 from ductwise.geometry.curves import Curve, Line, cross
-from ductwise.geometry.readers.sketch import Asked, Sketch, check_curve_count
-from ductwise.geometry.readers.solids import MAX_TRIANGLES, cut_solid
+from ductwise.geometry.readers.formats.solids import MAX_TRIANGLES, cut_solid
+from ductwise.geometry.readers.sketch import ReaderOptions, Sketch, check_curve_count
 
 _HEADER, _FACET = 84, np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("", "<u2")])
 # Share of a coordinate that single precision, or six printed digits, may have lost.
 ROUNDING = 2e-6
 
 
-def read_stl(data: bytes, asked: Asked) -> Sketch:
+def read_stl(data: bytes, asked: ReaderOptions) -> Sketch:
     triangles = _triangles(data)
     if len(triangles) > MAX_TRIANGLES:
         raise InputError("file_too_large", f"The solid has more than {MAX_TRIANGLES} facets.")

@@ -12,11 +12,8 @@ from scipy.spatial import KDTree
 from ductwise.base.units import METRES
 from ductwise.geometry.curves import Line
 from ductwise.geometry.outline import coordinates
-from ductwise.geometry.readers.areas import Fill, add_clipped, united
-from ductwise.geometry.readers.gaps import WIDEST_GAP
-from ductwise.geometry.readers.sketch import Asked, Sketch, Stroke, chosen_layers
-from ductwise.geometry.readers.svg_document import Document
-from ductwise.geometry.readers.svg_shapes import (
+from ductwise.geometry.readers.formats.svg_document import Document
+from ductwise.geometry.readers.formats.svg_shapes import (
     LENGTH,
     PIXELS,
     Picture,
@@ -26,6 +23,9 @@ from ductwise.geometry.readers.svg_shapes import (
     is_zero,
     numbers,
 )
+from ductwise.geometry.readers.planar.areas import Fill, add_clipped, united
+from ductwise.geometry.readers.planar.gaps import WIDEST_GAP
+from ductwise.geometry.readers.sketch import ReaderOptions, Sketch, Stroke, chosen_layers
 
 # User units in mm that programs draw in: px at 96 and at 90 dpi, pt, and parts of a millimetre.
 USUAL_UNITS = (25.4 / 96, 25.4 / 90, 25.4 / 72, 0.1, 0.01)
@@ -42,7 +42,7 @@ _BACKGROUND = "A white rectangle behind the drawing was taken for the page's bac
 _FRAME = "A rectangle the size of the page counts as an outline. Delete it if it is a background."
 
 
-def read_svg(data: bytes, asked: Asked) -> Sketch:
+def read_svg(data: bytes, asked: ReaderOptions) -> Sketch:
     document, sketch = Document(data), Sketch(y_negated=True)
     page = _read_page(document.style(document.root), sketch, asked.unit)
     picture = Picture(document, (page[2], page[3]))

@@ -6,7 +6,7 @@ import numpy as np
 
 from ductwise.base.errors import InputError
 from ductwise.geometry.curves import Bezier, Curve
-from ductwise.geometry.readers.areas import repeated
+from ductwise.geometry.readers.planar.areas import repeated
 from ductwise.geometry.readers.sketch import Cut, Sketch, Station, Stroke, plane_axes, tilt_notice
 
 MAX_TRIANGLES = 1_000_000

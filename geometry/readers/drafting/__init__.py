@@ -1,0 +1,1 @@
+"""Drafting conventions: telling dimensions, frames and title blocks from the part itself."""

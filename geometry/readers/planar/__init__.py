@@ -1,0 +1,1 @@
+"""Plane geometry on many curves at once: where they cross, and which faces they enclose."""

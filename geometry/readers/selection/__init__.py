@@ -1,0 +1,1 @@
+"""Choosing which enclosed area of a drawing is the flow passage."""
