@@ -11,7 +11,8 @@ __version__ = "1.1.0"
 
 # Loaded on first use, so that a program pays only for the analyses that it calls.
 _HOMES = {
-    "ductwise.base.errors": ["InputError", "Notice"],
+    "ductwise.base.errors": ["InputError"],
+    "ductwise.base.warnings": ["Notice"],
     "ductwise.base.limits": ["Limits", "using_limits"],
     "ductwise.channels.conjugate": ["ConjugateRequest", "ConjugateResult", "conjugate"],
     "ductwise.channels.rating": ["channel"],
@@ -44,9 +45,9 @@ if TYPE_CHECKING:
     from ductwise import reduction as reduction
     from ductwise import shapes as shapes
     from ductwise.base.errors import InputError as InputError
-    from ductwise.base.errors import Notice as Notice
     from ductwise.base.limits import Limits as Limits
     from ductwise.base.limits import using_limits as using_limits
+    from ductwise.base.warnings import Notice as Notice
     from ductwise.channels.conjugate import ConjugateRequest as ConjugateRequest
     from ductwise.channels.conjugate import ConjugateResult as ConjugateResult
     from ductwise.channels.conjugate import conjugate as conjugate

@@ -11,7 +11,8 @@ from functools import partial
 import numpy as np
 import shapely
 
-from ductwise.base.errors import InputError, Notice, place
+from ductwise.base.errors import InputError, place
+from ductwise.base.warnings import Notice
 from ductwise.geometry.contacts import Walls, find_contacts, hairline_gaps
 from ductwise.geometry.outline import TOUCH, Flaw, coordinates, trace_outline
 from ductwise.geometry.passages import (

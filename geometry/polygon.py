@@ -7,8 +7,9 @@ from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import ConfigDict, Discriminator, Field, Tag, model_validator
 
-from ductwise.base.errors import InputError, Notice, place
+from ductwise.base.errors import InputError, place
 from ductwise.base.inputs import LARGEST, Input
+from ductwise.base.warnings import Notice
 from ductwise.geometry.curves import Curve, Line, bezier, bulged
 from ductwise.geometry.rounding import coordinate_slack, last_places
 from ductwise.geometry.section import Edge, Loop, Section, extent

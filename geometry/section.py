@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
-from ductwise.base.errors import InputError, Notice, place
+from ductwise.base.errors import InputError, place
 from ductwise.base.inputs import SMALLEST
+from ductwise.base.warnings import Notice
 from ductwise.geometry.curves import Curve, Line, Moments, cross
 from ductwise.geometry.outline import Flaw, Outline, trace_outline
 

@@ -7,10 +7,11 @@ from contextlib import suppress
 
 from pydantic import Field
 
-from ductwise.base.errors import InputError, Notice, place
+from ductwise.base.errors import InputError, place
 from ductwise.base.inputs import Input
 from ductwise.base.limits import current_limits
 from ductwise.base.units import Unit
+from ductwise.base.warnings import Notice
 from ductwise.geometry.curves import Line, Parametric, bulged
 from ductwise.geometry.outline import TOUCH
 from ductwise.geometry.section import Edge, Loop, Section

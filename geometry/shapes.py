@@ -7,8 +7,8 @@ from typing import Annotated, Any, Literal, get_args
 import numpy as np
 from pydantic import ConfigDict, Field
 
-from ductwise.base.errors import Notice
 from ductwise.base.inputs import NonNegative, NotBoolean, Number, Positive
+from ductwise.base.warnings import Notice
 from ductwise.geometry.curves import Parametric
 from ductwise.geometry.polygon import Polygon
 from ductwise.geometry.section import Edge, Loop

@@ -9,11 +9,12 @@ from typing import Any, Literal, NamedTuple
 
 from pydantic import Field
 
-from ductwise.base.errors import InputError, Notice
+from ductwise.base.errors import InputError
 from ductwise.base.inputs import Input
 from ductwise.base.json_input import read_json
 from ductwise.base.outputs import Output
 from ductwise.base.validation import parse
+from ductwise.base.warnings import Notice, collect_warnings, pass_on
 from ductwise.channels.sink.pump_table import with_pump_table
 from ductwise.measurement.run_table import read_table_of_runs
 from ductwise.measurement.runs import Run
@@ -22,7 +23,7 @@ from ductwise.studies.explain import Use, explain_table
 from ductwise.studies.screening.analyses import AnalysisName
 from ductwise.studies.screening.settings import defaults_from
 from ductwise.studies.screening.sources import Source, SourceOptions, Upload, open_source
-from ductwise.tables.fields import TableOptions
+from ductwise.tables.options import TableOptions
 
 MAX_PARTS = 2000
 FILE_FIELDS = ("section", "runs", "pump_curve")
@@ -160,8 +161,9 @@ def explain_upload(sent: Sent) -> Reply:
 def runs_upload(sent: Sent) -> Reply:
     with unpacked(sent) as (files, fields):
         options = parse(TableOptions, parse(ReadingQuery, fields).reading)
-        runs, notices = read_table_of_runs(_only_file(files).path, options)
-    answer = RunsResult(runs=runs, warnings=notices)
+        with collect_warnings() as collector:
+            runs = read_table_of_runs(_only_file(files).path, options)
+    answer = RunsResult.model_validate({"runs": runs, "warnings": collector.notices})
     return Reply(answer.model_dump_json(exclude_defaults=True).encode())
 
 
@@ -170,31 +172,29 @@ def analyse_form(name: str, content_type: str, body: bytes) -> Reply:
     from ductwise.sections.importing import read_bytes
     from ductwise.service.analyses import ANALYSES
 
-    with unpacked(Sent(content_type, {}, body)) as (files, fields):
+    with unpacked(Sent(content_type, {}, body)) as (files, fields), collect_warnings() as reading:
         request = read_json(files.pop("request").path.read_bytes()) if "request" in files else {}
         if not isinstance(request, dict):
             raise InputError("invalid_request", "request: should be a JSON object.")
         options = parse(TableOptions, parse(ReadingQuery, fields).reading)
         # The options are for the table of runs or of a pump, or else for the section's points.
         own = options.model_dump(exclude_defaults=True) if set(files) == {"section"} else {}
-        notices: list[Notice] = []
         for field, file in files.items():
             if field == "section":
                 drawing = read_bytes(file.path.read_bytes(), file.name or "typed.txt", **own)
-                request[field], said = drawing.section.model_dump(mode="json"), drawing.warnings
+                request[field] = drawing.section.model_dump(mode="json")
+                pass_on(drawing.warnings)
             elif field == "runs":
-                request[field], said = read_table_of_runs(file.path, options)
+                request[field] = read_table_of_runs(file.path, options)
             elif field == "pump_curve":
-                said = []
-                request = with_pump_table(request | {field: file.path}, said, options)
+                request = with_pump_table(request | {field: file.path}, options)
             else:
                 detail = (
                     f"The form's files are request, {', '.join(FILE_FIELDS)}; not {field[:40]!r}."
                 )
                 raise InputError("invalid_request", detail)
-            notices += said
     # Validated first: the function itself would open a field that is a path.
     checked = parse(ANALYSES[name].request, request)
     result = ANALYSES[name].run({field: getattr(checked, field) for field in request})
-    result = result.model_copy(update={"warnings": [*notices, *result.warnings]})
+    result = reading.attach_to(result)
     return Reply(result.model_dump_json().encode())

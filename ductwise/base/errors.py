@@ -1,8 +1,6 @@
-"""What the user is told when something is amiss: refusals, failures and warnings."""
+"""What the user is told when something is amiss: refusals and failures."""
 
 from typing import Any
-
-from pydantic import BaseModel, Field
 
 
 class InputError(ValueError):
@@ -43,16 +41,6 @@ class Failure(Exception):
 
 class Unavailable(Failure):
     """There was nowhere to do the work. The same work may succeed later."""
-
-
-class Notice(BaseModel, frozen=True):
-    """Something to know about an answer that was still given."""
-
-    code: str = Field(description="Stable name of the warning.")
-    message: str = Field(description="What happened and what it means for the answer.")
-    where: tuple[float, float] | None = Field(
-        default=None, description="Its place [x, y] in the section's unit, if it has one."
-    )
 
 
 def place(point: complex) -> str:

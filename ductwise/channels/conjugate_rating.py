@@ -2,7 +2,7 @@
 
 import time
 
-from ductwise.base.errors import Notice
+from ductwise.base.warnings import Notice
 from ductwise.channels.conjugate_results import (
     AxialProfiles,
     ConjugateRequest,

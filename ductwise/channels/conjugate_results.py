@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 from pydantic import Field
 
-from ductwise.base.errors import Notice
 from ductwise.base.outputs import Output
+from ductwise.base.warnings import Notice
 from ductwise.channels.flow_rate import FlowInput
 from ductwise.channels.medium import FluidProperties
 from ductwise.channels.requests import FilledChannel, Heat, InletVelocity, Points

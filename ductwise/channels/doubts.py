@@ -1,6 +1,6 @@
 """Warnings about what a prediction leaves out, or takes from a correlation beyond its range."""
 
-from ductwise.base.errors import Notice
+from ductwise.base.warnings import Notice
 from ductwise.channels.convection import ORDINARY_PRANDTL, ordinary_share
 from ductwise.channels.effects.situation import Situation
 from ductwise.geometry.shapes import Circle

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple, TypeVar
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from ductwise.base.errors import Notice
+from ductwise.base.warnings import Notice
 from ductwise.channels.passage import Layout
 from ductwise.channels.stream import Reals
 from ductwise.fem.adaptive.developed import solve_developed

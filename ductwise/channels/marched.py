@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductwise.base.errors import Notice
+from ductwise.base.warnings import Notice
 from ductwise.channels.laminar_numbers import WallCondition
 from ductwise.channels.stream import STATIONS, Reals, Stream
 from ductwise.fem.adaptive.march import (

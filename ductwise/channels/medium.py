@@ -9,8 +9,9 @@ from typing import TypeVar
 
 from pydantic import Field
 
-from ductwise.base.errors import InputError, Notice
+from ductwise.base.errors import InputError
 from ductwise.base.outputs import Output
+from ductwise.base.warnings import Notice
 from ductwise.channels.flow_rate import FlowInput
 from ductwise.fluids.data import COLD_SLACK
 from ductwise.fluids.isobar import Isobar

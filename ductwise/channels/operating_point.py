@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ductwise.base.errors import Notice
+from ductwise.base.warnings import Notice
 from ductwise.channels import validity
 from ductwise.channels.balance import Heating, Profile
 from ductwise.channels.flow_rate import FlowInput

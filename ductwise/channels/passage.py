@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from ductwise.base.errors import InputError, Notice
+from ductwise.base.errors import InputError
 from ductwise.base.units import METRES
+from ductwise.base.warnings import Notice
 from ductwise.channels.requests import FilledChannel
 from ductwise.channels.solid import Solid
 from ductwise.geometry.properties import Properties, measure
@@ -112,7 +113,7 @@ def lay_out(
     section = request.section.build()
     notices += section.notices
     metres, body = METRES[section.unit], None
-    heated = heated_walls(section, adiabatic, notices)
+    heated = heated_walls(section, adiabatic)
     properties = measure(section)
     _check_scale(properties.hydraulic_diameter * section.size * metres, request.length, notices)
     if solid:

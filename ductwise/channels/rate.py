@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
-from ductwise.base.errors import Notice
+from ductwise.base.warnings import Notice
 from ductwise.channels.balance import Heating
 from ductwise.channels.comparison import compare_correlations
 from ductwise.channels.doubts import FRICTION_DOMINATES, doubts, mean_nusselt

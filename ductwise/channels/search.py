@@ -13,7 +13,8 @@ import numpy as np
 from scipy.optimize import brentq
 
 from ductwise.base import progress
-from ductwise.base.errors import InputError, Notice
+from ductwise.base.errors import InputError
+from ductwise.base.warnings import Notice
 from ductwise.channels import validity
 from ductwise.channels.balance import Balance, Heating, Profile
 from ductwise.channels.flow_search import UNSURE, Found, highest_root, other_roots

@@ -11,7 +11,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ductwise.base.errors import InputError, Notice
+from ductwise.base.errors import InputError
+from ductwise.base.warnings import Notice
 from ductwise.channels.convection import film_of
 from ductwise.channels.laminar_numbers import LaminarNumbers
 from ductwise.channels.passage import Body, Layout

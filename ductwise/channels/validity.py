@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ductwise.base.errors import InputError, Notice
+from ductwise.base.errors import InputError
+from ductwise.base.warnings import Notice
 from ductwise.channels.balance import Profile
 from ductwise.channels.medium import Medium
 from ductwise.channels.requests import FilledChannel

@@ -2,7 +2,8 @@
 
 from abc import ABC, abstractmethod
 
-from ductwise.base.errors import InputError, Notice
+from ductwise.base.errors import InputError
+from ductwise.base.warnings import Notice
 from ductwise.fluids.properties import FluidState, Phase
 
 # Water's data start at its triple point, 0.01 K above 0 °C.

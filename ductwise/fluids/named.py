@@ -6,7 +6,8 @@ import re
 from CoolProp import CoolProp
 from scipy.optimize import brentq
 
-from ductwise.base.errors import InputError, Notice
+from ductwise.base.errors import InputError
+from ductwise.base.warnings import Notice
 from ductwise.fluids.data import FluidData
 from ductwise.fluids.names import look_up
 from ductwise.fluids.properties import ATMOSPHERE, LIGHTEST_LIQUID, PLAUSIBLE, FluidState, Phase

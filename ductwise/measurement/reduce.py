@@ -1,12 +1,11 @@
 """From measurements to Nu and the friction factor, with their uncertainty."""
 
 import os
-import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
-from ductwise.base.errors import InputError, Notice
-from ductwise.base.validation import parse
+from ductwise.base.errors import InputError
+from ductwise.base.warnings import collect_warnings, pass_on
 from ductwise.channels.solid import Solid
 from ductwise.fluids.properties import ATMOSPHERE, Fluid
 from ductwise.measurement.results import ReduceResult
@@ -19,7 +18,7 @@ from ductwise.sections.arguments import (
     analysis,
     request_from,
 )
-from ductwise.tables.fields import TableOptions
+from ductwise.tables.options import table_options_among
 
 
 def read_runs(
@@ -46,14 +45,7 @@ def read_runs(
     """
     from ductwise.measurement.run_table import read_table_of_runs
 
-    runs, notices = read_table_of_runs(path, _table_options(locals()))
-    for notice in notices:
-        warnings.warn(notice.message, stacklevel=2)
-    return runs
-
-
-def _table_options(arguments: Mapping[str, Any]) -> TableOptions:
-    return parse(TableOptions, {name: arguments[name] for name in TableOptions.model_fields})
+    return read_table_of_runs(path, table_options_among(locals()))
 
 
 @analysis
@@ -155,15 +147,14 @@ def reduce(
     from ductwise.measurement.reduce_runs import reduce_runs
     from ductwise.measurement.run_table import read_table_of_runs
 
-    notices: list[Notice] = []
-    if isinstance(runs, str | os.PathLike):
-        runs, notices = read_table_of_runs(runs, _table_options(locals()))
-    request, assumed = (
-        request_from(ReduceRequest, locals()),
-        [n.message for n in notices if n.code.startswith("assumed")],
-    )
+    with collect_warnings() as reading:
+        if isinstance(runs, str | os.PathLike):
+            runs = read_table_of_runs(runs, table_options_among(locals()))
+    pass_on(reading.notices)
+    request = request_from(ReduceRequest, locals())
+    assumed = [notice.message for notice in reading.notices if notice.code.startswith("assumed")]
     try:
-        return reduce_runs(request, notices)
+        return reduce_runs(request)
     except InputError as refusal:
         detail = " ".join([refusal.detail, *assumed])
         raise InputError(refusal.code, detail, refusal.where, refusal.extra) from None

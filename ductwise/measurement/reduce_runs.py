@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from ductwise.base import progress
-from ductwise.base.errors import InputError, Notice
+from ductwise.base.errors import InputError
+from ductwise.base.warnings import Notice
 from ductwise.channels.balance import Heating
 from ductwise.channels.doubts import doubts, mean_nusselt
 from ductwise.channels.effects import judge
@@ -43,7 +44,8 @@ _COURSES = {
 }
 
 
-def reduce_runs(request: ReduceRequest, notices: list[Notice]) -> ReduceResult:
+def reduce_runs(request: ReduceRequest) -> ReduceResult:
+    notices: list[Notice] = []
     layout = lay_out(request, request.solid, request.adiabatic, request.roughness, notices)
     ends = {"lead": request.unheated_inlet, "tail": request.unheated_outlet}
     passage = replace(layout.passage, length=request.heated_length, **ends)

@@ -5,8 +5,8 @@ from typing import Literal
 
 from pydantic import Field
 
-from ductwise.base.errors import Notice
 from ductwise.base.outputs import Output
+from ductwise.base.warnings import Notice
 from ductwise.channels.effects.results import Effects
 from ductwise.channels.medium import FluidProperties
 from ductwise.models.regimes import Regime

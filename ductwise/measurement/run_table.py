@@ -5,15 +5,17 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from ductwise.base.errors import InputError, Notice
+from ductwise.base.errors import InputError
 from ductwise.base.json_input import read_json
 from ductwise.base.units import unit_of
 from ductwise.base.validation import parse
+from ductwise.base.warnings import pass_on
 from ductwise.measurement.runs import MAX_RUNS, Run, Uncertainties
 from ductwise.tables.delimited import Grid
-from ductwise.tables.fields import ID, Field, Subject, TableOptions
+from ductwise.tables.fields import ID, Field, Subject
 from ductwise.tables.headings import NAMED
 from ductwise.tables.numbers import Row
+from ductwise.tables.options import TableOptions
 from ductwise.tables.reader import Source, Table
 from ductwise.tables.records import Record
 
@@ -40,9 +42,11 @@ RUNS = Subject(
 )
 
 
-def read_table_of_runs(source: Source, options: TableOptions) -> tuple[list[Any], list[Notice]]:
+def read_table_of_runs(source: Source, options: TableOptions) -> list[dict[str, Any]]:
     table = Table(RUNS, options)
-    return runs_of(table, source), table.notices
+    runs = runs_of(table, source)
+    pass_on(table.notices)
+    return runs
 
 
 def runs_of(table: Table, source: Source) -> list[dict[str, Any]]:

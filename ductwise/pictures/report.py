@@ -5,8 +5,8 @@ from abc import abstractmethod
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from ductwise.base.errors import Notice
 from ductwise.base.outputs import Output
+from ductwise.base.warnings import Notice
 from ductwise.pictures.text import TextTable, escaped, printable
 
 if TYPE_CHECKING:

@@ -13,6 +13,7 @@ from typing import Any, ParamSpec, TypeAlias, TypeVar
 import shapely
 
 from ductwise.base.validation import Model, invalid_request, parse
+from ductwise.base.warnings import pass_on, reports_warnings
 from ductwise.geometry.shape import Shape
 from ductwise.pictures.report import Report
 from ductwise.sections.importing import ImportResult, read_section
@@ -56,12 +57,12 @@ def analysis(function: Callable[Arguments, Result]) -> Callable[Arguments, Resul
             section = keywords.pop("section")
         if isinstance(section, str | os.PathLike):
             section = read_section(section)
-        if not isinstance(section, ImportResult):
-            return checked(section, *arguments, **keywords)
-        result: Any = checked(section.section, *arguments, **keywords)
-        return result.model_copy(update={"warnings": [*section.warnings, *result.warnings]})
+        if isinstance(section, ImportResult):
+            pass_on(section.warnings)
+            section = section.section
+        return checked(section, *arguments, **keywords)
 
-    return call
+    return reports_warnings(call)
 
 
 def request_from(model: type[Model], arguments: Mapping[str, Any]) -> Model:

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 
 from pydantic import Field, PrivateAttr
 
-from ductwise.base.errors import InputError, Notice
+from ductwise.base.errors import InputError
+from ductwise.base.warnings import Notice
 from ductwise.models.compact import Submodel
 from ductwise.pictures.digits import supported
 from ductwise.pictures.figures import Drawable

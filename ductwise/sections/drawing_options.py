@@ -9,7 +9,7 @@ from ductwise.base.errors import InputError
 from ductwise.base.inputs import Input, NotBoolean, Number, Positive
 from ductwise.base.json_input import read_json
 from ductwise.base.units import Unit
-from ductwise.tables.fields import TableOptions
+from ductwise.tables.options import TableOptions
 
 MAX_PICKS = 100
 _AXES = {"x": (1, 0, 0), "y": (0, 1, 0), "z": (0, 0, 1)}

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from pydantic import Field
 
-from ductwise.base.errors import Notice
+from ductwise.base.warnings import Notice
 from ductwise.geometry.properties import Properties, measure
 from ductwise.geometry.section import Section
 from ductwise.sections.request import HeatedSectionRequest, heated_walls
@@ -37,7 +37,7 @@ def prepare(request: DuctRequest, keep_points: bool = False) -> PreparedDuct:
 
     section = request.section.build()
     notices = list(section.notices)
-    heated = heated_walls(section, request.adiabatic, notices)
+    heated = heated_walls(section, request.adiabatic)
     slip = request.slip.lengths(notices) if request.slip else None
     properties = measure(section)
     lengths = (slip.slip_length, slip.jump_length) if slip else (0.0, 0.0)

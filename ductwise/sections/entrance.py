@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import BeforeValidator, Field
 
-from ductwise.base.errors import Notice
 from ductwise.base.inputs import Input, NotBoolean
 from ductwise.base.outputs import Output
+from ductwise.base.warnings import Notice
 from ductwise.pictures.digits import supported
 from ductwise.pictures.figures import Drawable
 from ductwise.pictures.text import TextTable, spread

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from pydantic import Field
 
-from ductwise.base.errors import Notice
 from ductwise.base.outputs import Output
+from ductwise.base.warnings import Notice
 from ductwise.geometry.properties import Properties, measure
 from ductwise.models import compact
 from ductwise.models.compact import Submodel
@@ -145,7 +145,7 @@ def estimate(
     request = request_from(EstimateRequest, locals())
     built = request.section.build()
     notices = list(built.notices)
-    heated = heated_walls(built, request.adiabatic, notices)
+    heated = heated_walls(built, request.adiabatic)
     properties = measure(built)
     geometry = summarise(built, properties, heated)
     models = apply_models(geometry, properties, request.submodel, notices)

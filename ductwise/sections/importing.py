@@ -8,8 +8,9 @@ from typing import Any
 
 from pydantic import Field
 
-from ductwise.base.errors import InputError, Notice
+from ductwise.base.errors import InputError
 from ductwise.base.validation import parse
+from ductwise.base.warnings import Notice
 from ductwise.geometry.curves import Arc, Bezier
 from ductwise.geometry.polygon import Polygon
 from ductwise.geometry.properties import measure

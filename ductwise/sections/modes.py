@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Annotated
 import numpy as np
 from pydantic import Field
 
-from ductwise.base.errors import InputError, Notice
+from ductwise.base.errors import InputError
 from ductwise.base.inputs import NotBoolean
+from ductwise.base.warnings import Notice
 from ductwise.pictures.digits import supported
 from ductwise.pictures.figures import Drawable
 from ductwise.pictures.text import TextTable

@@ -6,8 +6,9 @@ import numpy as np
 import shapely
 from pydantic import BeforeValidator, Field
 
-from ductwise.base.errors import InputError, Notice
+from ductwise.base.errors import InputError
 from ductwise.base.inputs import Input
+from ductwise.base.warnings import warn
 from ductwise.geometry.section import Section
 from ductwise.geometry.shape import check_counts
 from ductwise.geometry.shapes import AnyShape
@@ -58,7 +59,7 @@ class HeatedSectionRequest(SectionRequest):
     )
 
 
-def heated_walls(section: Section, adiabatic: list[str], notices: list[Notice]) -> list[str]:
+def heated_walls(section: Section, adiabatic: list[str]) -> list[str]:
     """The walls that are not adiabatic; at least one."""
     if not adiabatic:
         return section.walls
@@ -69,7 +70,7 @@ def heated_walls(section: Section, adiabatic: list[str], notices: list[Notice]) 
         raise InputError("unknown_wall", detail)
     if empty := unheated.difference(section.walls):
         message = f"Wall {min(empty)!r} has no length, so making it adiabatic changes nothing."
-        notices.append(Notice(code="empty_wall", message=message))
+        warn("empty_wall", message)
     heated = [wall for wall in section.walls if wall not in unheated]
     if not heated:
         raise InputError("no_heated_wall", "Every wall is adiabatic. Leave at least one heated.")

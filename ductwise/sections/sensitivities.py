@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from pydantic import Field
 
-from ductwise.base.errors import Notice
 from ductwise.base.outputs import Output
+from ductwise.base.warnings import Notice
 from ductwise.geometry.outline import coordinates
 from ductwise.geometry.polygon import Polygon
 from ductwise.geometry.section import Section

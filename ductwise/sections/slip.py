@@ -4,9 +4,10 @@ from typing import Annotated
 
 from pydantic import Field, model_validator
 
-from ductwise.base.errors import InputError, Notice
+from ductwise.base.errors import InputError
 from ductwise.base.inputs import Input, NotBoolean
 from ductwise.base.outputs import Output
+from ductwise.base.warnings import Notice
 
 SLIP_REGIME_END = 0.1
 LONGEST = 100.0

@@ -5,8 +5,9 @@ from collections.abc import Mapping, Sequence
 
 from pydantic import Field
 
-from ductwise.base.errors import InputError, Notice
+from ductwise.base.errors import InputError
 from ductwise.base.outputs import Output
+from ductwise.base.warnings import Notice
 from ductwise.geometry.section import Section
 from ductwise.geometry.shape import Shape
 from ductwise.pictures.text import TextTable

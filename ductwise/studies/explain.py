@@ -68,7 +68,7 @@ def explain_table(
     if use not in ("sections", *_SUBJECTS):
         raise InputError("invalid_request", "use: should be sections, runs, points or pump_curve.")
     if use == "sections":
-        shared = checked_defaults(with_pump_table(shared, []), analysis)
+        shared = checked_defaults(with_pump_table(shared), analysis)
         table = table_for(shared, options)
     else:
         table = Table(_SUBJECTS[use], options)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from itertools import zip_longest
 from typing import Any, Literal
 
-from ductwise.base.errors import Notice
+from ductwise.base.warnings import Notice
 from ductwise.tables.columns import MARKER, Column, unmarked
 from ductwise.tables.delimited import splits
 from ductwise.tables.fields import fits

@@ -6,9 +6,10 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from ductwise.base.errors import InputError, Notice
+from ductwise.base.errors import InputError
 from ductwise.base.outputs import Output
 from ductwise.base.units import DIMENSIONS
+from ductwise.base.warnings import Notice
 from ductwise.tables.columns import Column
 from ductwise.tables.numbers import text_of
 from ductwise.tables.reader import Table

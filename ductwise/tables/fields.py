@@ -5,13 +5,11 @@ import unicodedata
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Annotated, Any, Literal, NamedTuple
-
-import pydantic
+from typing import Any, NamedTuple
 
 from ductwise.base.errors import InputError
-from ductwise.base.inputs import Input
 from ductwise.base.units import DIMENSIONS, read_quantity, unit_of
+from ductwise.tables.options import TableOptions
 
 IGNORE = "ignore"
 # In a heading, these make a column the scatter of a quantity, not the quantity.
@@ -21,27 +19,6 @@ _BRACKETS = re.compile(r"\[([^\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)|\{([^}]*)\}|<(
 _FOOTNOTE = re.compile(r"(?<=[)\]]) ?([¹²³⁴]|\[\d\])$|[†‡]")
 # A triangle may stand for Δ, and a code page that lacks it writes a question mark.
 _DELTA = re.compile(r"^[△?](?= ?[pP]\b)")
-
-
-def _listed(columns: Any) -> Any:
-    if isinstance(columns, Mapping):
-        return [f"{heading}={name}" for heading, name in columns.items()]
-    return [columns] if isinstance(columns, str) else columns or []
-
-
-class TableOptions(Input):
-    """How to read a table, where it does not say so itself."""
-
-    columns: Annotated[list[str], pydantic.BeforeValidator(_listed)] = pydantic.Field(
-        default=[],
-        max_length=1000,
-        description="Each is `HEADING=field`, `HEADING=field [unit]` or `HEADING=ignore`. A "
-        "column's number, from 1, may stand for its heading.",
-    )
-    decimal: Literal[".", ","] | None = pydantic.Field(
-        default=None, description="The decimal mark, for numbers such as 1,500."
-    )
-    sheet: str | None = pydantic.Field(default=None, description="The sheet of a workbook.")
 
 
 @dataclass(frozen=True)

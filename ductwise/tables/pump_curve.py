@@ -2,8 +2,10 @@
 
 from typing import NamedTuple
 
-from ductwise.base.errors import InputError, Notice
-from ductwise.tables.fields import Field, Subject, TableOptions
+from ductwise.base.errors import InputError
+from ductwise.base.warnings import Notice
+from ductwise.tables.fields import Field, Subject
+from ductwise.tables.options import TableOptions
 from ductwise.tables.reader import Source, Table
 
 _PRESSURE = "(d|δ)?ps?|h|.*(press|head|druck|deltap).*"

@@ -12,11 +12,12 @@ from dataclasses import dataclass, field
 from itertools import islice, pairwise
 from typing import NamedTuple, Self
 
-from ductwise.base.errors import InputError, Notice
+from ductwise.base.errors import InputError
+from ductwise.base.warnings import Notice
 from ductwise.tables.block import Block
 from ductwise.tables.columns import MARKER, UNIT_LABEL, unmarked
 from ductwise.tables.delimited import Grid
-from ductwise.tables.fields import Subject, TableOptions, chosen_fields, fits, key_of
+from ductwise.tables.fields import Subject, chosen_fields, fits, key_of
 from ductwise.tables.files import Source, grids_of
 from ductwise.tables.header import (
     HEAD_ROWS,
@@ -27,6 +28,7 @@ from ductwise.tables.header import (
     trimmed,
 )
 from ductwise.tables.numbers import Row, decimal_mark, number_in, text_of
+from ductwise.tables.options import TableOptions
 from ductwise.tables.records import Record, records_of
 from ductwise.tables.settling import settle
 from ductwise.tables.workbook import MAX_COLUMNS

@@ -4,8 +4,9 @@ import difflib
 import re
 from collections.abc import Iterable, Iterator
 
-from ductwise.base.errors import InputError, Notice
+from ductwise.base.errors import InputError
 from ductwise.base.units import DIMENSIONS, unit_of
+from ductwise.base.warnings import Notice
 from ductwise.tables.block import Block
 from ductwise.tables.columns import CHOICE, Column
 from ductwise.tables.fields import SPREAD, Field, Subject, fits, key_of, metres_along

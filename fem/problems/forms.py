@@ -1,7 +1,7 @@
 """The weak forms of fully developed flow. u is the trial and v the test function.
 
-`skfem_engine.py` assembles them with scikit-fem. `Space` computes the same integrals faster, and a test
-holds it to these forms, matrix by matrix.
+`skfem_engine.py` assembles them with scikit-fem. `Space` computes the same integrals faster, and
+a test holds it to these forms, matrix by matrix.
 """
 
 from typing import Any

@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ductwise.base.errors import InputError, Notice
+from ductwise.base.errors import InputError
+from ductwise.base.warnings import Notice
 from ductwise.geometry.curves import Arc, Bezier, Curve, Line, cross
-from ductwise.tables.fields import TableOptions
+from ductwise.tables.options import TableOptions
 
 MAX_CURVES = 100_000
 # What strokes are on when nobody chose a layer.

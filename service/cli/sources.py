@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any
 
 import ductwise
-from ductwise.base.errors import InputError, Notice
+from ductwise.base.errors import InputError
 from ductwise.base.json_input import read_json
+from ductwise.base.warnings import Notice
 from ductwise.geometry.readers.formats.registry import is_geojson
 from ductwise.geometry.shapes import SHAPES
 from ductwise.sections.request import request_fields

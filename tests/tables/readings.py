@@ -2,12 +2,13 @@
 
 from ductwise import InputError
 from ductwise.base.units import METRES
+from ductwise.base.warnings import collect_warnings
 from ductwise.geometry.readers.formats.points import table_points
 from ductwise.measurement.run_table import read_table_of_runs
 from ductwise.studies.screening.analyses import analysis_named
 from ductwise.studies.screening.section_table import items_of_table
 from ductwise.studies.screening.sources import SourceOptions, table_for
-from ductwise.tables.fields import TableOptions
+from ductwise.tables.options import TableOptions
 
 RUN_FIELDS = ("mass_flow", "pressure_drop", "inlet_temperature", "outlet_temperature")
 
@@ -19,7 +20,9 @@ def points(data, **options):
 
 
 def runs(data, **options):
-    found, notices = read_table_of_runs(data, TableOptions(**options))
+    with collect_warnings() as collector:
+        found = read_table_of_runs(data, TableOptions(**options))
+    notices = list(collector.notices)
     return [run.get(name) for run in found for name in (*RUN_FIELDS, "wall_temperature")], notices
 
 

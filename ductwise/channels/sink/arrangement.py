@@ -3,8 +3,9 @@
 import math
 from dataclasses import dataclass
 
-from ductwise.base.errors import InputError, Notice
+from ductwise.base.errors import InputError
 from ductwise.base.units import METRES
+from ductwise.base.warnings import Notice
 from ductwise.channels.sink.request import Extent, HeatSinkRequest
 from ductwise.channels.solid import Plate
 from ductwise.geometry.cells import Cell, spans

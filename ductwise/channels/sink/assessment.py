@@ -2,8 +2,9 @@
 
 from collections.abc import Callable
 
-from ductwise.base.errors import InputError, Notice
+from ductwise.base.errors import InputError
 from ductwise.base.units import METRES
+from ductwise.base.warnings import Notice
 from ductwise.channels.medium import Medium
 from ductwise.channels.results import ChannelResult
 from ductwise.channels.sink import spreading

@@ -9,8 +9,9 @@ from itertools import pairwise
 import numpy as np
 from scipy.optimize import brentq
 
-from ductwise.base.errors import InputError, Notice
+from ductwise.base.errors import InputError
 from ductwise.base.validation import parse
+from ductwise.base.warnings import Notice
 from ductwise.channels.medium import Medium
 from ductwise.channels.rate import rate
 from ductwise.channels.requests import ChannelRequest

@@ -4,12 +4,13 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
-from ductwise.base.errors import InputError, Notice
+from ductwise.base.errors import InputError
 from ductwise.base.inputs import Input
 from ductwise.base.validation import parse
+from ductwise.base.warnings import pass_on
 from ductwise.channels.medium import Medium
 from ductwise.fluids.properties import ATMOSPHERE, FluidField, Pressure, Temperature
-from ductwise.tables.fields import TableOptions
+from ductwise.tables.options import TableOptions
 from ductwise.tables.pump_curve import PumpTable, read_pump_table
 
 STANDARD_GRAVITY = 9.80665
@@ -22,7 +23,7 @@ class _Coolant(Input):
 
 
 def with_pump_table(
-    fields: Mapping[str, Any], notices: list[Notice], options: TableOptions | None = None
+    fields: Mapping[str, Any], options: TableOptions | None = None
 ) -> dict[str, Any]:
     """A heat sink's fields, with the points [m³/s, Pa] of a `pump_curve` that is a table."""
     table = fields.get("pump_curve")
@@ -30,7 +31,7 @@ def with_pump_table(
         table = read_pump_table(table, options)
     if not isinstance(table, PumpTable):
         return dict(fields)
-    notices += table.notices
+    pass_on(table.notices)
     pascals = STANDARD_GRAVITY * _density(fields) if table.is_head else 1.0
     return {**fields, "pump_curve": [[flow, pascals * rise] for flow, rise in table.points]}
 

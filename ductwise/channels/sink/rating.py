@@ -3,8 +3,6 @@
 from collections.abc import Mapping, Sequence
 from typing import Literal
 
-from ductwise.base.errors import Notice
-from ductwise.base.validation import parse
 from ductwise.channels.requests import InletVelocity
 from ductwise.channels.sink.request import Extent, HeatSinkRequest
 from ductwise.channels.sink.results import HeatSinkResult
@@ -115,10 +113,8 @@ def heat_sink(
     from ductwise.channels.sink.arrangement import arrange
     from ductwise.channels.sink.assessment import assess
     from ductwise.channels.sink.pump_table import with_pump_table
-    from ductwise.tables.fields import TableOptions
+    from ductwise.tables.options import table_options_among
 
-    notices: list[Notice] = []
-    options = parse(TableOptions, {"columns": columns, "decimal": decimal, "sheet": sheet})
-    request = request_from(HeatSinkRequest, with_pump_table(locals(), notices, options))
-    sink = assess(request, arrange(request))
-    return sink.model_copy(update={"warnings": [*notices, *sink.warnings]})
+    fields = with_pump_table(locals(), table_options_among(locals()))
+    request = request_from(HeatSinkRequest, fields)
+    return assess(request, arrange(request))

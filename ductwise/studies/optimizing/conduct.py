@@ -5,8 +5,9 @@ import math
 from collections.abc import Callable
 from threading import Event
 
-from ductwise.base.errors import Failure, InputError, Notice
+from ductwise.base.errors import Failure, InputError
 from ductwise.base.progress import step
+from ductwise.base.warnings import Notice
 from ductwise.studies.execution.executor import Executor
 from ductwise.studies.optimizing.descent import Ending
 from ductwise.studies.optimizing.ledger import Ledger, Stopped

@@ -5,8 +5,9 @@ import os
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ductwise.base.errors import InputError, Notice
+from ductwise.base.errors import InputError
 from ductwise.base.validation import parse
+from ductwise.base.warnings import pass_on, reports_warnings
 from ductwise.channels.requests import ChannelRequest
 from ductwise.channels.sink.pump_table import with_pump_table
 from ductwise.channels.sink.request import HeatSinkRequest
@@ -26,6 +27,7 @@ from ductwise.studies.optimizing.results import OptimizeResult
 
 
 @checked_keywords
+@reports_warnings
 def optimize(
     analysis: AnalysisName | OptimizeRequest | None = None,
     request: SolveRequest | ChannelRequest | HeatSinkRequest | FieldValues | None = None,
@@ -90,10 +92,9 @@ def optimize(
     given = {name: value for name, value in locals().items() if value is not None}
     if isinstance(analysis, OptimizeRequest):
         given = dict(analysis) | given | {"analysis": analysis.analysis}
-    notices: list[Notice] = []
     fields = {name: given[name] for name in OptimizeRequest.model_fields if name in given}
     if "request" in fields:
-        fields["request"] = _with_files_read(fields["request"], notices)
+        fields["request"] = _with_files_read(fields["request"])
     whole = parse(OptimizeRequest, fields)
     if workers is not None and workers < 1:
         raise InputError("invalid_setting", "workers must be at least 1.")
@@ -105,11 +106,10 @@ def optimize(
         if (count := workers or useful) > 1:
             executor = open_executor(count, None, Budget())
             stack.callback(executor.close)
-        result = conduct(problem, executor)
-    return result.model_copy(update={"warnings": [*notices, *result.warnings]})
+        return conduct(problem, executor)
 
 
-def _with_files_read(request: Any, notices: list[Notice]) -> Any:
+def _with_files_read(request: Any) -> Any:
     if not isinstance(request, SectionRequest | Mapping):
         return request
     fields = dict(request)
@@ -117,5 +117,5 @@ def _with_files_read(request: Any, notices: list[Notice]) -> Any:
         fields["section"] = read_section(fields["section"])
     if isinstance(drawing := fields.get("section"), ImportResult):
         fields["section"] = drawing.section
-        notices += drawing.warnings
-    return with_pump_table(fields, notices)
+        pass_on(drawing.warnings)
+    return with_pump_table(fields)

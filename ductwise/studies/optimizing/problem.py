@@ -6,8 +6,9 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from ductwise.base.errors import InputError, Notice
+from ductwise.base.errors import InputError
 from ductwise.base.validation import parse
+from ductwise.base.warnings import Notice
 from ductwise.channels.requests import ChannelRequest
 from ductwise.channels.sink.request import HeatSinkRequest
 from ductwise.sections.request import request_fields

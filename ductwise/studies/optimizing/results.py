@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Literal
 
 from pydantic import Field
 
-from ductwise.base.errors import Notice
 from ductwise.base.outputs import Output
+from ductwise.base.warnings import Notice
 from ductwise.channels.results import ChannelResult
 from ductwise.channels.sink.results import HeatSinkResult
 from ductwise.pictures.figures import Drawable

@@ -11,8 +11,9 @@ from typing import Any, NamedTuple
 from pydantic import BaseModel
 from pydantic_core import to_json
 
-from ductwise.base.errors import Notice, Unavailable
+from ductwise.base.errors import Unavailable
 from ductwise.base.validation import parse
+from ductwise.base.warnings import Notice
 from ductwise.sections.estimates import EstimateRequest, estimate
 from ductwise.sections.importing import read_section
 from ductwise.sections.request import estimate_fields, request_fields

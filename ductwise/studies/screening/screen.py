@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Any, Literal
 from pydantic import PrivateAttr, computed_field
 from pydantic_core import from_json
 
-from ductwise.base.errors import InputError, Notice
+from ductwise.base.errors import InputError
 from ductwise.base.files import whole_file
 from ductwise.base.validation import parse
+from ductwise.base.warnings import Notice
 from ductwise.geometry.shape import Shape
 from ductwise.models.compact import Submodel
 from ductwise.pictures.figures import Drawable

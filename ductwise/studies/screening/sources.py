@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 
 from pydantic import Field
 
-from ductwise.base.errors import InputError, Notice
+from ductwise.base.errors import InputError
 from ductwise.base.json_input import json_text, read_json
 from ductwise.base.validation import parse
+from ductwise.base.warnings import Notice, collect_warnings
 from ductwise.channels.sink.pump_table import with_pump_table
 from ductwise.geometry.readers.formats.registry import is_geojson
 from ductwise.geometry.shapes import SHAPES
@@ -22,7 +23,7 @@ from ductwise.studies.screening.json_items import item_of_json
 from ductwise.studies.screening.request import MAX_JOB, ScreenRequest, check_models_only
 from ductwise.studies.screening.section_table import grid_of_frame, items_of_table, subject_for
 from ductwise.studies.screening.sweep import checked_sweep, too_many_items
-from ductwise.tables.fields import TableOptions
+from ductwise.tables.options import TableOptions
 from ductwise.tables.reader import Table
 
 JSON_LINES = (".jsonl", ".ndjson")
@@ -64,7 +65,9 @@ def open_source(
     template = found.sweep if isinstance(found, ScreenRequest) else None
     for fields in (shared, template or {}):
         if isinstance(fields.get("pump_curve"), str) and not isinstance(items, Upload):
-            fields["pump_curve"] = with_pump_table(shared | fields, notices)["pump_curve"]
+            with collect_warnings() as collector:
+                fields["pump_curve"] = with_pump_table(shared | fields)["pump_curve"]
+            notices += collector.notices
     analysis, models_only = options.analysis or "solve", options.models_only
     if isinstance(found, ScreenRequest):
         if "analysis" in found.model_fields_set and options.analysis not in (None, found.analysis):

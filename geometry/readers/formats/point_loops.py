@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import shapely
 
-from ductwise.base.errors import InputError, Notice
+from ductwise.base.errors import InputError
+from ductwise.base.warnings import Notice
 
 MAX_BLOCKS = 1001
 

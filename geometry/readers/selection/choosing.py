@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ductwise.base.errors import InputError, Notice, place
+from ductwise.base.errors import InputError, place
+from ductwise.base.warnings import Notice
 from ductwise.geometry.curves import Line
 from ductwise.geometry.readers.drafting.annotation import ANNOTATION_LAYER
 from ductwise.geometry.readers.drafting.enclosures import Cells

@@ -8,7 +8,8 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from ductwise.base.errors import Notice, place
+from ductwise.base.errors import place
+from ductwise.base.warnings import Notice
 from ductwise.geometry.readers.drafting.enclosures import DRAWN_TURN
 from ductwise.geometry.readers.planar.chords import CurveSet, segments
 from ductwise.geometry.readers.planar.gaps import Gap
