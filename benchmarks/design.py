@@ -8,7 +8,7 @@ import sys
 import time
 
 import ductwise
-from ductwise.service.analyses import examples
+from ductwise.service.example_requests import examples
 
 SIZES = {"section.width": [20, 300], "section.height": [100, 400], "solid.fin": [2e-5, 3e-4]}
 

@@ -169,8 +169,8 @@ def runs_upload(sent: Sent) -> Reply:
 
 def analyse_form(name: str, content_type: str, body: bytes) -> Reply:
     """A form with the JSON `request`, and files in place of `runs`, `pump_curve` or `section`."""
+    from ductwise.analyses import ANALYSES
     from ductwise.sections.importing import read_bytes
-    from ductwise.service.analyses import ANALYSES
 
     with unpacked(Sent(content_type, {}, body)) as (files, fields), collect_warnings() as reading:
         request = read_json(files.pop("request").path.read_bytes()) if "request" in files else {}

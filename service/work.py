@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 
 from pydantic_core import to_json
 
+from ductwise.analyses import ANALYSES
 from ductwise.base.json_input import read_json
 from ductwise.base.validation import parse
 from ductwise.pictures.figures import MEDIA_TYPES, Format, render
 from ductwise.sections.request import request_fields
-from ductwise.service.analyses import ANALYSES
 from ductwise.service.statuses import problem_of
 
 JSON = "application/json"

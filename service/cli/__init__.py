@@ -10,8 +10,8 @@ from typing import Annotated, Any
 import typer
 
 import ductwise
+from ductwise.analyses import ANALYSES
 from ductwise.base.files import NO_ROOM
-from ductwise.service.analyses import ANALYSES
 
 # Only the command that is called is built, as its flags come from models that are slow to import.
 _COMMANDS = {

@@ -9,12 +9,12 @@ from typing import Annotated, Any
 import typer
 from pydantic_core import to_json
 
+from ductwise.analyses import ANALYSES, Analysis
 from ductwise.base.errors import InputError
 from ductwise.base.files import write_whole
 from ductwise.geometry.shapes import SHAPES
 from ductwise.pictures.figures import format_of
 from ductwise.sections.request import estimate_fields, request_fields
-from ductwise.service.analyses import ANALYSES, Analysis
 from ductwise.service.cli import flags as request_flags
 from ductwise.service.cli.drawing import drawing_options, drawing_parameters
 from ductwise.service.cli.flags import Flag

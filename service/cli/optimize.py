@@ -9,10 +9,10 @@ from typing import Annotated, Any
 import typer
 
 import ductwise
+from ductwise.analyses import ANALYSES
 from ductwise.base.errors import InputError
 from ductwise.base.json_input import read_json
 from ductwise.pictures.figures import format_of
-from ductwise.service.analyses import ANALYSES
 from ductwise.service.cli.analysis import AsJson
 from ductwise.service.cli.flags import flags_of
 from ductwise.service.cli.options import Plot, Workers

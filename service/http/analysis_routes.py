@@ -2,9 +2,9 @@
 
 from fastapi import APIRouter, Request, Response
 
+from ductwise.analyses import ANALYSES, Analysis
 from ductwise.models.catalogue import Catalogue, catalogue
 from ductwise.service import work
-from ductwise.service.analyses import ANALYSES, Analysis
 from ductwise.service.catalogue import ShapeCatalogue, shape_catalogue
 from ductwise.service.http.dispatch import PlainRoute, answer
 from ductwise.service.http.document import json_body, operation

@@ -14,7 +14,7 @@ from starlette.responses import Response
 
 import ductwise
 from ductwise.base.problem_details import Problem
-from ductwise.service.analyses import examples
+from ductwise.service.example_requests import examples
 from ductwise.service.http.gate import needs_key
 from ductwise.service.json_schemas import PlainSchemas
 from ductwise.service.work import JSON, PROBLEM_JSON

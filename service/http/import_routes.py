@@ -8,7 +8,7 @@ from pydantic import Field
 import ductwise
 from ductwise.pictures.figures import MEDIA_TYPES, Format
 from ductwise.sections.importing import DrawingOptions
-from ductwise.service.analyses import examples
+from ductwise.service.example_requests import examples
 from ductwise.service.http.dispatch import answer
 from ductwise.service.http.document import operation
 from ductwise.service.uploads import ImportOptions, draw_drawing, import_drawing

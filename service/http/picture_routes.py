@@ -4,9 +4,9 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request, Response
 
+from ductwise.analyses import ANALYSES, Analysis
 from ductwise.pictures.figures import MEDIA_TYPES, Format
 from ductwise.service import work
-from ductwise.service.analyses import ANALYSES, Analysis
 from ductwise.service.http.dispatch import answer
 from ductwise.service.http.document import json_body, operation
 

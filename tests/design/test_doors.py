@@ -12,7 +12,7 @@ from pytest import approx
 import ductwise
 from ductwise.base.errors import Failure
 from ductwise.service import cli
-from ductwise.service.analyses import examples
+from ductwise.service.example_requests import examples
 from ductwise.studies.optimizing.conduct import conduct
 from ductwise.studies.optimizing.problem import pose
 from tests.design.sinks import drilled

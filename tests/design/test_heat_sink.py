@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 import ductwise
-from ductwise.service.analyses import examples
+from ductwise.service.example_requests import examples
 from tests.design.sinks import WATER, copper, drilled
 
 CHIP = {"width": 0.01, "length": 0.008}

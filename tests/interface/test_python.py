@@ -13,7 +13,8 @@ from pytest import approx
 
 import ductwise
 from ductwise import shapes
-from ductwise.service.analyses import ANALYSES, examples
+from ductwise.analyses import ANALYSES
+from ductwise.service.example_requests import examples
 from tests.solver.sections import CIRCLE, polygon, rectangle
 
 FUNCTIONS = [

@@ -8,8 +8,9 @@ import numpy as np
 import pytest
 
 import ductwise
+from ductwise.analyses import ANALYSES
 from ductwise.service import cli
-from ductwise.service.analyses import ANALYSES, examples
+from ductwise.service.example_requests import examples
 from tests.service.running import wait_for
 from tests.solver.sections import CIRCLE, polygon, rectangle
 

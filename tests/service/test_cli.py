@@ -8,10 +8,11 @@ from pathlib import Path
 import pytest
 
 import ductwise
+from ductwise.analyses import ANALYSES
 from ductwise.pictures.digits import supported
-from ductwise.service.analyses import ANALYSES, examples
 from ductwise.service.cli import run
 from ductwise.service.cli.flags import flags_of
+from ductwise.service.example_requests import examples
 from ductwise.shapes import SHAPES
 from tests.service.running import COMMAND, environment
 

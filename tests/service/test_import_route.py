@@ -2,8 +2,8 @@ import json
 
 import pytest
 
-from ductwise.service.analyses import examples
 from ductwise.service.cli import run
+from ductwise.service.example_requests import examples
 
 SQUARE = b"x,y\n0,0\n2,0\n2,2\n0,2\n"
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import ductwise
-from ductwise.service.analyses import ANALYSES
+from ductwise.analyses import ANALYSES
 from ductwise.service.http.export import generated_files
 
 OPENAPI = Path(__file__).parents[2] / "openapi"

@@ -4,14 +4,11 @@ To add one, export `name`, `NameRequest` and `NameResult` from `ductwise`, list 
 examples in `examples/name.json`.
 """
 
-import json
 from dataclasses import dataclass
-from importlib import resources
+from importlib import import_module
 from typing import Any
 
 from pydantic import BaseModel
-
-import ductwise
 
 
 @dataclass(frozen=True)
@@ -31,11 +28,11 @@ class Analysis:
 
     @property
     def request(self) -> type[BaseModel]:
-        return getattr(ductwise, f"{self._class_prefix}Request")
+        return getattr(import_module("ductwise"), f"{self._class_prefix}Request")
 
     @property
     def result(self) -> type[BaseModel]:
-        return getattr(ductwise, f"{self._class_prefix}Result")
+        return getattr(import_module("ductwise"), f"{self._class_prefix}Result")
 
     @property
     def _class_prefix(self) -> str:
@@ -44,14 +41,7 @@ class Analysis:
     def run(self, fields: dict[str, Any], to_draw: bool = False) -> Any:
         if to_draw and self.drawn_with:
             fields = {**fields, self.drawn_with: True}
-        return getattr(ductwise, self.name)(**fields)
-
-
-def examples(name: str) -> dict[str, dict[str, Any]]:
-    """A route's named examples, each with its `summary` and its request as `value`."""
-    return json.loads(
-        (resources.files("ductwise.service") / "examples" / f"{name}.json").read_bytes()
-    )
+        return getattr(import_module("ductwise"), self.name)(**fields)
 
 
 _ALL = (
