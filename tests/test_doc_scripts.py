@@ -18,6 +18,11 @@ def test_the_gallery_shows_every_shape():
     assert {"outer", "inner", "outer_diameter", "inner_diameter", "offset"} <= labels
 
 
+def test_the_page_of_warnings_has_the_table_of_codes():
+    script = runpy.run_path(str(DOCS / "scripts/warning_table.py"))
+    assert script["page"]() == (DOCS / "warnings.md").read_text("utf-8")
+
+
 @pytest.mark.parametrize("family", [0, 7, 15])
 def test_the_sadeghi_page_has_the_scripts_figures(family):
     script = runpy.run_path(str(DOCS / "scripts/sadeghi.py"))

@@ -10,6 +10,7 @@ from ductwise.service.http.dispatch import PlainRoute, answer
 from ductwise.service.http.document import json_body, operation
 from ductwise.service.http.table_routes import form_body
 from ductwise.service.table_uploads import analyse_form
+from ductwise.service.warning_catalogue import WarningCatalogue, warning_catalogue
 
 
 def add_routes(router: APIRouter) -> None:
@@ -33,6 +34,15 @@ def add_routes(router: APIRouter) -> None:
     )
     def correlations() -> Response:
         return Response(catalogue().model_dump_json(), media_type=work.JSON)
+
+    @router.get(
+        "/v1/warnings",
+        summary="The codes of warnings, and the numbers that each puts in doubt",
+        tags=["Analyses"],
+        **operation(WarningCatalogue, errors=()),
+    )
+    def warning_codes() -> Response:
+        return Response(warning_catalogue().model_dump_json(), media_type=work.JSON)
 
 
 def _add_analysis(router: APIRouter, analysis: Analysis) -> None:

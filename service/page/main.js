@@ -7,6 +7,7 @@ import { useCatalogue } from "./common/shape-form.js";
 import { copyButton } from "./common/snippets.js";
 import { followAddress, link, loadState } from "./common/state.js";
 import { goTo, setUpViews, showView } from "./common/views.js";
+import { useWarningCodes } from "./common/warnings.js";
 import { closeDrawing } from "./drawing/reader.js";
 import { setUpFiles } from "./files.js";
 import { enterSection, setUpSection } from "./section/view.js";
@@ -35,10 +36,12 @@ function setUp() {
 }
 
 async function start() {
-  const { answer, problem } = await call("v1/shapes");
+  const [shapes, warningCodes] = await Promise.all([call("v1/shapes"), call("v1/warnings")]);
+  const problem = shapes.problem ?? warningCodes.problem;
   showError(byId("start-error"), problem?.status !== 401 && problem);
   if (problem) return;
-  useCatalogue(answer);
+  useCatalogue(shapes.answer);
+  useWarningCodes(warningCodes.answer);
   if (!isSetUp) setUp();
   showView();
 }

@@ -1,7 +1,7 @@
 // A channel's rating: its numbers, its profiles, and the effects that matter at its size.
 import { chart } from "../common/chart.js";
 import { card, hint, html, prose } from "../common/dom.js";
-import { doubts, headlines, readings } from "../common/doubts.js";
+import { numberWarnings, headlines, readings } from "../common/warnings.js";
 import { prefixed, short, words } from "../common/format.js";
 import { celsius, fromSI, volumeFlow } from "../common/units.js";
 
@@ -73,7 +73,7 @@ function effectCard(effects) {
   );
 }
 
-function detailCard(answer, doubted) {
+function detailCard(answer, numbered) {
   const { pressure_drop: drop, wall_temperature: wall, profiles } = answer;
   const flow = [
     ["Mean velocity", prefixed(answer.velocity, "m/s")],
@@ -90,21 +90,21 @@ function detailCard(answer, doubted) {
   return html(
     "div",
     { class: "card" },
-    readings(doubted, { title: "Flow", topics: ["flow", "size"] }, flow),
-    readings(doubted, { title: "Heat transfer", topics: ["heat", "nusselt", "size"] }, heat),
+    readings(numbered, { title: "Flow", topics: ["flow", "size"] }, flow),
+    readings(numbered, { title: "Heat transfer", topics: ["heat", "nusselt", "size"] }, heat),
   );
 }
 
 export function ratingParts(request, answer, notes) {
   const { pressure_drop: drop, wall_temperature: wall, power } = answer;
-  const doubted = doubts("channel", [...notes, ...answer.warnings]);
+  const numbered = numberWarnings("channel", [...notes, ...answer.warnings]);
   const heat = `${prefixed(Math.abs(power), "W")} ${power < 0 ? "given off" : "taken up"}`;
   const extreme = `${power < 0 ? "coldest" : "hottest"} point ${celsius(wall.peak)}`;
   // What was given is in no doubt, and what follows from a doubtful number is.
   const byFlow = "pressure_drop" in request ? ["flow"] : [];
   const [ofFluid, ofWall] = "wall_temperature" in request ? ["heat", "fluid"] : ["fluid", "heat"];
   return [
-    headlines(doubted, [
+    headlines(numbered, [
       [
         "drop",
         "flow",
@@ -123,7 +123,7 @@ export function ratingParts(request, answer, notes) {
       ["wall", [ofWall, ...byFlow], "Wall at the outlet", celsius(wall.outlet), extreme],
     ]),
     profileCards(answer),
-    detailCard(answer, doubted),
+    detailCard(answer, numbered),
     effectCard(answer.effects),
   ];
 }

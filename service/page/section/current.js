@@ -1,5 +1,5 @@
 // The section that the Section and Channel views work on: changing it, with undo and redo.
-import { isAboutUnit } from "../common/doubts.js";
+import { isAboutUnit } from "../common/warnings.js";
 import { saveState, state } from "../common/state.js";
 
 const MOST_STEPS = 200;

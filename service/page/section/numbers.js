@@ -1,7 +1,7 @@
 // The exact numbers of a section, the estimates beside them, and its geometry.
 import { CONDITIONS } from "../common/conditions.js";
 import { byId, fill, hint, html, row, table } from "../common/dom.js";
-import { doubts, readings } from "../common/doubts.js";
+import { numberWarnings, readings } from "../common/warnings.js";
 import { percent, short, supported } from "../common/format.js";
 import { unitName } from "../common/units.js";
 
@@ -15,7 +15,7 @@ const SUBMODELS = {
   lower: "for triangles",
 };
 
-function exactTable(exact, scale, doubted) {
+function exactTable(exact, scale, numbered) {
   const line = ([name, label, meaning, topic]) => {
     const { error, [scale]: value } = exact[name];
     const number = html("b", {}, supported(value, error));
@@ -25,12 +25,12 @@ function exactTable(exact, scale, doubted) {
       `error ${error.toExponential(0)}`,
     );
     const heading = [html("b", {}, label), html("small", {}, meaning)];
-    return row([heading, [doubted.marks([topic]), number, accuracy]], { "data-number": name });
+    return row([heading, [numbered.marks([topic]), number, accuracy]], { "data-number": name });
   };
-  return [table({ id: "exact" }, [], EXACT.map(line)), doubted.notes(["flow", "heat"])];
+  return [table({ id: "exact" }, [], EXACT.map(line)), numbered.notes(["flow", "heat"])];
 }
 
-function estimateTable({ sadeghi, bahrami }, scale, doubted) {
+function estimateTable({ sadeghi, bahrami }, scale, numbered) {
   const line = (label, model, attributes) =>
     row([label, model[scale].toPrecision(4), percent(model.deviation)], attributes);
   const submodel = ([name, title]) => {
@@ -45,24 +45,24 @@ function estimateTable({ sadeghi, bahrami }, scale, doubted) {
     sadeghi.applicable
       ? hint("✓ marks the submodel that suits this shape.")
       : hint(html("b", {}, "No submodel applies to this section.")),
-    doubted.notes(["estimate"]),
+    numbered.notes(["estimate"]),
     table({}, ["Estimate of fRe", "value", "off by"], [line("Bahrami", bahrami)]),
   );
 }
 
 export function renderNumbers(answer, scale, notes) {
   const { exact, models, geometry, warnings } = answer;
-  const doubted = doubts("section", [...notes, ...warnings]);
+  const numbered = numberWarnings("section", [...notes, ...warnings]);
   const unit = unitName(geometry.unit);
-  fill(byId("exact-box"), exactTable(exact, scale, doubted));
+  fill(byId("exact-box"), exactTable(exact, scale, numbered));
   fill(
     byId("other-numbers"),
-    readings(doubted, { id: "geometry", title: "Geometry", topics: ["size"] }, [
+    readings(numbered, { id: "geometry", title: "Geometry", topics: ["size"] }, [
       ["Area A", `${short(geometry.area, 6)} ${unit}²`],
       ["Perimeter P", `${short(geometry.perimeter, 6)} ${unit}`],
       ["Dh = 4A/P", `${short(geometry.hydraulic_diameter, 6)} ${unit}`],
     ]),
-    estimateTable(models, scale, doubted),
+    estimateTable(models, scale, numbered),
   );
 }
 

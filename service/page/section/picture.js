@@ -39,7 +39,7 @@ export function sectionScene(answer, problem) {
         svg("path", { class: "fluid", d: camera.path(loopsOf(fitting.fields.walls), true) }),
       ],
       wallParts(walls, camera, !sensitivities),
-      located.map(({ where, message }) => ring(camera, where, "doubted", message)),
+      located.map(({ where, message }) => ring(camera, where, "numbered", message)),
       isPolygon(state.section) && handles(camera),
       problem?.where && ring(camera, problem.where, "flaw", problem.detail),
     ],

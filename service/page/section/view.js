@@ -1,7 +1,7 @@
 // The Section view: every change of the section goes to the service, and its answer to the screen.
 import { call, following } from "../common/api.js";
 import { button, byId, fill, showError } from "../common/dom.js";
-import { warning } from "../common/doubts.js";
+import { warning } from "../common/warnings.js";
 import { markFaults } from "../common/form.js";
 import { short } from "../common/format.js";
 import { renderShapeForm } from "../common/shape-form.js";

@@ -1,7 +1,7 @@
 // Running the optimiser, with its progress and a way to cancel, and taking over what it found.
 import { call, jsonLines } from "../common/api.js";
 import { button, byId, fill, hint, html, row, showError, table } from "../common/dom.js";
-import { warning } from "../common/doubts.js";
+import { warning } from "../common/warnings.js";
 import { atPath } from "../common/form.js";
 import { counted, rounded, short } from "../common/format.js";
 import { addCopyButtons } from "../common/snippets.js";

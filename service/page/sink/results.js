@@ -1,7 +1,7 @@
 // A heat sink's rating: its numbers, the parts of its resistance, the pump's curve and its temperatures.
 import { chart } from "../common/chart.js";
 import { card, hint, html, row, table } from "../common/dom.js";
-import { doubts, headlines } from "../common/doubts.js";
+import { numberWarnings, headlines } from "../common/warnings.js";
 import { prefixed, short, words } from "../common/format.js";
 import { celsius, flowUnit, fromSI, volumeFlow } from "../common/units.js";
 import { diagram } from "./diagram.js";
@@ -18,7 +18,7 @@ export function sinkHeadlines(answer, notes) {
   const { thermal_resistance: resistance, pressure_drop: drop, channel } = answer;
   const outlet = `coolant out at ${celsius(answer.outlet_temperature, 1)}`;
   const pumping = `${prefixed(answer.pumping_power, "W", 3)} to pump`;
-  return headlines(doubts("sink", [...notes, ...answer.warnings]), [
+  return headlines(numberWarnings("sink", [...notes, ...answer.warnings]), [
     ["peak", ["heat", "flow"], "Peak temperature", celsius(answer.peak_temperature, 1), outlet],
     [
       "resistance",

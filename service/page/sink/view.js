@@ -1,7 +1,7 @@
 // The Heat sink view: a chip, a metal base with many channels, and a pump.
 import { call, following } from "../common/api.js";
 import { byId, fill, option, showError } from "../common/dom.js";
-import { isAboutUnit, warning } from "../common/doubts.js";
+import { isAboutUnit, warning } from "../common/warnings.js";
 import { markFaults, renderForm } from "../common/form.js";
 import { polygonNote, renderShapeForm } from "../common/shape-form.js";
 import { addCopyButtons } from "../common/snippets.js";

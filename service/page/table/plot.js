@@ -3,6 +3,8 @@ import { chart } from "../common/chart.js";
 import { hint, html } from "../common/dom.js";
 import { fieldRow } from "../common/form.js";
 import { extent } from "../common/ranges.js";
+import { isAboutEstimates } from "../common/warnings.js";
+import { warningsOf } from "./rows.js";
 
 // Values that span more than this factor are spread out on a logarithmic axis.
 const LOGARITHMIC_FROM = 50;
@@ -37,8 +39,7 @@ export function rowPlot(columns, rows, { axes, picked, onAxes, onPick }) {
     points: part.map(pointOf),
     onPick: (k) => onPick(part[k]),
   });
-  // A warning about the compact models alone leaves the exact numbers as good as any.
-  const isDoubted = (row) => /\[(?!model_not_applicable\])[a-z_]+\]/.test(row.warnings ?? "");
+  const isDoubted = (row) => !warningsOf(row).every(isAboutEstimates);
   const doubted = shown.filter(isDoubted);
   const choices = new Map(columns.map(({ name, label }) => [name, label]));
   const choice = (name, label, column) =>

@@ -1,6 +1,6 @@
 // How a table was read, column by column, with the controls that correct it.
 import { byId, fill, hint, html, option, row, table } from "../common/dom.js";
-import { warning } from "../common/doubts.js";
+import { warning } from "../common/warnings.js";
 import { counted, words } from "../common/format.js";
 import { unitName } from "../common/units.js";
 

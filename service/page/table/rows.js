@@ -1,6 +1,7 @@
 // The results as a table that can be sorted.
 import { button, html, prose } from "../common/dom.js";
 import { rounded, short } from "../common/format.js";
+import { isAboutEstimates } from "../common/warnings.js";
 
 const DIGITS = 5;
 
@@ -28,7 +29,10 @@ function cell(column, row) {
 }
 
 /** A row's warnings come as one text: "[code] message [code] message". */
-const warningsOf = (row) => [...(row.warnings ?? "").matchAll(/\[(\w+)\] (.*?)(?= \[[a-z_]+\] |$)/gs)];
+export function warningsOf(row) {
+  const parts = (row.warnings ?? "").matchAll(/\[(\w+)\] (.*?)(?= \[[a-z_]+\] |$)/gs);
+  return [...parts].map(([, code, message]) => ({ code, message }));
+}
 
 /** `sort` is {name, descending}. A row's error and its warnings stand right under it. */
 export function rowTable(columns, rows, { sort, picked, onSort }) {
@@ -60,8 +64,8 @@ export function rowTable(columns, rows, { sort, picked, onSort }) {
       ),
       row.error && remark("error", row.error),
       warningsOf(row)
-        .filter(([, code]) => hasModels || code !== "model_not_applicable")
-        .map(([, , message]) => remark("warning", message)),
+        .filter((notice) => hasModels || !isAboutEstimates(notice))
+        .map(({ message }) => remark("warning", message)),
     );
   return html("table", { id: "rows" }, html("thead", {}, html("tr", {}, columns.map(head))), rows.map(group));
 }

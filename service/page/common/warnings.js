@@ -1,36 +1,22 @@
 // Which numbers a warning puts in doubt, and tables that set each warning next to those numbers.
 import { html, prose, row } from "./dom.js";
 
-// Numbers are about one or more of these topics:
-//   size      whatever has a dimension
-//   flow      flow, friction and pressure
-//   heat      heat transfer, and the temperatures of walls and solids
-//   nusselt   a rating's Nu and h alone
-//   fluid     the fluid's temperature
-//   estimate  a compact model
-const EVERYTHING = ["size", "flow", "heat", "fluid"];
-const SIZE_CODES = ["no_unit", "unit_converted", "unit_overridden", "doubtful_size"];
-const CODES = [
-  [["estimate"], ["model_not_applicable"]],
-  [["size"], SIZE_CODES],
-  [["heat"], ["boiling_at_wall", "condensation_at_wall", "wall_outside_property_range", "solid_not_solved"]],
-  [["heat"], ["empty_wall", "dry_wall"]],
-  [["nusselt"], ["friction_dominates"]],
-  [["flow"], ["strong_cooling", "extreme_pressure", "several_operating_points", "several_flows"]],
-  [
-    ["flow", "heat"],
-    ["not_converged", "transitional_flow", "short_channel", "outside_correlation_range"],
-  ],
-  [
-    ["flow", "heat"],
-    ["near_critical", "beyond_slip_regime", "mixed_convection", "uneven_section"],
-  ],
-];
+// The kinds of number ("topics") that each code concerns, from the service's table of codes.
+let topicsByCode = new Map();
 
-/** A warning that is not listed above may touch any number. */
-const topicsOf = ({ code }) => CODES.find(([, codes]) => codes.includes(code))?.[0] ?? EVERYTHING;
+export function useWarningCodes({ warnings }) {
+  topicsByCode = new Map(warnings.map(({ code, concerns }) => [code, concerns]));
+}
 
-export const isAboutUnit = ({ code }) => SIZE_CODES.includes(code);
+/** A code that the service does not know, as from an edited link, may concern any number. */
+const concerns = ({ code }, topic) => topicsByCode.get(code)?.includes(topic) ?? true;
+
+const concernsOnly = ({ code }, topic) => topicsByCode.get(code)?.every((one) => one === topic) ?? false;
+
+export const isAboutUnit = (notice) => concernsOnly(notice, "size");
+
+/** A warning about the compact models alone leaves the exact numbers as good as any. */
+export const isAboutEstimates = (notice) => concernsOnly(notice, "estimate");
 
 /** The service's messages name the API's options. These say where the page has them. */
 const CURES = new Map([
@@ -48,12 +34,12 @@ export const warning = ({ code, message }, attributes = {}) =>
  * warnings that touch a number. `notes(topics)` gives the warnings themselves, each only once:
  * call it after each group of numbers, and without topics for any that are left.
  */
-export function doubts(prefix, notices) {
+export function numberWarnings(prefix, notices) {
   const all = notices.map((notice, k) => ({ notice, number: k + 1, id: `${prefix}-warning-${k + 1}` }));
   const touching = (topics) =>
-    all.filter(({ notice }) => !topics || topicsOf(notice).some((topic) => topics.includes(topic)));
+    all.filter(({ notice }) => !topics || topics.some((topic) => concerns(notice, topic)));
   const badge = (number, attributes) => html("span", { class: "doubt", ...attributes }, number);
-  const told = new Set();
+  const shown = new Set();
   return {
     marks: (topics) =>
       touching(topics).map(({ notice, number }) =>
@@ -61,7 +47,7 @@ export function doubts(prefix, notices) {
       ),
     notes: (topics) =>
       touching(topics)
-        .filter(({ number }) => !told.has(number) && told.add(number))
+        .filter(({ number }) => !shown.has(number) && shown.add(number))
         .map(({ notice, number, id }) => {
           const note = warning(notice, { id });
           note.prepend(badge(number), " ");
@@ -72,30 +58,30 @@ export function doubts(prefix, notices) {
 }
 
 /** A table of [label, value] about one topic, with the warnings that touch it right below. */
-export function readings(doubted, { id, title, topics }, rows) {
-  const line = ([label, value]) => row([label, [doubted.marks(topics), value]]);
+export function readings(numbered, { id, title, topics }, rows) {
+  const line = ([label, value]) => row([label, [numbered.marks(topics), value]]);
   return html(
     "div",
     { id, class: "readings" },
     html("table", {}, html("caption", {}, title), html("tbody", {}, rows.filter(Boolean).map(line))),
-    doubted.notes(topics),
+    numbered.notes(topics),
   );
 }
 
 /** The few numbers that matter most, each [name, topics, label, value, detail], above their warnings. */
-export function headlines(doubted, items) {
+export function headlines(numbered, items) {
   const tile = ([name, topics, label, value, detail]) =>
     html(
       "div",
       { class: "tile", "data-number": name },
       html("span", {}, label),
-      html("b", {}, value, doubted.marks([topics, "size"].flat())),
+      html("b", {}, value, numbered.marks([topics, "size"].flat())),
       html("small", {}, detail),
     );
   return html(
     "div",
     { class: "card headlines" },
     html("div", { class: "tiles" }, items.map(tile)),
-    doubted.notes(),
+    numbered.notes(),
   );
 }
