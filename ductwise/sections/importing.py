@@ -10,7 +10,7 @@ from pydantic import Field
 
 from ductwise.base.errors import InputError
 from ductwise.base.validation import parse
-from ductwise.base.warnings import Notice
+from ductwise.base.warnings import Notice, collect_warnings, pass_on, reports_warnings, warn
 from ductwise.geometry.curves import Arc, Bezier
 from ductwise.geometry.polygon import Polygon
 from ductwise.geometry.properties import measure
@@ -43,7 +43,9 @@ class ImportResult(Overview):
         description="Ready for any other route; in the drawing's coordinates times `scale`."
     )
     geometry: Geometry = Field(description="The section's properties.")
-    warnings: list[Notice] = Field(description="What was assumed, mended or left out.")
+    warnings: list[Notice] = Field(
+        default_factory=list, description="What was assumed, mended or left out."
+    )
 
     def _tables(self, full: bool) -> list[TextTable]:
         others = super()._tables(full) if full or self.candidates[1:] else []
@@ -123,6 +125,7 @@ def read_section(
     return read_bytes(data, Path(path).name, **options)
 
 
+@reports_warnings
 def read_bytes(data: bytes, filename: str, **given: Any) -> ImportResult:
     """As `read_section`; the name only tells the format."""
     from ductwise.geometry.readers.selection.choosing import Wish, choose
@@ -130,20 +133,24 @@ def read_bytes(data: bytes, filename: str, **given: Any) -> ImportResult:
 
     options = parse(DrawingOptions, given)
     plane = Cut(options.plane.normal, options.plane.origin) if options.plane else None
-    sketch = read_sketch(data, filename, ReaderOptions(options.layer, options.unit, plane, options))
+    with collect_warnings() as reading:
+        sketch = read_sketch(
+            data, filename, ReaderOptions(options.layer, options.unit, plane, options)
+        )
     is_trace = not options.groove and sketch.points is not None and looks_measured(sketch.points)
     scale = sketch.scale * (options.scale or 1)
     overview = {"drawing_unit": options.unit or sketch.unit, "scale": scale, "solid": sketch.solid}
     xy = options.inside or []
     picks = list(map(complex, xy[::2], xy[1::2]))
     try:
-        sketch = grooves(sketch) if options.groove else sketch
-        choice = choose(sketch, Wish(options.layer, options.region, picks, options.scale))
+        with collect_warnings() as levelling:
+            sketch = grooves(sketch) if options.groove else sketch
+        wish = Wish(options.layer, options.region, picks, options.scale)
+        choice = choose(sketch, wish, reading.notices + levelling.notices)
         overview |= choice.overview
-        notices = [_scaled(notice, scale) for notice in choice.notices]
-        notices += [Notice(code="looks_like_trace", message=_TRACE)] if is_trace else []
-        unit = _unit(sketch, options.unit, notices)
-        return _result(choice.rings, scale, unit, notices, overview)
+        if is_trace:
+            warn("looks_like_trace", _TRACE)
+        return _result(choice.rings, scale, _unit(sketch, options.unit), overview)
     except InputError as error:
         # A fault of the section as built is in its coordinates, and the sheet in the drawing's.
         where = error.where
@@ -157,9 +164,7 @@ def read_bytes(data: bytes, filename: str, **given: Any) -> ImportResult:
         raise DrawingError(error.code, error.detail, where, extra) from None
 
 
-def _result(
-    rings: list[Ring], scale: float, unit: str, notices: list[Notice], overview: dict[str, Any]
-) -> ImportResult:
+def _result(rings: list[Ring], scale: float, unit: str, overview: dict[str, Any]) -> ImportResult:
     check_counts(sum(map(len, rings)), len(rings) - 1)
     # Layers name walls only where they tell some from others.
     named = len({stroke.layer for ring in rings for stroke in ring}) > 1
@@ -168,22 +173,17 @@ def _result(
     polygon: Any = parse(SectionRequest, {"section": fields}).section
     section = polygon.build()
     geometry = summarise(section, measure(section))
-    warnings = notices + section.notices
-    return ImportResult(section=polygon, geometry=geometry, warnings=warnings, **overview)
+    pass_on(section.notices)
+    return ImportResult(section=polygon, geometry=geometry, **overview)
 
 
-def _scaled(notice: Notice, scale: float) -> Notice:
-    where = notice.where and (notice.where[0] * scale, notice.where[1] * scale)
-    return notice.model_copy(update={"where": where})
-
-
-def _unit(sketch: Sketch, given: str | None, notices: list[Notice]) -> str:
+def _unit(sketch: Sketch, given: str | None) -> str:
     if not (given or sketch.unit):
         message = f"The file gives no unit, so metres are assumed; set `unit`.{sketch.unit_hint}"
-        notices.append(Notice(code="no_unit", message=message))
+        warn("no_unit", message)
     elif given and sketch.unit not in (None, given):
         message = f"The file says {sketch.unit}, but its numbers are taken as {given}."
-        notices.append(Notice(code="unit_overridden", message=message))
+        warn("unit_overridden", message)
     return given or sketch.unit or "m"
 
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ductwise.base.errors import InputError
-from ductwise.base.warnings import Notice
+from ductwise.base.warnings import Notice, collect_warnings, warn
 from ductwise.geometry.curves import Arc, Bezier, Curve, Line, cross
 from ductwise.tables.options import TableOptions
 
@@ -75,6 +75,7 @@ class Sketch:
     unit_hint: str = ""
     """What the file says of its scale, where that is no unit."""
     notices: list[Notice] = field(default_factory=list)
+    """Filled by the reader of point tables only. `read_sketch` passes them on."""
     scale: float = 1.0
     """How many of `unit` one unit of the coordinates is."""
     points: np.ndarray | None = None
@@ -97,10 +98,6 @@ class Sketch:
         elif strokes:
             self.rings.append(strokes)
 
-    def warn(self, code: str, message: str) -> None:
-        if (notice := Notice(code=code, message=message)) not in self.notices:
-            self.notices.append(notice)
-
     @property
     def strokes(self) -> list[Stroke]:
         return [*(stroke for ring in self.rings for stroke in ring), *self.loose]
@@ -108,7 +105,7 @@ class Sketch:
     def only(self, wanted: Callable[[Stroke], bool]) -> "Sketch":
         rings = [ring for ring in self.rings if wanted(ring[0])]
         loose = list(filter(wanted, self.loose))
-        return replace(self, rings=rings, loose=loose, notices=list(self.notices))
+        return replace(self, rings=rings, loose=loose)
 
 
 def chosen_layers(present: Iterable[str], layer: str) -> set[str]:
@@ -122,10 +119,6 @@ def chosen_layers(present: Iterable[str], layer: str) -> set[str]:
         detail = f"No curves are on the layer {min(missing)[:80]!r}. Layers with curves: {known}."
         raise InputError("unknown_layer", detail)
     return {name for name in names if name.casefold() in wanted}
-
-
-def notice_at(code: str, message: str, where: complex) -> Notice:
-    return Notice(code=code, message=message, where=(where.real + 0.0, where.imag + 0.0))
 
 
 def check_curve_count(count: float) -> None:
@@ -164,20 +157,38 @@ def mapped_arc(start: complex, end: complex, side: complex, sweep: float) -> lis
     return conics
 
 
-def flatten(points: np.ndarray, notices: list[Notice]) -> np.ndarray | None:
-    """Points (count, 3) as complex numbers in their common plane; None if they have none."""
+def flatten(points: np.ndarray, notices: list[Notice] | None = None) -> np.ndarray | None:
+    """Return points (count, 3) as x + iy in their common plane, or None if they have none.
+
+    A plane that is not normal to a coordinate axis gives the warning `tilted_plane`.
+    """
+    if notices is not None:
+        with collect_warnings() as collector:
+            flattened = flatten(points)
+        notices += collector.notices
+        return flattened
+    spread = np.ptp(points, axis=0)
+    for flat, (across, up) in ((2, (0, 1)), (1, (0, 2)), (0, (1, 2))):
+        if spread[flat] <= 1e-6 * spread.max():
+            return points[:, across] + 1j * points[:, up]
+    axes = tilted_plane_axes(points)
+    if axes is None:
+        return None
+    warn_of_tilt(axes[2])
+    return points @ axes[0] + 1j * (points @ axes[1])
+
+
+def tilted_plane_axes(points: np.ndarray) -> np.ndarray | None:
+    """Return the axes of the tilted plane in which points (count, 3) lie, if there is one."""
     spread = np.ptp(points, axis=0)
     slack = 1e-6 * spread.max()
-    for flat, (across, up) in ((2, (0, 1)), (1, (0, 2)), (0, (1, 2))):
-        if spread[flat] <= slack:
-            return points[:, across] + 1j * points[:, up]
+    if spread.min() <= slack:
+        return None
     centred = points - points.mean(axis=0)
     normal = np.linalg.eigh(centred.T @ centred)[1][:, 0]
     if np.ptp(centred @ normal) > 100 * slack:
         return None
-    across, up, normal = plane_axes(normal)
-    notices.append(tilt_notice(normal))
-    return points @ across + 1j * (points @ up)
+    return plane_axes(normal)
 
 
 def plane_axes(normal: np.ndarray) -> np.ndarray:
@@ -192,7 +203,7 @@ def plane_axes(normal: np.ndarray) -> np.ndarray:
     return np.array([level, np.cross(normal, level), normal])
 
 
-def tilt_notice(normal: np.ndarray) -> Notice:
+def warn_of_tilt(normal: np.ndarray) -> None:
     direction = ", ".join(f"{part + 0:.4f}" for part in normal)
     message = f"The sketch lies in the plane with normal ({direction}); x and y are in that plane."
-    return Notice(code="tilted_plane", message=message)
+    warn("tilted_plane", message)

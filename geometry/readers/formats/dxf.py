@@ -14,6 +14,7 @@ from ezdxf.tools.text import fast_plain_mtext
 
 from ductwise.base.errors import InputError
 from ductwise.base.units import METRES
+from ductwise.base.warnings import warn
 from ductwise.geometry.curves import Curve, Line, bezier
 from ductwise.geometry.readers.formats.dxf_blocks import Context, shown
 from ductwise.geometry.readers.formats.dxf_entities import CURVES, FILLS, Path, Span, ocs_of
@@ -28,10 +29,11 @@ from ductwise.geometry.readers.sketch import (
     Text,
     check_curve_count,
     chosen_layers,
-    flatten,
     lines_through,
     mapped_arc,
     plane_axes,
+    tilted_plane_axes,
+    warn_of_tilt,
 )
 
 # $INSUNITS: the section's unit, and how many of it one drawing unit is.
@@ -90,16 +92,12 @@ def read_dxf(data: bytes, asked: ReaderOptions) -> Sketch:
     if unread := +content.unread:
         kinds = ", ".join(f"{count} {kind[:40]}" for kind, count in unread.most_common(10))
         message = f"Left out {kinds}. If they are part of the section, explode them into curves."
-        sketch.warn("entities_ignored", message)
+        warn("entities_ignored", message)
     if content.has_fit_points:
         message = "A spline is stored by its fit points alone. It was rebuilt as a cubic through "
-        sketch.warn(
-            "spline_rebuilt", f"{message}them, which may differ a little from the original."
-        )
+        warn("spline_rebuilt", f"{message}them, which may differ a little from the original.")
     if drawn and not content.found:
-        sketch.warn(
-            "entities_ignored", "Layers that are off or frozen count if `layer` names them."
-        )
+        warn("entities_ignored", "Layers that are off or frozen count if `layer` names them.")
     _read_unit(document, sketch, asked.unit)
     if content.found:
         _project(content, sketch)
@@ -116,7 +114,7 @@ def _read_unit(document: Document, sketch: Sketch, given: str | None) -> None:
     if scale != 1 and given in (None, sketch.unit):
         sketch.scale, unit = scale, sketch.unit
         message = f"The drawing's unit is {scale:g} {unit}: lengths are given in {unit}."
-        sketch.warn("unit_converted", message)
+        warn("unit_converted", message)
 
 
 def _take(entity: Record, context: Context, document: Document, content: _Content) -> None:
@@ -219,11 +217,10 @@ def _common_plane(
         if sizes[axis] <= 1e-6 * np.delete(sizes, axis).min():
             return plane_axes(np.eye(3)[axis]), np.ones(len(found), bool)
     if shares[flat] < 1 and sizes.max() < 1e6 * np.median(sizes):
-        said = len(sketch.notices)
-        if flatten(everything, sketch.notices) is not None and sketch.notices[said:]:
-            centred = everything - everything.mean(axis=0)
-            normal = np.linalg.eigh(centred.T @ centred)[1][:, 0]
-            return plane_axes(normal), np.ones(len(found), bool)
+        axes = tilted_plane_axes(everything)
+        if axes is not None:
+            warn_of_tilt(axes[2])
+            return axes, np.ones(len(found), bool)
     if shares[flat] < 0.6 or (shares[flat] < 1 and (shares >= shares[flat]).sum() > 1):
         detail = "The curves do not lie in one plane. Export one sketch, or choose its `layer`."
         raise InputError("not_planar", detail)
@@ -233,10 +230,10 @@ def _common_plane(
             {each.context.layer[:80] for each, k in zip(found, kept, strict=True) if not k}
         )
         message = f"Left out {(~kept).sum()} curve(s) that leave the drawing's plane, on the "
-        sketch.warn("entities_ignored", f"{message}layer {', '.join(layers[:5])}.")
+        warn("entities_ignored", f"{message}layer {', '.join(layers[:5])}.")
     if np.ptp(everything[starts[kept], flat]) > 1e-6 * np.delete(sizes, flat).max():
         message = "The curves lie in parallel planes at several elevations, and were put in one."
-        sketch.warn("heights_ignored", message)
+        warn("heights_ignored", message)
     return plane_axes(np.eye(3)[flat]), kept
 
 
@@ -270,7 +267,7 @@ def _assembled(shapes: list[tuple[_Found, list[Ring]]], sketch: Sketch) -> dict[
         if body and (closed or is_mask):
             fills[context.clips, context.layer] += [Fill([piece]) for piece in body]
             message = "A polyline is so wide that the area under its width was taken, and not its "
-            sketch.warn("width_used", f"{message}middle line.")
+            warn("width_used", f"{message}middle line.")
         else:
             drawn[context.clips].add_strokes(strokes, closed)
     for each, rings in shapes:
@@ -300,7 +297,7 @@ def _add_fills(
         drawn[clips].add_strokes(new, closed=not again.any())
         if outlines and new and len(ring) != 3:  # a triangle is most often an arrowhead
             message = "A fill (HATCH or SOLID) has edges that no line follows. They count as "
-            sketch.warn("fill_used", f"{message}drawn lines.")
+            warn("fill_used", f"{message}drawn lines.")
 
 
 def _has_free_end(lines: list[tuple[_Found, list[Ring]]]) -> bool:

@@ -72,7 +72,7 @@ def _sketch(geometries: list[tuple[shapely.Geometry, str]]) -> Sketch:
     points = shapely.get_coordinates([line for line, _ in lines], include_z=True)
     check_curve_count(len(points))
     points[np.isnan(points[:, 2]), 2] = 0
-    if (flat := flatten(points, sketch.notices)) is None:
+    if (flat := flatten(points)) is None:
         raise InputError("not_planar", "The points do not lie in one plane.")
     stream = iter(flat.tolist())
     for line, layer in lines:

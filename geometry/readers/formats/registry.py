@@ -8,6 +8,7 @@ from pathlib import PurePath
 from typing import Any
 
 from ductwise.base.errors import InputError
+from ductwise.base.warnings import pass_on
 from ductwise.geometry.readers.sketch import ReaderOptions, Sketch
 
 MAX_BYTES = 50_000_000
@@ -94,7 +95,9 @@ def read_sketch(data: bytes, filename: str, asked: ReaderOptions) -> Sketch:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             if kind == "point table":
-                return replace(reader(data, asked.table), is_picture=False)
+                sketch = reader(data, asked.table)
+                pass_on(sketch.notices)
+                return replace(sketch, is_picture=False)
             return reader(data, asked)
     except (InputError, MemoryError):
         raise

@@ -5,9 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from ductwise.base.errors import InputError
+from ductwise.base.warnings import warn
 from ductwise.geometry.curves import Bezier, Curve
 from ductwise.geometry.readers.planar.areas import repeated
-from ductwise.geometry.readers.sketch import Cut, Sketch, Station, Stroke, plane_axes, tilt_notice
+from ductwise.geometry.readers.sketch import Cut, Sketch, Station, Stroke, plane_axes, warn_of_tilt
 
 MAX_TRIANGLES = 1_000_000
 # The sine of the angle within which a facet runs along the axis.
@@ -42,7 +43,7 @@ def cut_solid(
     axis = np.array(plane.normal, float) if plane else _axis(triangles, normals, areas, sketch)
     axes = plane_axes(axis)
     if np.count_nonzero(axes[2]) > 1:
-        sketch.notices.append(tilt_notice(axes[2]))
+        warn_of_tilt(axes[2])
     heights = triangles @ axes[2]
     low, high = heights.min(), heights.max()
     height = np.dot(plane.origin, axes[2]) if plane and plane.origin else (low + high) / 2
@@ -140,10 +141,10 @@ def _axis(
         message = (
             f"The solid is no extrusion. It was cut across ({along}); `plane` chooses the cut."
         )
-        sketch.warn("axis_assumed", message)
+        warn("axis_assumed", message)
     elif (lengths[equals[others]] > 0.49 * lengths[best]).any():
         message = f"The solid could be extruded along several axes. The longest, ({along}), was "
-        sketch.warn("axis_assumed", f"{message}taken; `plane` chooses another.")
+        warn("axis_assumed", f"{message}taken; `plane` chooses another.")
     elif (longer := np.where(scores > LEAST_SCORE, lengths, 0)).max() > 2 * lengths[best] > 0:
         # A flat duct with a step or a taper is also a true prism, from side to side.
         message = (
@@ -151,5 +152,5 @@ def _axis(
             f"({_written(directions[longer.argmax()])}), but its section changes that way. If "
             "that is the way of the flow, set `plane`."
         )
-        sketch.warn("axis_assumed", message)
+        warn("axis_assumed", message)
     return directions[best]

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from ductwise.base.errors import InputError
+from ductwise.base.warnings import warn
 from ductwise.geometry.curves import Curve, Line, cross
 from ductwise.geometry.readers.formats.solids import MAX_TRIANGLES, cut_solid
 from ductwise.geometry.readers.sketch import ReaderOptions, Sketch, check_curve_count
@@ -29,7 +30,7 @@ def read_stl(data: bytes, asked: ReaderOptions) -> Sketch:
             "Curved walls are facets in an STL file, and the section is the polygon that they "
             "make. Export STEP for the exact curves."
         )
-        sketch.warn("faceted", message)
+        warn("faceted", message)
     return sketch
 
 

@@ -10,6 +10,7 @@ import svgelements as svg
 from scipy.spatial import KDTree
 
 from ductwise.base.units import METRES
+from ductwise.base.warnings import warn
 from ductwise.geometry.curves import Line
 from ductwise.geometry.outline import coordinates
 from ductwise.geometry.readers.formats.svg_document import Document
@@ -62,7 +63,7 @@ def read_svg(data: bytes, asked: ReaderOptions) -> Sketch:
         message = (
             f"Not read: {', '.join(sorted(document.unread)[:8])}. The picture may differ from "
         )
-        sketch.warn("entities_ignored", f"{message}the section; flatten it to plain paths.")
+        warn("entities_ignored", f"{message}the section; flatten it to plain paths.")
     for clips, drawn in _assembled(_filled_paths_closed(shapes, sketch), sketch).items():
         add_clipped(sketch, drawn, [picture.clips[number] for number in clips])
     return sketch
@@ -83,9 +84,7 @@ def _read_page(root: dict[str, str], sketch: Sketch, given: str | None) -> list[
         stretch = pixels[0] / page[2] / (pixels[1] / page[3])
         if abs(stretch - 1) > 1e-3:
             message = f"The page stretches x {stretch:.4g} times as much as y, by its "
-            sketch.warn(
-                "entities_ignored", f"{message}preserveAspectRatio. That scale was not used."
-            )
+            warn("entities_ignored", f"{message}preserveAspectRatio. That scale was not used.")
     if not factors:
         pixel = min((p / e for p, e in zip(pixels, page[2:], strict=True) if p * e > 0), default=1)
         sketch.unit_hint = f" At 96 dpi, one user unit would be {pixel / PIXELS['mm']:.6g} mm."
@@ -103,7 +102,7 @@ def _read_page(root: dict[str, str], sketch: Sketch, given: str | None) -> list[
     ):
         sketch.unit, sketch.scale = "mm", factor
         message = f"By the page's size, one user unit is {factor:.6g} mm: lengths are given in mm."
-        sketch.warn("unit_converted", message)
+        warn("unit_converted", message)
     return page
 
 
@@ -128,7 +127,7 @@ def _without_unseen_hairlines(shapes: list[Shape], sketch: Sketch) -> list[Shape
     if len(seen) == len(shapes) or all(map(_is_blank, seen)):
         return shapes
     message = "Left out unfilled shapes whose stroke-width is 0. Give them a width if they are "
-    sketch.warn("entities_ignored", f"{message}walls.")
+    warn("entities_ignored", f"{message}walls.")
     return seen
 
 
@@ -168,7 +167,7 @@ def _is_backdrop(shape: Shape, page: list[float], shapes: list[Shape], sketch: S
         if (own.min(axis=0) < rest.min(axis=0)).all() and (
             own.max(axis=0) > rest.max(axis=0)
         ).all():
-            sketch.warn("background_ignored", _BACKGROUND)
+            warn("background_ignored", _BACKGROUND)
             return True
     points -= complex(x + width / 2, -y - height / 2)
     if (
@@ -176,7 +175,10 @@ def _is_backdrop(shape: Shape, page: list[float], shapes: list[Shape], sketch: S
         or np.maximum(abs(points.real) / width, abs(points.imag) / height).min() < 0.49
     ):
         return False
-    sketch.warn(*(("background_ignored", _BACKGROUND) if is_blank else ("page_as_outline", _FRAME)))
+    if is_blank:
+        warn("background_ignored", _BACKGROUND)
+    else:
+        warn("page_as_outline", _FRAME)
     return is_blank
 
 
@@ -200,7 +202,7 @@ def _filled_paths_closed(shapes: list[Shape], sketch: Sketch) -> list[Shape]:
             return subpath
         if _paint(shape, "stroke"):
             message = "A path's stroke is open, but its fill is not: it was closed with a line."
-            sketch.warn("gap_bridged", message)
+            warn("gap_bridged", message)
         return Subpath(closed_up(curves), True)
 
     return [s._replace(subpaths=[closed(subpath, s) for subpath in s.subpaths]) for s in shapes]
@@ -230,5 +232,5 @@ def _assembled(shapes: list[Shape], sketch: Sketch) -> dict[Any, Sketch]:
         if colour and (outlines := united(group, keep_covered=True)) != rings:
             replaced = set(map(id, rings))
             drawn[clips].rings = [r for r in drawn[clips].rings if id(r) not in replaced] + outlines
-            sketch.warn("fills_united", "Filled shapes of one colour overlap, and were united.")
+            warn("fills_united", "Filled shapes of one colour overlap, and were united.")
     return drawn

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 
+from ductwise.base.warnings import warn
 from ductwise.geometry.readers.planar.arrangement import Arrangement
 from ductwise.geometry.readers.planar.chords import CurveSet, groups
 from ductwise.geometry.readers.planar.gaps import Mended, mend
@@ -114,7 +115,7 @@ def add_clipped(sketch: Sketch, drawn: Sketch, clips: Sequence[Sequence[Fill]]) 
         if (shown := _clipped(drawn.rings, drawn.loose, clip)) is not None:
             drawn = Sketch(loose=shown)
             message = "A clip hides part of the drawing. Only what shows was read, and the edge of "
-            sketch.warn("clipped", f"{message}the clip closes the areas that it cuts.")
+            warn("clipped", f"{message}the clip closes the areas that it cuts.")
     sketch.rings += drawn.rings
     sketch.loose += drawn.loose
 

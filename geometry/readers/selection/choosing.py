@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from ductwise.base.errors import InputError, place
-from ductwise.base.warnings import Notice
+from ductwise.base.warnings import Notice, collect_warnings, pass_on, warn
 from ductwise.geometry.curves import Line
 from ductwise.geometry.readers.drafting.annotation import ANNOTATION_LAYER
 from ductwise.geometry.readers.drafting.enclosures import Cells
@@ -23,7 +23,7 @@ from ductwise.geometry.readers.selection.open_lines import (
 )
 from ductwise.geometry.readers.selection.regions import Regions
 from ductwise.geometry.readers.selection.warnings import Passage, remarks, written
-from ductwise.geometry.readers.sketch import Ring, Sketch, Stroke, chosen_layers, notice_at
+from ductwise.geometry.readers.sketch import Ring, Sketch, Stroke, chosen_layers
 
 # An open outline in the passage that is smaller than this share of it may be a letter.
 LEAST_HOLE = 0.03
@@ -46,14 +46,16 @@ class Wish:
 @dataclass(frozen=True)
 class Choice:
     rings: list[Ring]
-    notices: list[Notice]
     overview: dict[str, Any]
     """`candidates` and `sheet`, as plain data."""
 
 
-def choose(sketch: Sketch, wish: Wish) -> Choice:
+def choose(sketch: Sketch, wish: Wish, reader_notices: Sequence[Notice]) -> Choice:
     """A refusal carries the overview too, and what the reader had to say."""
-    regions = Regions(_cells(sketch, wish))
+    with collect_warnings() as collector:
+        pass_on(reader_notices)
+        regions = Regions(_cells(sketch, wish, reader_notices))
+    pass_on(collector.notices)
     sketch, scale = regions.cells.sketch, sketch.scale * (wish.scale or 1)
     try:
         try:
@@ -66,18 +68,20 @@ def choose(sketch: Sketch, wish: Wish) -> Choice:
             "candidates": regions.candidates([], scale),
             "sheet": regions.sheet_lines(),
         }
-        detail = error.detail + _offer(error, overview["candidates"]) + _said(sketch)
+        detail = (
+            error.detail + _offer(error, overview["candidates"]) + _said(sketch, collector.notices)
+        )
         raise InputError(error.code, detail, error.where, error.extra | overview) from None
-    notices = [*sketch.notices, *remarks(passage, wish.scale)]
+    remarks(passage, wish.scale)
     overview = {
         "candidates": regions.candidates(passage.own, scale),
         "sheet": regions.sheet_lines(),
     }
-    return Choice(regions.cells.rings(passage.own), notices, overview)
+    return Choice(regions.cells.rings(passage.own), overview)
 
 
-def _said(sketch: Sketch) -> str:
-    said = [notice.message for notice in sketch.notices[:5]]
+def _said(sketch: Sketch, notices: Sequence[Notice]) -> str:
+    said = [notice.message for notice in notices[:5]]
     if any(stroke.width for stroke in sketch.strokes):
         said.append("Lines that have a width count by their middle.")
     return "".join(f" {message}" for message in said)
@@ -94,13 +98,14 @@ def _offer(error: InputError, candidates: list[dict[str, Any]]) -> str:
     return f" Enclosed areas: {'; '.join(offers)}{'; and more' if candidates[6:] else ''}."
 
 
-def _cells(sketch: Sketch, wish: Wish) -> Cells:
+def _cells(sketch: Sketch, wish: Wish, reader_notices: Sequence[Notice]) -> Cells:
     """Dashed lines and layers of annotation only count where nothing else encloses an area."""
     if (layer := wish.layer) is not None:
         wanted = chosen_layers((stroke.layer for stroke in sketch.strokes), layer)
         sketch = sketch.only(lambda stroke: stroke.layer in wanted)
     if not (strokes := sketch.strokes):
-        raise InputError("empty_file", f"The file holds no lines, arcs or splines.{_said(sketch)}")
+        detail = f"The file holds no lines, arcs or splines.{_said(sketch, reader_notices)}"
+        raise InputError("empty_file", detail)
     layers = {stroke.layer for stroke in strokes}
     solid_layers = {stroke.layer for stroke in strokes if not stroke.dashed}
     noted = set(filter(ANNOTATION_LAYER.search, layers)) if sketch.is_picture and not layer else ()
@@ -123,10 +128,12 @@ def _cells(sketch: Sketch, wish: Wish) -> Cells:
         ends = Counter(z for curve, *_ in aside for z in (curve.start, curve.end))
         for curve, *_ in aside:
             if not isinstance(curve, Line) or ends[curve.start] > 1:
-                cells.sketch.notices.append(notice_at("annotation_ignored", message, curve.start))
+                warn(
+                    "annotation_ignored", message, curve.start * (sketch.scale * (wish.scale or 1))
+                )
                 break
         return cells
-    sketch.warn(
+    warn(
         "annotation_used",
         f"Nothing is enclosed without {' and '.join(kinds)}, so they count as walls.",
     )
@@ -144,7 +151,8 @@ def _passage(regions: Regions, wish: Wish, may_retry: bool = True) -> Passage:
         own = _picked(regions, wish.inside, unclosed)
     else:
         own = _region(regions, wish.region, unclosed)
-    passage = Passage(regions, own, cells.polygon(own), unclosed, picked=bool(wish.inside))
+    scale = cells.sketch.scale * (wish.scale or 1)
+    passage = Passage(regions, own, cells.polygon(own), unclosed, bool(wish.inside), scale)
     for gap in passage.gaps:
         if gap.width > WIDEST_GAP * passage.size * 1.001:
             raise open_outline(gap, passage.size)

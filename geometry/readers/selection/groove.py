@@ -8,6 +8,7 @@ import numpy as np
 from numpy.polynomial import Polynomial
 
 from ductwise.base.errors import InputError
+from ductwise.base.warnings import warn
 from ductwise.geometry.curves import Line
 from ductwise.geometry.readers.sketch import Sketch, Stroke, lines_through
 
@@ -68,7 +69,7 @@ def grooves(sketch: Sketch) -> Sketch:
     if trace.land is None and not _is_all_groove(points, trace):
         detail = "The trace has no level land on both sides of a groove. Measure beyond both rims."
         raise InputError("no_groove", detail)
-    levelled = replace(sketch, rings=[], loose=[], notices=list(sketch.notices), is_picture=False)
+    levelled = replace(sketch, rings=[], loose=[], is_picture=False)
     for x, depth in _profiles(trace):
         corners = (x + 1j * trace.sign * depth).tolist()
         ring = [Stroke(line, "groove") for line in lines_through(corners, False)]
@@ -76,7 +77,7 @@ def grooves(sketch: Sketch) -> Sketch:
     if not levelled.rings:
         detail = "The trace ends inside the groove. Measure on to the land on both sides."
         raise InputError("no_groove", detail)
-    levelled.warn("trace_levelled", _account(trace))
+    warn("trace_levelled", _account(trace))
     across = (trace.depth > RIM * trace.depth.max() + 3 * trace.noise).sum() / len(levelled.rings)
     if trace.noise > MOST_NOISE * trace.depth.max() or across < LEAST_ACROSS:
         message = (
@@ -84,7 +85,7 @@ def grooves(sketch: Sketch) -> Sketch:
             f"{trace.noise / trace.depth.max():.1%} of its depth, the perimeter may be off by more "
             "than 2%. Measure more finely, or average several traces."
         )
-        levelled.warn("coarse_trace", message)
+        warn("coarse_trace", message)
     return levelled
 
 

@@ -1,7 +1,6 @@
 """What a user should know about the passage that was taken from a drawing."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,13 +8,12 @@ import numpy as np
 import shapely
 
 from ductwise.base.errors import place
-from ductwise.base.warnings import Notice
+from ductwise.base.warnings import warn
 from ductwise.geometry.readers.drafting.enclosures import DRAWN_TURN
 from ductwise.geometry.readers.planar.chords import CurveSet, segments
 from ductwise.geometry.readers.planar.gaps import Gap
 from ductwise.geometry.readers.selection.open_lines import ALMOST_ROUND, OpenOutline, idle_strokes
 from ductwise.geometry.readers.selection.regions import Regions
-from ductwise.geometry.readers.sketch import notice_at
 
 # Share of the section's size by which another cut through a solid may differ unremarked.
 SAME_SECTION = 3e-3
@@ -39,6 +37,8 @@ class Passage:
     unclosed: list[OpenOutline]
     picked: bool
     """Whether the user pointed at it."""
+    scale: float
+    """The factor from the drawing's coordinates to the section's."""
 
     @cached_property
     def size(self) -> float:
@@ -73,27 +73,27 @@ def _spot(point: complex) -> shapely.Point:
     return shapely.Point(point.real, point.imag)
 
 
-def remarks(passage: Passage, scale: float | None) -> Iterator[Notice]:
+def remarks(passage: Passage, scale: float | None) -> None:
     for width, where, _ in passage.gaps[:5]:
         others = f", one of {len(passage.gaps)}" if passage.gaps[5:] else ""
         message = f"Closed a gap {width:.3g} wide at {place(where)}{others}."
-        yield notice_at("gap_bridged", message, where)
+        warn("gap_bridged", message, passage.scale * where)
     if passage.regions.cells.sketch.is_picture and not passage.picked:
-        yield from _other_readings(passage)
+        _other_readings(passage)
     if passage.picked and set(passage.own) & set(passage.regions.sheet.paper):
         message = (
             "The area that `inside` picks reaches to what looks like the sheet's frame. If that "
             "is no wall, the point is not enclosed by the section's outline."
         )
-        yield Notice(code="page_as_outline", message=message)
-    yield from _crossing_outlines(passage)
-    yield from _left_out(passage)
-    yield from _pen_width(passage)
-    yield from _view_scale(passage, scale)
-    yield from _other_cuts(passage)
+        warn("page_as_outline", message)
+    _crossing_outlines(passage)
+    _left_out(passage)
+    _pen_width(passage)
+    _view_scale(passage, scale)
+    _other_cuts(passage)
 
 
-def _other_readings(passage: Passage) -> Iterator[Notice]:
+def _other_readings(passage: Passage) -> None:
     regions, cells = passage.regions, passage.regions.cells
     for paper in regions.sheet.paper[:1]:
         point = cells.point_in(paper)
@@ -101,18 +101,18 @@ def _other_readings(passage: Passage) -> Iterator[Notice]:
             "The rectangle round the drawing was taken for the sheet's frame. If it is the duct's "
             f"wall, set `inside` to {written(point)}."
         )
-        yield notice_at("frame_ignored", message, point)
+        warn("frame_ignored", message, passage.scale * point)
     if lettering := regions.sheet.lettering:
         point = cells.point_in(max(lettering, key=cells.area.__getitem__))
         message = (
             "Small outlines on dimension lines were taken for lettering. If one is the passage, "
             f"pick it with `inside`, such as {written(point)}."
         )
-        yield notice_at("annotation_ignored", message, point)
+        warn("annotation_ignored", message, passage.scale * point)
     elif regions.sheet.furniture and not regions.sheet.paper:
         point = cells.point_in(max(regions.sheet.furniture, key=cells.area.__getitem__))
         message = f"The ruled box at {place(point)} was taken for a title block; `inside` picks it."
-        yield notice_at("frame_ignored", message, point)
+        warn("frame_ignored", message, passage.scale * point)
     beyond = np.unique(cells.left[passage.boundary ^ 1])
     inner = beyond[regions.depth[beyond] > regions.depth[passage.own[0]]]
     if len(inner):
@@ -122,7 +122,7 @@ def _other_readings(passage: Passage) -> Iterator[Notice]:
             "tube's metal, or the outer outline is a sheet's frame, pick the passage with "
             f"`inside`, such as {written(point)}."
         )
-        yield notice_at("nested_outlines", message, point)
+        warn("nested_outlines", message, passage.scale * point)
     parts = [cell for cell in passage.own if not regions.slivers[cell]]
     if len(parts) > 1:
         point = cells.point_in(max(parts, key=cells.area.__getitem__))
@@ -130,10 +130,10 @@ def _other_readings(passage: Passage) -> Iterator[Notice]:
             f"Lines from wall to wall divide the outline into {len(parts)} parts, and were left "
             f"out. If they are walls, pick one part with `inside`, such as {written(point)}."
         )
-        yield notice_at("dividing_lines_ignored", message, point)
+        warn("dividing_lines_ignored", message, passage.scale * point)
 
 
-def _crossing_outlines(passage: Passage) -> Iterator[Notice]:
+def _crossing_outlines(passage: Passage) -> None:
     """Holes that overlap may be one rod, or a pitch circle that was drawn through several."""
     cells = passage.regions.cells
     layout, halves = cells.layout, passage.boundary
@@ -153,11 +153,11 @@ def _crossing_outlines(passage: Passage) -> Iterator[Notice]:
                 f"Two closed outlines cross at {place(where)}, and were taken for one solid. If "
                 "one is only a guide, such as a pitch circle, delete it or choose `layer`."
             )
-            yield notice_at("outlines_cross", message, where)
+            warn("outlines_cross", message, passage.scale * where)
             return
 
 
-def _left_out(passage: Passage) -> Iterator[Notice]:
+def _left_out(passage: Passage) -> None:
     cells = passage.regions.cells
     layout, curves = cells.layout, cells.mended.curves
     within = np.isin(cells.sides[:, 0], passage.own) & np.isin(cells.sides[:, 1], passage.own)
@@ -168,7 +168,7 @@ def _left_out(passage: Passage) -> Iterator[Notice]:
             f"The outline runs from {place(where)} to a hole and back. That was taken for a "
             "mask's cut line, and is no wall."
         )
-        yield notice_at("cut_lines_ignored", message, where)
+        warn("cut_lines_ignored", message, passage.scale * where)
     regions, on_wall = passage.regions, layout.tail[passage.boundary]
     spikes = cells.retraced & ~within & (np.isin(layout.tail, on_wall).reshape(-1, 2).any(axis=1))
     spikes &= regions.on_sheet[cells.sides[:, 0]]
@@ -176,13 +176,13 @@ def _left_out(passage: Passage) -> Iterator[Notice]:
     for edge in [*(cells.boundary(lobes) // 2 if lobes else []), *np.flatnonzero(spikes)][:1]:
         where = complex(layout.points_on(np.array([edge]), 0.5)[0])
         message = f"The outline has a spike or a tiny loop at {place(where)}, which was cut off."
-        yield notice_at("loop_trimmed", message, where)
+        warn("loop_trimmed", message, passage.scale * where)
     if (hatching := np.flatnonzero(present & cells.roles.hatching)).size:
         message = (
             f"Left out {len(hatching)} parallel lines as hatching. Hatching usually marks the "
             "solid, and the area that was taken for the fluid is hatched."
         )
-        yield notice_at("hatching_ignored", message, complex(curves.start[hatching[0]]))
+        warn("hatching_ignored", message, passage.scale * complex(curves.start[hatching[0]]))
     stray = np.flatnonzero(present & (idle_strokes(cells) | cells.roles.marks))
     meant = [
         each for each in passage.unclosed if each.closure > ALMOST_ROUND and not passage.picked
@@ -190,7 +190,7 @@ def _left_out(passage: Passage) -> Iterator[Notice]:
     if meant:
         where = meant[0].gaps[0].where
         message = f"Left out an outline that is open at {place(where)}. Close it if it is a wall."
-        yield notice_at("open_lines_ignored", message, where)
+        warn("open_lines_ignored", message, passage.scale * where)
     elif stray.size or (idle_strokes(cells).any() and not passage.picked):
         stray = stray if stray.size else np.flatnonzero(idle_strokes(cells))
         where = complex(curves.start[stray[curves.lengths[stray].argmax()]])
@@ -202,10 +202,10 @@ def _left_out(passage: Passage) -> Iterator[Notice]:
         if cells.roles.marks[stray].any():
             message += " A line that crosses the outline is a wall only if it is trimmed to it."
         message += " Their width was not taken for an area." if wide else ""
-        yield notice_at("open_lines_ignored", message, where)
+        warn("open_lines_ignored", message, passage.scale * where)
 
 
-def _pen_width(passage: Passage) -> Iterator[Notice]:
+def _pen_width(passage: Passage) -> None:
     strokes = passage.regions.cells.mended.strokes
     widest = max((strokes[k] for k in passage.strokes), key=lambda stroke: stroke.width)
     if widest.width:
@@ -213,10 +213,10 @@ def _pen_width(passage: Passage) -> Iterator[Notice]:
             f"A wall is drawn with a width of {widest.width:.4g}. The section goes to the middle "
             "of that line; draw its edge if the width is the wall's thickness."
         )
-        yield notice_at("width_ignored", message, widest.curve.start)
+        warn("width_ignored", message, passage.scale * widest.curve.start)
 
 
-def _view_scale(passage: Passage, scale: float | None) -> Iterator[Notice]:
+def _view_scale(passage: Passage, scale: float | None) -> None:
     """The dimensions nearest to the section speak for its view, or else the nearest note."""
     sketch = passage.regions.cells.sketch
     stated = [(where, factor, "A dimension") for where, factor in sketch.dimensions]
@@ -240,12 +240,12 @@ def _view_scale(passage: Passage, scale: float | None) -> Iterator[Notice]:
                     f"but the scale that was used is {scale or 1:g}. If the view is not at full "
                     f"size, set `scale` to {factor:.6g}."
                 )
-                yield notice_at("view_scale", message, where)
+                warn("view_scale", message, passage.scale * where)
             if odd or gaps.min() < passage.size:
                 return
 
 
-def _other_cuts(passage: Passage) -> Iterator[Notice]:
+def _other_cuts(passage: Passage) -> None:
     """Another cut is the same if its lines cover the passage's walls, and none is inside them."""
     cells = passage.regions.cells
     if not cells.sketch.stations:
@@ -263,5 +263,5 @@ def _other_cuts(passage: Passage) -> Iterator[Notice]:
                 f"The section changes along the axis: it is another {distance:+.4g} from the "
                 "plane that was cut. The numbers hold for this plane; `plane` chooses another."
             )
-            yield Notice(code="section_varies", message=message)
+            warn("section_varies", message)
             return
