@@ -4,15 +4,14 @@ None of this runs for an outline that passes the plain check with room to spare.
 """
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 import shapely
 
 from ductwise.base.errors import InputError, place
-from ductwise.base.warnings import Notice
+from ductwise.base.warnings import warn
 from ductwise.geometry.contacts import Walls, find_contacts, hairline_gaps
 from ductwise.geometry.outline import TOUCH, Flaw, coordinates, trace_outline
 from ductwise.geometry.passages import (
@@ -71,32 +70,29 @@ def mend(section: Section, rounding: float, inside: complex | None = None) -> Se
         for joint in own
         if abs(joint - c.point) <= CUSP_ZONE
     ]
-    notices = [*section.notices, *_notices(section, moves, touching, dry)]
-    return replace(section, loops=tuple(chosen), notices=notices, is_mended=True)
+    _warn_of_changes(section, moves, touching, dry)
+    return replace(section, loops=tuple(chosen), is_mended=True)
 
 
-def hairline_notices(section: Section, rounding: float) -> list[Notice]:
-    """A warning if a valid section has a flat gap that rounding may have opened."""
+def warn_of_hairline_gap(section: Section, rounding: float) -> None:
+    """Warn if a valid section has a gap between flat walls that rounding may have opened."""
     gaps = hairline_gaps(Walls(section.loops), _slack(section, rounding / section.size))
     if not gaps:
-        return []
+        return
     widest = max(gaps, key=lambda contact: contact.gap)
-    message = (
-        f"Two walls run along each other at {{}}, only {widest.gap * section.size:.2g} "
+    where = section.rounded(widest.point)
+    warn(
+        "hairline_gap",
+        f"Two walls run along each other at {place(where)}, only {widest.gap * section.size:.2g} "
         f"{section.unit} apart, which is within the rounding of their numbers. Both count as "
-        "wetted. If they are meant to lie on each other, make the hole a part of the outline."
+        "wetted. If they are meant to lie on each other, make the hole a part of the outline.",
+        where,
     )
-    return [_notice(section, "hairline_gap", widest.point, message)]
 
 
 def _slack(section: Section, wanted: float) -> float:
     length, area, _, _ = section.moments
     return max(min(wanted, MOST_SLACK * 4 * area / length), LEAST_SLACK)
-
-
-def _notice(section: Section, code: str, point: complex, message: str) -> Notice:
-    where = section.rounded(point)
-    return Notice(code=code, message=message.format(place(where)), where=(where.real, where.imag))
 
 
 def _joints(edges: Sequence[Edge]) -> list[complex]:
@@ -178,32 +174,36 @@ def _choose(
     )
 
 
-def _notices(
+def _warn_of_changes(
     section: Section, moves: list[Move], touching: list[complex], dry: list[Edge]
-) -> Iterator[Notice]:
-    notice = partial(_notice, section)
+) -> None:
+    """Warn of the largest move, of the points where walls touch, and of the dry edges."""
     unit = section.unit
     distance, point = max(moves, key=lambda move: move.distance, default=Move(0.0, 0j))
     if distance > TOUCH:
-        yield notice(
+        where = section.rounded(point)
+        warn(
             "walls_mended",
-            point,
-            "Walls cross or coincide near {}, by no more than rounded numbers or the facets of a "
-            f"curve explain. They were moved by up to {distance * section.size:.2g} {unit}, and "
-            "the answer is for the mended section. Give more digits or points if that matters.",
+            f"Walls cross or coincide near {place(where)}, by no more than rounded numbers or the "
+            "facets of a curve explain. They were moved by up to "
+            f"{distance * section.size:.2g} {unit}, and the answer is for the mended section. "
+            "Give more digits or points if that matters.",
+            where,
         )
     if touching:
-        yield notice(
+        where = section.rounded(touching[0])
+        warn(
             "walls_touch",
-            touching[0],
-            f"Walls touch in {len(set(touching))} place(s), as at {{}}. Neither fluid nor heat "
-            "passes a contact.",
+            f"Walls touch in {len(set(touching))} place(s), as at {place(where)}. Neither fluid "
+            "nor heat passes a contact.",
+            where,
         )
     if dry:
         length = moments_of(dry).length * section.size
-        yield notice(
+        where = section.rounded(complex(dry[0].curve.at(0.5)))
+        warn(
             "dry_wall",
-            complex(dry[0].curve.at(0.5)),
-            f"Walls lie on each other over {length:.6g} {unit}, as at {{}}. No fluid reaches that "
-            "stretch, so it is no part of the perimeter.",
+            f"Walls lie on each other over {length:.6g} {unit}, as at {place(where)}. No fluid "
+            "reaches that stretch, so it is no part of the perimeter.",
+            where,
         )

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ductwise.base.errors import InputError
+from ductwise.base.warnings import collect_warnings
 from ductwise.geometry.curves import Bezier, Curve, Line
 from ductwise.geometry.section import Loop, Section
 from ductwise.geometry.shape import Shape
@@ -31,7 +32,7 @@ class Motion:
     def __init__(self, shape: Shape, section: Section, edges: Any, t: Any, forces: Any) -> None:
         self._shape, self._section, self._edges, self._t = shape, section, edges, t
         self._forces = forces / section.size
-        self._drawn = shape.loops([])
+        self._drawn = _loops_without_warnings(shape)
         self._sources, self._flipped = _sources(self._drawn, section)
         self._drawn_t = np.where(self._flipped[edges], 1 - t, t)
         firsts = edges.searchsorted(np.arange(len(section.edges) + 1)).tolist()
@@ -48,7 +49,7 @@ class Motion:
             step = fraction * (value or self._section.size)
             try:
                 below, above = (
-                    self._shape.model_copy(update={name: value + change}).loops([])
+                    _loops_without_warnings(self._shape.model_copy(update={name: value + change}))
                     for change in (-step, step)
                 )
             except InputError:
@@ -155,6 +156,12 @@ class Motion:
             ]
         ] = True
         return cusps
+
+
+def _loops_without_warnings(shape: Shape) -> list[Loop]:
+    """Return a shape's loops, and drop their warnings, which the built section already holds."""
+    with collect_warnings():
+        return shape.loops()
 
 
 def _sources(drawn: list[Loop], section: Section) -> tuple[list[tuple[int, int]], Any]:

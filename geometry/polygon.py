@@ -9,7 +9,7 @@ from pydantic import ConfigDict, Discriminator, Field, Tag, model_validator
 
 from ductwise.base.errors import InputError, place
 from ductwise.base.inputs import LARGEST, Input
-from ductwise.base.warnings import Notice
+from ductwise.base.warnings import warn
 from ductwise.geometry.curves import Curve, Line, bezier, bulged
 from ductwise.geometry.rounding import coordinate_slack, last_places
 from ductwise.geometry.section import Edge, Loop, Section, extent
@@ -140,7 +140,7 @@ class Polygon(Shape):
         closing = sum(len(ring) > 1 and ring[0] == ring[-1] for ring in rings)
         check_counts(sum(map(len, rings)) - closing, len(self.holes))
 
-    def loops(self, notices: list[Notice]) -> list[Loop]:
+    def loops(self) -> list[Loop]:
         rings = [[_stop(point, f"edge{k}") for k, point in enumerate(self.points)]]
         rings += [[_stop(point, f"hole{k}") for point in ring] for k, ring in enumerate(self.holes)]
         loops = [_join(ring, [stop.point for stop in ring]) for ring in rings]
@@ -167,9 +167,7 @@ class Polygon(Shape):
                 f"Merged {len(real)} point(s) with a very close neighbour; the largest move was "
                 f"{distance:.3g} {self.unit}, at {place(point)}."
             )
-            notices.append(
-                Notice(code="points_merged", message=message, where=(point.real, point.imag))
-            )
+            warn("points_merged", message, point)
         return loops
 
 

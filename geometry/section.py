@@ -1,5 +1,6 @@
 """A cross-section: closed loops of named curves, held at unit size about the origin."""
 
+import copy
 import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
@@ -34,15 +35,14 @@ class Section:
     unit: str
     wall_names: tuple[str, ...]
     """Every name that the user may give, walls that have shrunk to nothing included."""
-    notices: list[Notice]
+    notices: tuple[Notice, ...] = ()
+    """The warnings that arose while the section was built."""
     is_mended: bool = False
     """Whether the loops differ from the shape's own: cut and joined at contacts, or moved a hair.
     A loop then passes each contact twice, and a hole that touches is a part of it."""
 
     @classmethod
-    def from_loops(
-        cls, loops: Sequence[Loop], unit: str, notices: Sequence[Notice] = ()
-    ) -> "Section":
+    def from_loops(cls, loops: Sequence[Loop], unit: str) -> "Section":
         """Normalise loops in the user's coordinates, each in either direction."""
         names = tuple(dict.fromkeys(edge.wall for loop in loops for edge in loop))
         origin, size = extent(loops[0])
@@ -58,7 +58,16 @@ class Section:
             if (sum(curve.area for curve, _ in edges) < 0) == (index == 0):
                 edges = [Edge(curve.reversed(), wall) for curve, wall in edges[::-1]]
             scaled.append(edges)
-        return cls(tuple(scaled), origin, size, unit, names, list(notices))
+        return cls(tuple(scaled), origin, size, unit, names)
+
+    def with_notices(self, notices: tuple[Notice, ...]) -> "Section":
+        """Return the same section, holding these warnings."""
+        if notices == self.notices:
+            return self
+        # Unlike `dataclasses.replace`, a copy keeps the outline, which is costly to trace again.
+        section = copy.copy(self)
+        object.__setattr__(section, "notices", notices)
+        return section
 
     @cached_property
     def edges(self) -> list[Edge]:

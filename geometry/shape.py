@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 
 from pydantic import Field
@@ -11,13 +11,15 @@ from ductwise.base.errors import InputError, place
 from ductwise.base.inputs import Input
 from ductwise.base.limits import current_limits
 from ductwise.base.units import Unit
-from ductwise.base.warnings import Notice
+from ductwise.base.warnings import collect_warnings, pass_on, warn
 from ductwise.geometry.curves import Line, Parametric, bulged
 from ductwise.geometry.outline import TOUCH
 from ductwise.geometry.section import Edge, Loop, Section
 
 # Over the section's size. A hole that clears the walls by more was not meant to touch them.
 HAIRLINE = 1e-3
+# In radians. If the walls of a cusp overlap by a smaller angle, no warning is given.
+NEGLIGIBLE_OVERLAP = 1e-8
 
 
 class Shape(Input):
@@ -25,21 +27,22 @@ class Shape(Input):
     unit: Unit = Field(default="m", description="Unit of the section's lengths.")
 
     @abstractmethod
-    def loops(self, notices: list[Notice]) -> list[Loop]:
-        """The outer loop, then the holes; any clean-up on the way is added to `notices`."""
+    def loops(self) -> list[Loop]:
+        """Return the outer loop and then the holes, in the user's coordinates.
+
+        Any clean-up of the description is reported with `warn`.
+        """
 
     def check_size(self) -> None:
         """Refuse a description that is past the limits, without building it."""
 
     def build(self) -> Section:
-        """The valid section, or an InputError."""
+        """Return the valid section, holding its warnings in `notices`, or raise an InputError."""
         self.check_size()
-        notices: list[Notice] = []
-        loops = self.loops(notices)
-        section = Section.from_loops(loops, self.unit, notices)
-        section = self._valid(section)
-        section.notices.extend(_remarks(section))
-        return section
+        with collect_warnings() as collector:
+            section = self._valid(Section.from_loops(self.loops(), self.unit))
+            _warn_of_extreme_corners(section)
+        return section.with_notices(collector.notices)
 
     def _valid(self, section: Section) -> Section:
         """The section as it is, or mended if its walls touch."""
@@ -58,16 +61,19 @@ class Shape(Input):
             with suppress(InputError):
                 return self._mended(section)
         elif clearance < max((rounding := self._rounding()) / section.size, 1e-6):
-            from ductwise.geometry.mending import hairline_notices
+            from ductwise.geometry.mending import warn_of_hairline_gap
 
-            section.notices.extend(hairline_notices(section, rounding))
+            warn_of_hairline_gap(section, rounding)
         return section
 
     def _mended(self, section: Section, inside: complex | None = None) -> Section:
         from ductwise.geometry.mending import mend
 
-        section = mend(section, self._rounding(), inside)
+        # The warnings of the mending hold only if its result passes the check.
+        with collect_warnings() as collector:
+            section = mend(section, self._rounding(), inside)
         check(section)
+        pass_on(collector.notices)
         return section
 
     def _rounding(self) -> float:
@@ -94,24 +100,26 @@ def check(section: Section) -> None:
         )
 
 
-def _remarks(section: Section) -> Iterator[Notice]:
-    """Corners that were accepted, but may not be what the user meant."""
-    angles = section.outline.angles
-    for code, angle, applies, message in (
-        ("walls_made_tangent", min(angles), min(angles) < -1e-8, _TANGENT),
-        ("zero_thickness_wall", max(angles), max(angles) == 2 * math.pi, _SLIT),
-    ):
-        if applies:
-            where = section.to_user(section.outline.pieces[angles.index(angle)].start)
-            text = message.format(place=place(where), overlap=-math.degrees(angle))
-            yield Notice(code=code, message=text, where=(where.real, where.imag))
-
-
-_TANGENT = (
-    "The walls overlap by {overlap:.2g}° at {place}, and are taken to be tangent there. `error` "
-    "leaves that out, and Nu_H2 feels it most. Give more digits if that matters."
-)
-_SLIT = "A fin of no thickness ends at {place}. Both of its faces count as wall."
+def _warn_of_extreme_corners(section: Section) -> None:
+    """Warn of corners that are accepted but may be unintended: overlapping cusps, and slits."""
+    angles, pieces = section.outline.angles, section.outline.pieces
+    smallest = min(angles)
+    if smallest < -NEGLIGIBLE_OVERLAP:
+        where = section.to_user(pieces[angles.index(smallest)].start)
+        warn(
+            "walls_made_tangent",
+            f"The walls overlap by {-math.degrees(smallest):.2g}° at {place(where)}, and are taken "
+            "to be tangent there. `error` leaves that out, and Nu_H2 feels it most. Give more "
+            "digits if that matters.",
+            where,
+        )
+    if max(angles) == 2 * math.pi:
+        where = section.to_user(pieces[angles.index(2 * math.pi)].start)
+        warn(
+            "zero_thickness_wall",
+            f"A fin of no thickness ends at {place(where)}. Both of its faces count as wall.",
+            where,
+        )
 
 
 def check_counts(vertices: int, holes: int = 0) -> None:

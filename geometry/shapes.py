@@ -8,7 +8,6 @@ import numpy as np
 from pydantic import ConfigDict, Field
 
 from ductwise.base.inputs import NonNegative, NotBoolean, Number, Positive
-from ductwise.base.warnings import Notice
 from ductwise.geometry.curves import Parametric
 from ductwise.geometry.polygon import Polygon
 from ductwise.geometry.section import Edge, Loop
@@ -54,7 +53,7 @@ class Rectangle(Shape):
     height: Positive = _length("Height")
     corner_radius: NonNegative = _length("Radius of all four corners", 0)
 
-    def loops(self, notices: list[Notice]) -> list[Loop]:
+    def loops(self) -> list[Loop]:
         w, h = self.width, self.height
         require(2 * self.corner_radius <= min(w, h), "corner_radius exceeds half the shorter side.")
         if self.corner_radius:
@@ -69,7 +68,7 @@ class Circle(Shape):
     type: Literal["circle"] = "circle"
     diameter: Positive = _length("Diameter")
 
-    def loops(self, notices: list[Notice]) -> list[Loop]:
+    def loops(self) -> list[Loop]:
         return [_circle(0, self.diameter, "outer")]
 
 
@@ -81,7 +80,7 @@ class Ellipse(Shape):
     width: Positive = _length("Overall width")
     height: Positive = _length("Overall height")
 
-    def loops(self, notices: list[Notice]) -> list[Loop]:
+    def loops(self) -> list[Loop]:
         a, b, turn = self.width / 2, self.height / 2, 2 * math.pi
         curve = Parametric(
             lambda t: a * np.cos(turn * t) + 1j * b * np.sin(turn * t),
@@ -102,7 +101,7 @@ class Hyperellipse(Shape):
         description="The exponent n, dimensionless."
     )
 
-    def loops(self, notices: list[Notice]) -> list[Loop]:
+    def loops(self) -> list[Loop]:
         a, b = self.width / 2, self.height / 2
         axes = [a, 1j * b, -a, -1j * b]
         if self.exponent == 1:
@@ -138,7 +137,7 @@ class Annulus(Shape):
     inner_diameter: Positive = _length("Diameter of the core")
     offset: NonNegative = _length("Distance between the centres, along x; the walls may touch", 0)
 
-    def loops(self, notices: list[Notice]) -> list[Loop]:
+    def loops(self) -> list[Loop]:
         outer, inner = self.outer_diameter / 2, self.inner_diameter / 2
         require(inner < outer, "inner_diameter must be less than outer_diameter.")
         require(inner >= 1e-8 * outer, "inner_diameter is below 1e-8 of outer_diameter.")
@@ -158,7 +157,7 @@ class IsoscelesTriangle(Shape):
     base: Positive = _length("Length of the base")
     height: Positive = _length("Height of the apex")
 
-    def loops(self, notices: list[Notice]) -> list[Loop]:
+    def loops(self) -> list[Loop]:
         apex = complex(self.base / 2, self.height)
         return [chain([0, self.base, apex], ["bottom", "right", "left"])]
 
@@ -171,7 +170,7 @@ class RightTriangle(Shape):
     base: Positive = _length("Length of the bottom")
     height: Positive = _length("Length of the left side")
 
-    def loops(self, notices: list[Notice]) -> list[Loop]:
+    def loops(self) -> list[Loop]:
         return [chain([0, self.base, 1j * self.height], ["bottom", "hypotenuse", "left"])]
 
 
@@ -184,7 +183,7 @@ class Trapezoid(Shape):
     top: NonNegative = _length("Width at the top, which may be zero")
     height: Positive = _length("Height")
 
-    def loops(self, notices: list[Notice]) -> list[Loop]:
+    def loops(self) -> list[Loop]:
         b, t, up = self.bottom / 2, self.top / 2, 1j * self.height
         require(b + t > 0, "bottom and top cannot both be zero.")
         return [chain([-b, b, t + up, -t + up], BOX)]
@@ -199,7 +198,7 @@ class DoubleTrapezoid(Shape):
     flat: NonNegative = _length("Width at the top and the bottom")
     height: Positive = _length("Overall height")
 
-    def loops(self, notices: list[Notice]) -> list[Loop]:
+    def loops(self) -> list[Loop]:
         w, f, up = self.width / 2, self.flat / 2, 0.5j * self.height
         walls = ["bottom", "lower_right", "upper_right", "top", "upper_left", "lower_left"]
         return [chain([-f, f, w + up, f + 2 * up, -f + 2 * up, -w + up], walls)]
@@ -213,7 +212,7 @@ class Rhombus(Shape):
     side: Positive = _length("Length of each side")
     angle: Number = Field(gt=0, lt=180, description="Angle at the bottom left, in degrees.")
 
-    def loops(self, notices: list[Notice]) -> list[Loop]:
+    def loops(self) -> list[Loop]:
         slant = cmath.rect(self.side, math.radians(self.angle))
         return [chain([0, self.side, self.side + slant, slant], BOX)]
 
@@ -229,7 +228,7 @@ class RegularPolygon(Shape):
     def check_size(self) -> None:
         check_counts(self.sides)
 
-    def loops(self, notices: list[Notice]) -> list[Loop]:
+    def loops(self) -> list[Loop]:
         half = math.pi / self.sides
         radius = self.side / 2 / math.sin(half)
         points = [-1j * cmath.rect(radius, (2 * k - 1) * half) for k in range(self.sides)]
@@ -244,7 +243,7 @@ class Stadium(Shape):
     width: Positive = _length("Overall width")
     height: Positive = _length("Overall height")
 
-    def loops(self, notices: list[Notice]) -> list[Loop]:
+    def loops(self) -> list[Loop]:
         w, h = self.width, self.height
         x, y = (w - h, h) if w >= h else (w, h - w)
         return [chain([0, x, x + 1j * y, 1j * y], BOX, [0, 1, 0, 1] if w >= h else [1, 0, 1, 0])]
@@ -258,7 +257,7 @@ class Sine(Shape):
     width: Positive = _length("Width of one period")
     height: Positive = _length("Height of the crest")
 
-    def loops(self, notices: list[Notice]) -> list[Loop]:
+    def loops(self) -> list[Loop]:
         w, h = self.width, self.height
         top = Parametric(
             lambda t: w * (0.5 - t) + 1j * h * np.sin(np.pi * t) ** 2,
@@ -283,7 +282,7 @@ class CircularSector(Shape):
     radius: Positive = _length("Radius")
     angle: Number = Field(gt=0, le=360, description="Angle at the centre, in degrees.")
 
-    def loops(self, notices: list[Notice]) -> list[Loop]:
+    def loops(self) -> list[Loop]:
         rim, bulge = _rim(self.radius, self.angle, 0)
         return [chain([0, *rim], ["start", "arc", "arc", "end"], [0, bulge, bulge, 0])]
 
@@ -296,7 +295,7 @@ class CircularSegment(Shape):
     radius: Positive = _length("Radius")
     angle: Number = Field(gt=0, le=360, description="Angle at the centre, in degrees.")
 
-    def loops(self, notices: list[Notice]) -> list[Loop]:
+    def loops(self) -> list[Loop]:
         rim, bulge = _rim(self.radius, self.angle, -math.radians(90 + self.angle / 2))
         return [chain(rim, ["arc", "arc", "top"], [bulge, bulge, 0])]
 
@@ -309,7 +308,7 @@ class IsotropicEtch(Shape):
     mask_width: NonNegative = _length("Width of the mask's opening, and so of the floor")
     depth: Positive = _length("Depth, and radius of the sides")
 
-    def loops(self, notices: list[Notice]) -> list[Loop]:
+    def loops(self) -> list[Loop]:
         m, d = self.mask_width, self.depth
         points = [0, m, complex(m + d, d), complex(-d, d)]
         return [chain(points, BOX, [0, QUARTER_TURN, 0, QUARTER_TURN])]

@@ -84,8 +84,16 @@ def sector_of(section: Section, heated: Sequence[bool], slack: float) -> Sector 
         is_new = max(before.edge, after.edge) >= len(curves)
         if is_new and angle < SHARP_ANGLE and (before.curved or after.curved):
             return None
-    placing = section.origin, section.size, section.unit
-    return Sector((*section.loops, added), *placing, (), [], False, part, share, section.moments)
+    return Sector(
+        loops=(*section.loops, added),
+        origin=section.origin,
+        size=section.size,
+        unit=section.unit,
+        wall_names=(),
+        part=part,
+        share=share,
+        whole=section.moments,
+    )
 
 
 def _first_mirrors(

@@ -5,6 +5,8 @@ import math
 import pytest
 
 import ductwise
+from ductwise.base.warnings import collect_warnings
+from ductwise.shapes import Polygon
 from tests.solver.sections import ELL, annulus, polygon, rectangle, rod
 
 BOX = [[0, 0], [4, 0], [4, 4], [0, 4]]
@@ -52,6 +54,14 @@ def test_clean_up_is_never_silent(points, code, where):
     warning = ductwise.estimate(polygon(points)).warnings[0]
     assert warning.code == code
     assert where is None or warning.where == pytest.approx(where, abs=1e-8)
+
+
+def test_a_built_section_holds_its_warnings_and_does_not_pass_them_on():
+    shape = Polygon(**polygon([*BOX, [2e-9, -1e-9]], rod(2, 1, 1)))
+    with collect_warnings() as collector:
+        section = shape.build()
+    assert [notice.code for notice in section.notices] == ["points_merged", "walls_touch"]
+    assert collector.notices == ()
 
 
 @pytest.mark.parametrize(
