@@ -13,7 +13,7 @@ import shapely
 from ductwise.base.errors import InputError, place
 from ductwise.base.warnings import warn
 from ductwise.geometry.contacts import Walls, find_contacts, hairline_gaps
-from ductwise.geometry.outline import TOUCH, Flaw, coordinates, trace_outline
+from ductwise.geometry.outline import TOUCH, coordinates
 from ductwise.geometry.passages import (
     CUSP_ZONE,
     chords_of,
@@ -25,6 +25,7 @@ from ductwise.geometry.rounding import facet_sag
 from ductwise.geometry.seating import seat_holes
 from ductwise.geometry.section import Edge, Loop, Section, moments_of
 from ductwise.geometry.tips import Move, align_cusps, open_thin_edges
+from ductwise.geometry.tracing import Flaw, trace_outline
 
 # Over the section's size: what single precision and CAD kernels leave, whatever the digits.
 LEAST_SLACK = 1e-6

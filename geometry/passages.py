@@ -11,9 +11,10 @@ import numpy as np
 from ductwise.geometry.contacts import Contact, Spot, Walls
 from ductwise.geometry.curves import Arc, Curve, Line
 from ductwise.geometry.editing import between, heading, nearest_parameter, part, traced
-from ductwise.geometry.outline import CROSSING, TOUCH, Flaw
+from ductwise.geometry.outline import TOUCH
 from ductwise.geometry.section import Edge, Loop
 from ductwise.geometry.tips import rays
+from ductwise.geometry.tracing import CROSSING, Flaw
 
 # Tangent walls are closer than round-off allows over this distance from their contact.
 CUSP_ZONE = 1e-4

@@ -11,7 +11,8 @@ from ductwise.base.errors import InputError, place
 from ductwise.base.inputs import SMALLEST
 from ductwise.base.warnings import Notice
 from ductwise.geometry.curves import Curve, Line, Moments, cross
-from ductwise.geometry.outline import Flaw, Outline, trace_outline
+from ductwise.geometry.outline import Outline
+from ductwise.geometry.tracing import Flaw, trace_outline
 
 
 class Edge(NamedTuple):
