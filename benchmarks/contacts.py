@@ -9,7 +9,7 @@ import math
 import random
 from collections import Counter
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,7 +21,7 @@ Draw = Callable[[random.Random], list[Ring]]
 
 
 def _direction(generator: random.Random) -> complex:
-    """Any direction; often one along an axis, or a hair off it, where vertices tend to be."""
+    """Return a random unit direction, often on or very near an axis, where vertices tend to be."""
     near_axis = generator.choice([0, 0, 1e-9, 1e-6, 3e-5, 1e-3, 0.02]) * generator.uniform(-1, 1)
     axis = generator.randrange(4) * math.pi / 2
     return cmath.rect(1, generator.choice([axis + near_axis, generator.uniform(0, 2 * math.pi)]))
@@ -42,6 +42,7 @@ def _box(width: float = 3, height: float = 2) -> Ring:
 
 
 def _regular(centre: complex, first: complex, count: int) -> Ring:
+    """Return the regular polygon about `centre` whose first vertex is at `centre + first`."""
     return _straight(centre + first * np.exp(2j * np.pi * np.arange(count) / count))
 
 
@@ -132,7 +133,7 @@ def traced_sine(generator: random.Random) -> list[Ring]:
 
 
 def traced_cusps(generator: random.Random) -> list[Ring]:
-    """Between three or four rods."""
+    """The passage between three or four touching rods, with its arcs given by points."""
     count, steps = generator.choice([3, 4]), generator.choice([12, 30, 80])
     half = math.pi / 2 - math.pi / count
     arc = 1 / math.cos(half) - np.exp(1j * half * np.linspace(1, -1, steps, endpoint=False))
@@ -169,7 +170,7 @@ SEVERAL_PASSAGES: list[Draw] = [rod_in_a_corner, three_rods]
 def section_of(
     rings: list[Ring], turn: complex = 1, shift: complex = 0, form: str = ".17g"
 ) -> dict[str, Any]:
-    """The polygon, moved, with its numbers as the format `form` writes them."""
+    """Return the polygon times `turn` plus `shift`, with its numbers in the format `form`."""
     points, *holes = (
         [
             [float(format(number, form)) for number in (z.real, z.imag, bulge)]
@@ -180,18 +181,27 @@ def section_of(
     return {"type": "polygon", "points": points, "holes": holes}
 
 
-def rounded_case(draw: Draw, seed: int) -> tuple[dict[str, Any], dict[str, Any], float, int]:
-    """The exact section, its turned and rounded copy, the copy's scale, and its digits."""
+class RoundedCase(NamedTuple):
+    """A section, and its copy that is turned, enlarged by `scale` and rounded to about `digits`."""
+
+    exact: dict[str, Any]
+    rounded: dict[str, Any]
+    scale: float
+    digits: int
+
+
+def rounded_case(draw: Draw, seed: int) -> RoundedCase:
     generator = random.Random(f"{draw.__name__} {seed}")
     rings = draw(generator)
     digits = generator.choice([3, 3, 3, 4, 4, 4, 5, 6, 7, 8, 9, 10, 12, 16])
     turn = _direction(generator) * generator.choice([1, generator.uniform(0.6, 3)])
     shift = generator.choice([0, complex(generator.random(), generator.random())])
     form = generator.choice([f".{digits}f", f".{digits + 1}g"])
-    return section_of(rings), section_of(rings, turn, shift, form), abs(turn), digits
+    return RoundedCase(section_of(rings), section_of(rings, turn, shift, form), abs(turn), digits)
 
 
 def outcome(draw: Draw, seed: int, tolerance: float) -> str:
+    """Solve one case, and return "right", the code of a refusal, or what else went wrong."""
     exact, rounded, _, digits = rounded_case(draw, seed)
     try:
         answer = ductwise.solve(rounded, tolerance=tolerance)

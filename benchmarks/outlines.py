@@ -9,7 +9,7 @@ import ductwise
 
 
 def random_request(seed: int) -> dict[str, Any]:
-    """A valid solve request; outlines that cross themselves are drawn again."""
+    """Return a valid solve request. Outlines that cross themselves are drawn again."""
     generator = random.Random(seed)
     while True:
         request = _draw(generator)
@@ -41,6 +41,10 @@ def _draw(generator: random.Random) -> dict[str, Any]:
 def _ring(
     generator: random.Random, count: int, centre: complex, radius: float, stretch: float
 ) -> list[Any]:
+    """Return `count` random points round a centre, joined by lines, arcs and splines.
+
+    The ring is stretched along x by the factor `stretch`.
+    """
     roughness, curved = generator.choice([0, 0.2, 0.7]), generator.choice([0, 0.4, 1])
     turns = sorted(generator.uniform(0, 2 * math.pi) for _ in range(count))
     offsets = [cmath.rect(radius * (1 - roughness * generator.random()), turn) for turn in turns]
@@ -60,7 +64,7 @@ def _ring(
 
 
 def comb(fins: int, unevenness: float = 0.0, seed: int = 0) -> list[list[float]]:
-    """Fins of 0.3 by 10 at a pitch of 1, under a gap of 0.5.
+    """Return the outline of a channel with fins of 0.3 by 10 at a pitch of 1, under a gap of 0.5.
 
     Each fin's thickness differs by up to a tenth of `unevenness`, and its height by up to that.
     """

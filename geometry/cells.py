@@ -7,31 +7,34 @@ import numpy as np
 
 from ductwise.base.errors import InputError, place
 from ductwise.geometry.curves import Curve, Line
-from ductwise.geometry.section import Edge, Loop, Section, moments_of
-from ductwise.geometry.shape import chain
+from ductwise.geometry.section import NEGLIGIBLE_AREA, Edge, Loop, Section, moments_of
+from ductwise.geometry.shape import loop_through
 
+# The names of the solid's walls.
 HEATED, INSULATED, WETTED = "heated", "insulated", "wetted"
-# Sizes of the solid, over the size of the section.
+# The limits on the solid's dimensions, as multiples of the section's size.
 THINNEST, THICKEST = 1e-4, 1e4
 
 
 @dataclass(frozen=True)
-class Part:
+class SolidPart:
     """A connected piece of solid, in the channel's normalised coordinates."""
 
     region: Section
+    """The solid's loops, which have the solid on their left as a section has the fluid."""
     shared: dict[int, int]
-    """For each of its wetted edges, the channel's edge that runs the other way."""
+    """For each wetted edge of `region`, the channel's edge that runs the other way."""
 
 
 @dataclass(frozen=True)
 class Cell:
-    """Lengths and areas are in the section's unit."""
+    """A channel and the solid that belongs to it. Lengths and areas are in the section's unit."""
 
     channel: Section
-    parts: list[Part]
+    parts: list[SolidPart]
     """The heated solid, then any inserts of the same material that only the fluid touches."""
     volume_heated: bool = False
+    """Whether the heat arises throughout the solid, rather than entering at its heated wall."""
 
     @property
     def wetted(self) -> set[str]:
@@ -51,14 +54,20 @@ class Cell:
         return self._length(HEATED)
 
     def _length(self, wall: str) -> float:
+        """Return the length of the heated solid's wall of this name."""
         edges = [edge for edge in self.parts[0].region.edges if edge.wall == wall]
         return moments_of(edges).length * self.channel.size
 
 
 def heat_sink(section: Section, fin: float, base: float) -> Cell:
-    """One channel between two half fins, on a base that is heated from below, under a lid."""
+    """Return a channel between two half fins, under a lid, on a base that is heated from below.
+
+    The thicknesses of a whole `fin` and of the `base` are in the section's unit.
+    """
     fin, base = _scaled(section, "fin", fin), _scaled(section, "base", base)
-    edges, numbers, outer = section.edges, section.bodies[0], _outer_wall(section)
+    edges = section.edges
+    numbers = section.bodies[0]
+    outer = _outer_wall(section)
     points = _wall_points(outer)
     top = points.imag.max()
     under_lid = [
@@ -79,7 +88,9 @@ def heat_sink(section: Section, fin: float, base: float) -> Cell:
     floor = points.imag.min() - base
     corners = [left, complex(x0, left.imag), complex(x0, floor), complex(x1, floor)]
     corners += [complex(x1, right.imag), right]
-    sides = chain(corners, [INSULATED, INSULATED, HEATED, INSULATED, INSULATED, INSULATED])[:-1]
+    sides = loop_through(corners, [INSULATED, INSULATED, HEATED, INSULATED, INSULATED, INSULATED])[
+        :-1
+    ]
     parts = [_part(section, [[*sides, *runs[0][::-1]]])]
     for run in runs[1:]:
         lid = Line(edges[run[0]].curve.start, edges[run[-1]].curve.end)
@@ -88,7 +99,10 @@ def heat_sink(section: Section, fin: float, base: float) -> Cell:
 
 
 def plate(section: Section, pitch: float, below: float, above: float) -> Cell:
-    """One bore of a row, in the middle of its strip of a plate that is heated from below."""
+    """Return one bore of a row, in the middle of its strip of a plate that is heated from below.
+
+    The `pitch`, and the thicknesses `below` and `above` the bore, are in the section's unit.
+    """
     width, _ = spans(section)
     if pitch - width < THINNEST * section.size:
         raise InputError(
@@ -97,19 +111,20 @@ def plate(section: Section, pitch: float, below: float, above: float) -> Cell:
             f"{section.unit}, which leaves no metal between two channels. The solid is in m, the "
             "section in its unit.",
         )
-    half, below = _scaled(section, "pitch", pitch) / 2, _scaled(section, "below", below)
+    half = _scaled(section, "pitch", pitch) / 2
+    below = _scaled(section, "below", below)
     above = _scaled(section, "above", above)
     points = _wall_points(section.loops[0])
     middle = (points.real.min() + points.real.max()) / 2
     floor, roof = 1j * (points.imag.min() - below), 1j * (points.imag.max() + above)
     left, right = middle - half, middle + half
     corners = [complex(z) for z in (left + floor, right + floor, right + roof, left + roof)]
-    outside = chain(corners, [HEATED, INSULATED, INSULATED, INSULATED])
+    outside = loop_through(corners, [HEATED, INSULATED, INSULATED, INSULATED])
     return Cell(section, [_part(section, [outside, section.bodies[0][::-1]]), *_rods(section)])
 
 
 def tube(section: Section, outer_diameter: float, volume_heated: bool = False) -> Cell:
-    """A round tube, centred on the centroid of the section's outer wall."""
+    """Return the channel in a round tube that is centred on the centroid of its outer wall."""
     radius = _scaled(section, "outer_diameter", outer_diameter) / 2
     outer = _outer_wall(section)
     moments = moments_of(outer)
@@ -124,18 +139,19 @@ def tube(section: Section, outer_diameter: float, volume_heated: bool = False) -
             f"exceed {2 * (abs(farthest - centre) + THINNEST) * section.size:.6g} {section.unit}.",
             (where.real, where.imag),
         )
-    outside = chain([centre + radius, centre - radius], [HEATED] * 2, [1, 1])
+    outside = loop_through([centre + radius, centre - radius], [HEATED] * 2, [1, 1])
     wall = _part(section, [outside, section.bodies[0][::-1]])
     return Cell(section, [wall, *_rods(section)], volume_heated)
 
 
 def spans(section: Section) -> tuple[float, float]:
-    """The section's width and height, in its unit."""
+    """Return the section's width and height, in its unit."""
     points = _wall_points(section.loops[0]) * section.size
     return float(np.ptp(points.real)), float(np.ptp(points.imag))
 
 
 def _scaled(section: Section, name: str, length: float) -> float:
+    """Return a dimension of the solid over the section's size, or refuse it if out of range."""
     if not THINNEST <= length / section.size <= THICKEST:
         raise InputError(
             "invalid_dimensions",
@@ -146,6 +162,8 @@ def _scaled(section: Section, name: str, length: float) -> float:
 
 
 def _wall_points(loop: Loop) -> np.ndarray:
+    """Return points along a loop, close enough together to find its extremes."""
+
     def traced(curve: Curve) -> np.ndarray:
         count = 2 if isinstance(curve, Line) else 64 * (len(curve.breaks) - 1) + 1
         return curve.at(np.linspace(0, 1, count))
@@ -154,7 +172,7 @@ def _wall_points(loop: Loop) -> np.ndarray:
 
 
 def _runs(skipped: list[bool]) -> list[list[int]]:
-    """The runs of edges round a loop between the skipped ones."""
+    """Return the runs of consecutive edge numbers round a loop between the skipped edges."""
     first = skipped.index(True)
     runs: list[list[int]] = []
     for k in [*range(first + 1, len(skipped)), *range(first)]:
@@ -169,18 +187,24 @@ def _outer_wall(section: Section) -> Loop:
     return [section.edges[k] for k in section.bodies[0]]
 
 
-def _rods(section: Section) -> list[Part]:
+def _rods(section: Section) -> list[SolidPart]:
+    """Return the section's holes as inserts of solid."""
     return [part for body in section.bodies[1:] for part in _insert(section, body[::-1])]
 
 
-def _insert(section: Section, loop: Sequence[Edge | int]) -> list[Part]:
-    """An insert of no thickness stays an insulating wall."""
+def _insert(section: Section, loop: Sequence[Edge | int]) -> list[SolidPart]:
+    """Return the insert inside a loop, or nothing if it has no area and so only insulates."""
     part = _part(section, [loop], checked=False)
-    return [part] if part.region.moments.area > 1e-12 else []
+    return [part] if part.region.moments.area > NEGLIGIBLE_AREA else []
 
 
-def _part(section: Section, loops: Sequence[Sequence[Edge | int]], checked: bool = True) -> Part:
-    """A number in the loops stands for that edge of the channel, reversed."""
+def _part(
+    section: Section, loops: Sequence[Sequence[Edge | int]], checked: bool = True
+) -> SolidPart:
+    """Return the solid within these loops. If `checked`, refuse one whose walls touch.
+
+    A number in the loops stands for that edge of the channel, reversed.
+    """
 
     def edge(item: Edge | int) -> Edge:
         return Edge(section.edges[item].curve.reversed(), WETTED) if isinstance(item, int) else item
@@ -195,4 +219,4 @@ def _part(section: Section, loops: Sequence[Sequence[Edge | int]], checked: bool
                 "The solid has no thickness somewhere: the section has a slit, or touches the lid."
             )
             raise InputError("section_does_not_fit", detail, flaw.where) from None
-    return Part(region, {k: item for k, item in enumerate(items) if isinstance(item, int)})
+    return SolidPart(region, {k: item for k, item in enumerate(items) if isinstance(item, int)})

@@ -1,4 +1,4 @@
-"""Exact plane curves, each traced by a parameter t from 0 to 1."""
+"""Exact plane curves, each traced by a parameter t from 0 to 1. Points are complex, x + iy."""
 
 import cmath
 import math
@@ -11,97 +11,122 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-# A float or an array of any shape goes in, and a complex of the same shape comes out.
-Trace = Callable[[Any], Any]
+# A function of t. It takes a float or an array, and returns complex numbers of the same shape.
+CurveFormula = Callable[[Any], Any]
 
-# A piece of curve may leave its chord by this angle: a quarter circle just passes.
+# The largest angle between a piece's chord and its end tangents. A quarter circle just passes.
 MAX_DEVIATION = math.radians(45.5)
+# The largest distance of a piece from the cubic that stands for it, over the length of its chord.
+MAX_CUBIC_MISFIT = 0.02
 
 
 class Moments(NamedTuple):
-    """Length of a path, and area moments of the fan that it sweeps from the origin (Green)."""
+    """The length of a path, and the area moments of the fan that it sweeps from the origin.
+
+    By Green's theorem, their sums round a closed loop are the moments of the region inside.
+    """
 
     length: float
     area: float
+    """∫ dA, which is positive where the path runs anticlockwise about the origin."""
     first: complex
+    """∫ z dA, which is the area times the centroid."""
     polar: float
+    """∫ |z|² dA, the polar moment about the origin."""
 
     @classmethod
     def of_chord(cls, a: complex, b: complex) -> "Moments":
+        """Return the moments of the straight line from a to b."""
         fan = cross(a, b - a)
         squares = ((a + b) * a.conjugate() + b * b.conjugate()).real
         return cls(abs(b - a), fan / 2, fan * (a + b) / 6, fan * squares / 12)
 
     @classmethod
     def total(cls, parts: "Sequence[Moments]") -> "Moments":
-        length, area, first, polar = 0.0, 0.0, 0j, 0.0
-        for a, b, c, d in parts:
-            length, area, first, polar = length + a, area + b, first + c, polar + d
+        length = area = polar = 0.0
+        first = 0j
+        for part_length, part_area, part_first, part_polar in parts:
+            length += part_length
+            area += part_area
+            first += part_first
+            polar += part_polar
         return cls(length, area, first, polar)
 
 
 def cross(a: Any, b: Any) -> Any:
-    """Positive when b points to the left of a."""
+    """Return the cross product of two plane vectors. It is positive if b points left of a."""
     return (a.conjugate() * b).imag
 
 
+# Gauss rules of 16 and 24 points on 0…1. `_NODES` lists the points of both, and `_WEIGHTS` has one
+# column for each rule.
 _GAUSS = [np.polynomial.legendre.leggauss(count) for count in (16, 24)]
 _NODES = (np.concatenate([nodes for nodes, _ in _GAUSS]) + 1) / 2
 _WEIGHTS = np.zeros((len(_NODES), 2))
 _WEIGHTS[:16, 0], _WEIGHTS[16:, 1] = (weights / 2 for _, weights in _GAUSS)
 _QUARTERS = np.linspace(0, 1, 5)
-# In radians. Below this half sweep an arc's formulas cancel, and this short rule is exact.
+# In radians. Below this half sweep the closed formulas for an arc's moments lose their digits, and
+# a 7-point Gauss rule, as pairs of t and weight, is exact to round-off.
 FLAT_ARC = 0.2
 _SHORT_RULE = ((np.array(np.polynomial.legendre.leggauss(7)).T + np.array([1, 0])) / 2).tolist()
 
 
 class Curve(ABC):
+    """A smooth curve from `start` to `end`. The parameter t may be a float or an array."""
+
     start: complex
     end: complex
 
     @abstractmethod
     def at(self, t: Any) -> Any:
-        """The point at t."""
+        """Return the point at t."""
 
     @abstractmethod
     def velocity(self, t: Any) -> Any:
-        """The derivative of the point with respect to t; never zero."""
+        """Return the derivative of the point with respect to t, which is never zero."""
 
     @abstractmethod
     def reversed(self) -> "Curve":
-        """The same curve, from its end to its start."""
+        """Return the same curve, running from its end to its start."""
 
     @abstractmethod
     def rescaled(self, origin: complex, size: float) -> "Curve":
-        """The same curve in the coordinates (z - origin) / size."""
+        """Return the same curve in the coordinates (z − origin)/size."""
 
     @cached_property
     def breaks(self) -> list[float]:
-        """Parameters, 0 and 1 included, between which the curve is close to a gentle cubic."""
-        return self._gentle_between([0.0, 1.0])
+        """The parameters, 0 and 1 included, that cut the curve into nearly cubic pieces."""
+        return self._refine_breaks([0.0, 1.0])
 
-    def _gentle_between(self, seeds: Sequence[float]) -> list[float]:
+    def _refine_breaks(self, seeds: Sequence[float]) -> list[float]:
+        """Halve the intervals between the seeds until each meets both limits on its shape.
+
+        The limits are `MAX_DEVIATION` and `MAX_CUBIC_MISFIT`. The cubic is Hermite's, which has the
+        piece's end points and end velocities.
+        """
         low, high = np.array(seeds[:-1]), np.array(seeds[1:])
-        found = list(seeds)
+        breaks = list(seeds)
         s = _QUARTERS
         for _ in range(24):
             t = low[:, None] + (high - low)[:, None] * s
-            z, ends = self.at(t), self.velocity(t[:, ::4]) * (high - low)[:, None]
+            z, end_velocities = self.at(t), self.velocity(t[:, ::4]) * (high - low)[:, None]
             chord = z[:, 4:] - z[:, :1]
-            lean = (ends[:, :1] - chord) * (1 - s) - (ends[:, 1:] - chord) * s
-            misfit = abs(z[:, :1] + chord * s + s * (1 - s) * lean - z).max(axis=1)
-            deviation = abs(np.angle(ends * chord.conjugate())).max(axis=1)
-            rough = (misfit >= 0.02 * abs(chord[:, 0])) | (deviation > MAX_DEVIATION)
-            if not rough.any() or len(found) > 200:
+            bulging = (end_velocities[:, :1] - chord) * (1 - s) - (
+                end_velocities[:, 1:] - chord
+            ) * s
+            misfit = abs(z[:, :1] + chord * s + s * (1 - s) * bulging - z).max(axis=1)
+            deviation = abs(np.angle(end_velocities * chord.conjugate())).max(axis=1)
+            rough = (misfit >= MAX_CUBIC_MISFIT * abs(chord[:, 0])) | (deviation > MAX_DEVIATION)
+            if not rough.any() or len(breaks) > 200:
                 break
             middle = (low[rough] + high[rough]) / 2
-            found += middle.tolist()
+            breaks += middle.tolist()
             low, high = np.append(low[rough], middle), np.append(middle, high[rough])
-        return sorted(found)
+        return sorted(breaks)
 
     @cached_property
     def moments(self) -> Moments:
-        """By Gauss quadrature, halving each panel until two rules agree to round-off."""
+        """The moments by Gauss quadrature, halving each panel until two rules agree to 1e-14."""
         low = np.array(self.breaks[:-1])
         width = self.breaks[1:] - low
         total = np.zeros(4, complex)
@@ -109,38 +134,48 @@ class Curve(ABC):
             t = low[:, None] + width[:, None] * _NODES
             z, dz = self.at(t), self.velocity(t) * width[:, None]
             fan = cross(z, dz)
-            rules = np.array([abs(dz), fan / 2, fan * z / 3, fan * abs(z) ** 2 / 4]) @ _WEIGHTS
-            unsettled = abs(rules[..., 0] - rules[..., 1]).max(axis=0) > 1e-14
-            unsettled &= halvings_left > 0 and len(low) < 500
-            total += rules[:, ~unsettled, 1].sum(axis=1)
-            if not unsettled.any():
+            # The axes are the four moments, the panels and the two rules.
+            integrals = np.array([abs(dz), fan / 2, fan * z / 3, fan * abs(z) ** 2 / 4]) @ _WEIGHTS
+            unconverged = abs(integrals[..., 0] - integrals[..., 1]).max(axis=0) > 1e-14
+            unconverged &= halvings_left > 0 and len(low) < 500
+            total += integrals[:, ~unconverged, 1].sum(axis=1)
+            if not unconverged.any():
                 break
-            low, width = low[unsettled], width[unsettled] / 2
+            low, width = low[unconverged], width[unconverged] / 2
             low, width = np.append(low, low + width), np.append(width, width)
         length, area, first, polar = total.tolist()
         return Moments(length.real, area.real, first, polar.real)
 
     @property
     def area(self) -> float:
-        """That of `moments`."""
+        """The signed area `moments.area`, which a line finds without the other moments."""
         return self.moments.area
 
     def parameter_at_distance(self, distance: float, near: float, far: float) -> float:
-        """The t between `near` and `far` whose point is at `distance` from the point at `near`."""
+        """Return the t between `near` and `far` whose point is `distance` from that at `near`.
+
+        The method is regula falsi.
+        """
         anchor = self.at(near)
-        inner, outer = (near, 0.0), (far, abs(self.at(far) - anchor))
+        t_inner, inner = near, 0.0
+        t_outer, outer = far, abs(self.at(far) - anchor)
         t = far
         for _ in range(30):
-            t = inner[0] + (outer[0] - inner[0]) * (distance - inner[1]) / (outer[1] - inner[1])
+            t = t_inner + (t_outer - t_inner) * (distance - inner) / (outer - inner)
             reached = abs(self.at(t) - anchor)
             if abs(reached - distance) <= 1e-9 * distance:
                 break
-            inner, outer = ((t, reached), outer) if reached < distance else (inner, (t, reached))
+            if reached < distance:
+                t_inner, inner = t, reached
+            else:
+                t_outer, outer = t, reached
         return float(t)
 
 
 @dataclass(frozen=True)
 class Line(Curve):
+    """A straight line."""
+
     start: complex
     end: complex
 
@@ -171,18 +206,18 @@ class Line(Curve):
 
 @dataclass(frozen=True)
 class Arc(Curve):
-    """A circular arc; `sweep` is in radians, positive anticlockwise, and short of a full turn."""
+    """A circular arc. Its `sweep` is in radians, positive anticlockwise, and below a full turn."""
 
     start: complex
     end: complex
     sweep: float
 
     def at(self, t: Any) -> Any:
-        # Written from the chord, as the centre of an almost straight arc is too far off to use.
+        # The formula uses the chord, as the centre of an almost straight arc is too far off.
         half = self.sweep / 2
         sin, exp = (math.sin, cmath.exp) if isinstance(t, float) else (np.sin, np.exp)
-        reach = (self.end - self.start) / math.sin(half)
-        return self.start + reach * sin(half * t) * exp(1j * half * (t - 1))
+        scale = (self.end - self.start) / math.sin(half)
+        return self.start + scale * sin(half * t) * exp(1j * half * (t - 1))
 
     def velocity(self, t: Any) -> Any:
         half = self.sweep / 2
@@ -202,7 +237,14 @@ class Arc(Curve):
 
     @cached_property
     def moments(self) -> Moments:
-        """The chord's, and those of the circular segment."""
+        """The moments of the chord, plus those of the circular segment beyond it.
+
+        With the radius R and the half sweep α, the segment has these about the circle's centre:
+
+            area  = R²·(α − sin α·cos α)
+            first = (2/3)·(R·sin α)³, toward the middle of the arc
+            polar = R⁴·(α/2 − sin α·cos α·(1 + 2·cos²α)/6)
+        """
         half, chord = self.sweep / 2, self.end - self.start
         if abs(half) < FLAT_ARC:
             return self._flat_moments()
@@ -223,35 +265,47 @@ class Arc(Curve):
         )
 
     def _flat_moments(self) -> Moments:
-        area, first, polar = 0.0, 0j, 0.0
+        """Return the moments of an almost straight arc, by Gauss quadrature."""
+        area = polar = 0.0
+        first = 0j
         for t, weight in _SHORT_RULE:
             z = self.at(t)
             fan = weight * cross(z, self.velocity(t))
-            area, first, polar = area + fan, first + fan * z, polar + fan * abs(z) ** 2
+            area += fan
+            first += fan * z
+            polar += fan * abs(z) ** 2
         return Moments(abs(self.velocity(0.5)), area / 2, first / 3, polar / 4)
 
 
 def points_along(curves: Sequence[Curve], t: Any) -> Any:
-    """Row k of `t` on curve k. Arcs are taken all at once, which is much the faster."""
+    """Return the points (curves, count) at the parameters `t`, whose row k is for curve k.
+
+    If all curves are arcs they are evaluated at once, which is much faster.
+    """
     arcs = [
         (c.start, (c.end - c.start) / math.sin(c.sweep / 2), c.sweep / 2)
         for c in curves
         if isinstance(c, Arc)
     ]
     if len(arcs) == len(curves):
-        start, reach, half = np.array(arcs).T[:, :, None]
-        return start + reach * np.sin(half.real * t) * np.exp(1j * half * (t - 1))
-    parts, first = [], 0
+        start, scale, half = np.array(arcs).T[:, :, None]
+        return start + scale * np.sin(half.real * t) * np.exp(1j * half * (t - 1))
+    parts = []
+    first = 0
     for _, run in groupby(curves, id):
         curve, *others = run
-        parts.append(curve.at(t[first : (first := first + 1 + len(others))]))
+        stop = first + 1 + len(others)
+        parts.append(curve.at(t[first:stop]))
+        first = stop
     return np.concatenate(parts)
 
 
 class Parametric(Curve):
-    """A curve given by formulas for its point and its velocity."""
+    """A curve given by formulas for its point and its velocity. `breaks` start from `seeds`."""
 
-    def __init__(self, point: Trace, velocity: Trace, seeds: Sequence[float] = (0.0, 1.0)) -> None:
+    def __init__(
+        self, point: CurveFormula, velocity: CurveFormula, seeds: Sequence[float] = (0.0, 1.0)
+    ) -> None:
         self._point, self._velocity, self._seeds = point, velocity, seeds
         self.start, self.end = complex(point(0.0)), complex(point(1.0))
 
@@ -274,7 +328,7 @@ class Parametric(Curve):
 
     @cached_property
     def breaks(self) -> list[float]:
-        return self._gentle_between(self._seeds)
+        return self._refine_breaks(self._seeds)
 
 
 @dataclass(frozen=True)
@@ -285,11 +339,15 @@ class Bezier(Curve):
     end: complex
     controls: tuple[complex, ...]
     weights: tuple[float, ...]
-    """One for the start, each control point and the end."""
+    """One weight each for the start, the control points and the end."""
 
     @cached_property
     def _polynomials(self) -> tuple[list[float], list[complex], list[complex]]:
-        """Coefficients of t^k (1-t)^(n-k) in the denominator, the numerator and the derivative."""
+        """The coefficients of t^k·(1 − t)^(n − k) in three polynomials.
+
+        They are the point's denominator, its numerator relative to `start`, and the numerator of
+        the velocity.
+        """
         points = (self.start, *self.controls, self.end)
         degree = len(points) - 1
         scaled = [math.comb(degree, k) * weight for k, weight in enumerate(self.weights)]
@@ -306,7 +364,8 @@ class Bezier(Curve):
 
     def velocity(self, t: Any) -> Any:
         denominator, _, slope = self._polynomials
-        t = 1e-13 + t * (1 - 2e-13)  # keeps a direction where the speed is zero at an end
+        # Staying just short of the ends keeps a direction where the speed is zero there.
+        t = 1e-13 + t * (1 - 2e-13)
         return _bernstein(slope, t) / _bernstein(denominator, t) ** 2
 
     def reversed(self) -> "Bezier":
@@ -320,6 +379,7 @@ class Bezier(Curve):
 
 
 def _bernstein(coefficients: Sequence[complex], t: Any) -> Any:
+    """Return Σ c_k·t^k·(1 − t)^(n − k) for the coefficients c_0 … c_n."""
     total, power, rest = coefficients[0], 1.0, 1 - t
     for coefficient in coefficients[1:]:
         power = power * t
@@ -328,14 +388,14 @@ def _bernstein(coefficients: Sequence[complex], t: Any) -> Any:
 
 
 def bulged(start: complex, end: complex, bulge: float) -> Curve:
-    """The edge with this DXF bulge: the tangent of a quarter of its sweep."""
+    """Return the arc or line with this DXF bulge, which is tan(sweep/4)."""
     return Arc(start, end, 4 * math.atan(bulge)) if abs(bulge) > 1e-14 else Line(start, end)
 
 
 def bezier(
     start: complex, controls: Sequence[complex], end: complex, weights: Sequence[float] | None
 ) -> Curve:
-    """The Bézier edge, or a line if the control points lie on its chord."""
+    """Return the Bézier curve, or a line if the control points lie on its chord."""
     if end != start:
         along = [(z - start) / (end - start) for z in controls]
         if all(abs(z.imag) < 1e-13 and -1e-13 <= z.real <= 1 + 1e-13 for z in along):

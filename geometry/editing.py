@@ -8,8 +8,8 @@ import numpy as np
 from ductwise.geometry.curves import Arc, Bezier, Curve, Line
 
 
-def part(curve: Curve, t0: float, t1: float) -> Curve:
-    """The curve between two parameters, which may lie a little beyond its ends."""
+def subcurve(curve: Curve, t0: float, t1: float) -> Curve:
+    """Return the curve between two parameters, which may lie a little beyond its ends."""
     start = curve.start if t0 == 0 else complex(curve.at(t0))
     end = curve.end if t1 == 1 else complex(curve.at(t1))
     if isinstance(curve, Arc):
@@ -18,20 +18,21 @@ def part(curve: Curve, t0: float, t1: float) -> Curve:
         return Line(start, end)
     points = np.array([curve.start, *curve.controls, curve.end])
     weighted = np.array([points * curve.weights, curve.weights])
-    degree, columns = len(points) - 1, []
+    degree = len(points) - 1
+    columns = []
     # De Casteljau's steps, k of them at t1 and the others at t0, give control point k.
     for k in range(degree + 1):
         row = weighted
         for t in [t1] * k + [t0] * (degree - k):
             row = row[:, :-1] * (1 - t) + row[:, 1:] * t
         columns.append(row[:, 0])
-    moments, weights = np.transpose(columns)
-    controls = (moments / weights)[1:-1]
+    weighted_points, weights = np.transpose(columns)
+    controls = (weighted_points / weights)[1:-1]
     return Bezier(start, end, tuple(controls.tolist()), tuple(weights.real.tolist()))
 
 
-def between(curve: Curve, start: complex, end: complex) -> Curve:
-    """The same shape, turned and scaled to run between these points."""
+def with_end_points(curve: Curve, start: complex, end: complex) -> Curve:
+    """Return the same shape of curve, turned and scaled to run between these points."""
     if (start, end) == (curve.start, curve.end):
         return curve
     if isinstance(curve, Arc):
@@ -44,7 +45,7 @@ def between(curve: Curve, start: complex, end: complex) -> Curve:
     return Bezier(start, end, controls, curve.weights)
 
 
-def turned(curve: Curve, at_start: float, at_end: float) -> Curve:
+def with_turned_tangents(curve: Curve, at_start: float, at_end: float) -> Curve:
     """Turn the tangents at both ends anticlockwise by these angles, and keep the end points.
 
     An arc can only turn them equally and oppositely, and follows the larger.
@@ -64,8 +65,11 @@ def turned(curve: Curve, at_start: float, at_end: float) -> Curve:
     return replace(curve, controls=tuple(controls))
 
 
-def nearest_parameter(curve: Curve, point: complex, t: float) -> float:
-    """The foot of a point that is close to the curve near t; it may lie beyond the curve's ends."""
+def foot_parameter(curve: Curve, point: complex, t: float) -> float:
+    """Return the parameter of the foot of the perpendicular from a nearby point.
+
+    The iteration starts at t, and its result may lie beyond the curve's ends.
+    """
     if isinstance(curve, Line):
         return ((point - curve.start) / (curve.end - curve.start)).real
     for _ in range(30):
@@ -76,14 +80,16 @@ def nearest_parameter(curve: Curve, point: complex, t: float) -> float:
     return t
 
 
-def heading(curve: Curve, t: float) -> complex:
-    """The unit tangent."""
+def unit_tangent(curve: Curve, t: float) -> complex:
     velocity = complex(curve.velocity(t))
     return velocity / abs(velocity)
 
 
-def traced(curve: Curve, steps: int) -> np.ndarray:
-    """Parameters from 0 to 1 that cut each gentle stretch of a curve into this many chords."""
+def chord_parameters(curve: Curve, steps: int) -> np.ndarray:
+    """Return parameters from 0 to 1 that cut the curve into `steps` chords between breaks.
+
+    A line stays one chord.
+    """
     if isinstance(curve, Line):
         return np.array([0.0, 1.0])
     breaks = curve.breaks

@@ -1,6 +1,7 @@
-"""Makes a valid section of walls that touch, or that cross within the rounding of their numbers.
+"""Making a valid section of walls that touch, or that cross within the rounding of their numbers.
 
-None of this runs for an outline that passes the plain check with room to spare.
+None of this runs for an outline that passes the plain check with room to spare. The `allowance` is
+the deepest overlap that is mended, over the section's size; see docs/sections.md.
 """
 
 from collections import Counter
@@ -12,72 +13,109 @@ import shapely
 
 from ductwise.base.errors import InputError, place
 from ductwise.base.warnings import warn
-from ductwise.geometry.contacts import Walls, find_contacts, hairline_gaps
+from ductwise.geometry.contacts import (
+    CUSP_ZONE,
+    Contact,
+    NumberedWalls,
+    find_contacts,
+    hairline_gaps,
+)
 from ductwise.geometry.outline import TOUCH, coordinates
 from ductwise.geometry.passages import (
-    CUSP_ZONE,
     chords_of,
     cut_at_contacts,
-    link,
+    link_loops,
     without_dry_walls,
 )
-from ductwise.geometry.rounding import facet_sag
+from ductwise.geometry.rounding import LEAST_ALLOWANCE, facet_sag
 from ductwise.geometry.seating import seat_holes
 from ductwise.geometry.section import Edge, Loop, Section, moments_of
-from ductwise.geometry.tips import Move, align_cusps, open_thin_edges
-from ductwise.geometry.tracing import Flaw, trace_outline
+from ductwise.geometry.tips import WallMove, align_cusps, open_thin_edges
+from ductwise.geometry.tracing import OutlineFlaw, trace_outline
 
-# Over the section's size: what single precision and CAD kernels leave, whatever the digits.
-LEAST_SLACK = 1e-6
-# Over the hydraulic diameter: a deeper overlap is no hair, however few the digits.
-MOST_SLACK = 0.02
+# As a fraction of the hydraulic diameter. A deeper overlap is refused, however few the digits.
+MOST_ALLOWANCE = 0.02
 # Where one pair of tangent walls overlaps, others that miss by up to this multiple were meant to
 # touch as well.
 GAP_PER_OVERLAP = 5.0
 # Faceted walls may overlap by this many times the facets' distance from their curve.
 FACET_SAGS = 1.5
+# A refusal lists at most this many passages to choose from.
 LISTED_PASSAGES = 100
 
 
-def mend(section: Section, rounding: float, inside: complex | None = None) -> Section:
-    """The section with its contacts as vertices, or an InputError.
+def mend_section(section: Section, rounding: float, inside: complex | None = None) -> Section:
+    """Return the section with its contacts as vertices, and warn of each change.
 
     `rounding` is how far two walls may overlap, and `inside` picks one of several passages. Both
-    are in the user's coordinates.
+    are in the user's coordinates. What cannot be mended raises an InputError.
     """
     sag = max(map(facet_sag, section.loops))
-    slack = _slack(section, rounding / section.size + FACET_SAGS * sag)
-    moves: list[Move] = []
+    allowance = _bounded_allowance(section, rounding / section.size + FACET_SAGS * sag)
     try:
-        loops = [
-            align_cusps(open_thin_edges(loop, slack, moves), slack, moves) for loop in section.loops
-        ]
-        deepest = -min((c.gap for c in find_contacts(Walls(loops), slack)), default=0.0)
-        widest = slack if inside is not None else min(max(GAP_PER_OVERLAP * deepest, TOUCH), slack)
-        walls, contacts = seat_holes(loops, slack, widest, moves)
-        moves += [Move(abs(c.gap), c.point) for c in contacts if c.is_closest]
+        loops, moves = _mend_tips(section.loops, allowance)
+        widest = _widest_closed_gap(loops, allowance, inside)
+        walls, contacts, hole_moves = seat_holes(loops, allowance, widest)
+        moves += hole_moves
+        moves += [WallMove(abs(c.gap), c.point) for c in contacts if c.is_closest]
         wetted, dry = without_dry_walls(cut_at_contacts(walls, contacts))
-        passages = _passages([align_cusps(loop, 2 * slack, moves) for loop in link(wetted)], slack)
+        # Joining the walls at their contacts makes new cusps.
+        loops = []
+        for loop in link_loops(wetted):
+            aligned, bends = align_cusps(loop, 2 * allowance)
+            loops.append(aligned)
+            moves += bends
+        passages = _group_into_passages(loops, allowance)
         joints = _joints(wetted) + [edge.curve.start for edge in dry]
-        chosen = _choose(section, passages, joints, inside)
-    except Flaw as flaw:
+        chosen = _choose_passage(section, passages, joints, inside)
+    except OutlineFlaw as flaw:
         raise section.refusal(flaw) from None
-    own = set(_joints([edge for loop in chosen for edge in loop]))
+    _warn_of_changes(section, moves, _touching_points(walls, contacts, chosen), dry)
+    return replace(section, loops=tuple(chosen), is_mended=True)
+
+
+def _mend_tips(loops: Sequence[Loop], allowance: float) -> tuple[list[Loop], list[WallMove]]:
+    """Return the loops with their thin edges opened and their cusps aligned, and the moves."""
+    mended = []
+    moves: list[WallMove] = []
+    for loop in loops:
+        opened, openings = open_thin_edges(loop, allowance)
+        aligned, bends = align_cusps(opened, allowance)
+        mended.append(aligned)
+        moves += openings + bends
+    return mended, moves
+
+
+def _widest_closed_gap(loops: list[Loop], allowance: float, inside: complex | None) -> float:
+    """Return the widest gap between tangent walls that counts as a contact."""
+    if inside is not None:
+        # By picking a passage, the user says that walls are meant to touch.
+        return allowance
+    contacts = find_contacts(NumberedWalls(loops), allowance)
+    deepest_overlap = -min((contact.gap for contact in contacts), default=0.0)
+    return min(max(GAP_PER_OVERLAP * deepest_overlap, TOUCH), allowance)
+
+
+def _touching_points(
+    walls: NumberedWalls, contacts: list[Contact], passage: list[Loop]
+) -> list[complex]:
+    """Return the points of a passage at which two of the original loops touch."""
+    joints = set(_joints([edge for loop in passage for edge in loop]))
     # Within one loop, walls that meet in a point may as well be the faces of a fin.
-    touching = [
+    return [
         joint
         for c in contacts
         if walls.loop_of[c.mover.edge] != walls.loop_of[c.wall.edge] and c.is_closest
-        for joint in own
+        for joint in joints
         if abs(joint - c.point) <= CUSP_ZONE
     ]
-    _warn_of_changes(section, moves, touching, dry)
-    return replace(section, loops=tuple(chosen), is_mended=True)
 
 
 def warn_of_hairline_gap(section: Section, rounding: float) -> None:
     """Warn if a valid section has a gap between flat walls that rounding may have opened."""
-    gaps = hairline_gaps(Walls(section.loops), _slack(section, rounding / section.size))
+    gaps = hairline_gaps(
+        NumberedWalls(section.loops), _bounded_allowance(section, rounding / section.size)
+    )
     if not gaps:
         return
     widest = max(gaps, key=lambda contact: contact.gap)
@@ -91,40 +129,44 @@ def warn_of_hairline_gap(section: Section, rounding: float) -> None:
     )
 
 
-def _slack(section: Section, wanted: float) -> float:
+def _bounded_allowance(section: Section, wanted: float) -> float:
+    """Return the wanted allowance, kept between its lower and upper limits."""
     length, area, _, _ = section.moments
-    return max(min(wanted, MOST_SLACK * 4 * area / length), LEAST_SLACK)
+    return max(min(wanted, MOST_ALLOWANCE * 4 * area / length), LEAST_ALLOWANCE)
 
 
 def _joints(edges: Sequence[Edge]) -> list[complex]:
-    """The points that walls pass more than once."""
+    """Return the points that the walls pass more than once."""
     return [point for point, count in Counter(e.curve.start for e in edges).items() if count > 1]
 
 
 def _polygon(loop: Loop) -> shapely.Polygon:
+    """Return the Shapely polygon of short chords along a loop."""
     starts = chords_of(loop)[0]
+    # Repeating the first point gives even the shortest loop the four points that Shapely needs.
     return shapely.polygons(coordinates(np.append(starts, [starts[0]] * 3)))
 
 
-def _passages(loops: list[Loop], slack: float) -> list[list[Loop]]:
-    """The outer loop and the holes of each part of the fluid, the largest first."""
+def _group_into_passages(loops: list[Loop], allowance: float) -> list[list[Loop]]:
+    """Return the outer loop and the holes of each part of the fluid, the largest part first."""
     outers, holes = [], []
     for loop in loops:
         length, area, _, _ = moments_of(loop)
         if area < 1e-14:
             holes.append(loop)
-        # What is thinner is a sliver between two contacts that rounding has made of one.
-        elif area > slack * length / 4:
+        # A thinner loop is only a sliver between two contacts, into which rounding has split one.
+        elif area > allowance * length / 4:
             outers.append((area, loop))
     if not outers:
+        # A real crossing, which tracing raises, is the more useful message.
         for loop in loops:
             trace_outline([[edge.curve for edge in loop]])
-        raise Flaw("degenerate_outline", "The walls at {} leave no room for any fluid.", 0j)
+        raise OutlineFlaw("degenerate_outline", "The walls at {} leave no room for any fluid.", 0j)
     passages = [[loop] for _, loop in sorted(outers, key=lambda outer: -outer[0])]
     polygons = [_polygon(passage[0]) for passage in passages] if len(passages) > 1 else []
     for hole in holes:
         points = chords_of(hole)[0]
-        # The smallest passage round it is its own; if there is none, the check says so.
+        # A hole belongs to the smallest passage round it. If none is, the later check refuses it.
         around = [
             k
             for k, polygon in enumerate(polygons)
@@ -135,9 +177,14 @@ def _passages(loops: list[Loop], slack: float) -> list[list[Loop]]:
     return passages
 
 
-def _choose(
+def _choose_passage(
     section: Section, passages: list[list[Loop]], joints: list[complex], inside: complex | None
 ) -> list[Loop]:
+    """Return the only passage, or the one that contains the point `inside`.
+
+    Otherwise raise an InputError that lists the passages, and names one of the `joints` between
+    them.
+    """
     if len(passages) == 1 and inside is None:
         return passages[0]
     regions = [
@@ -176,11 +223,11 @@ def _choose(
 
 
 def _warn_of_changes(
-    section: Section, moves: list[Move], touching: list[complex], dry: list[Edge]
+    section: Section, moves: list[WallMove], touching: list[complex], dry: list[Edge]
 ) -> None:
     """Warn of the largest move, of the points where walls touch, and of the dry edges."""
     unit = section.unit
-    distance, point = max(moves, key=lambda move: move.distance, default=Move(0.0, 0j))
+    distance, point = max(moves, key=lambda move: move.distance, default=WallMove(0.0, 0j))
     if distance > TOUCH:
         where = section.rounded(point)
         warn(

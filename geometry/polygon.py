@@ -1,4 +1,4 @@
-"""Any outline, given point by point, and its clean-up."""
+"""The polygon shape: any outline, given point by point, and the clean-up of its points."""
 
 import math
 from collections.abc import Sequence
@@ -11,7 +11,7 @@ from ductwise.base.errors import InputError, place
 from ductwise.base.inputs import LARGEST, Input
 from ductwise.base.warnings import warn
 from ductwise.geometry.curves import Curve, Line, bezier, bulged
-from ductwise.geometry.rounding import coordinate_slack, last_places
+from ductwise.geometry.rounding import coordinate_allowance, last_places
 from ductwise.geometry.section import Edge, Loop, Section, extent
 from ductwise.geometry.shape import Shape, check_counts
 
@@ -19,6 +19,7 @@ from ductwise.geometry.shape import Shape, check_counts
 SNAP = 1e-8
 # A closing point may be further off: by the round-off of single precision.
 CLOSING_SNAP = 2e-7
+# An arc with a larger bulge is a full circle but for round-off.
 MAX_BULGE = 1e6
 
 Coordinate = Annotated[float, Field(ge=-LARGEST, le=LARGEST, strict=True)]
@@ -69,6 +70,7 @@ class Vertex(Input):
 
 
 def _point_form(point: Any) -> str:
+    """Tell Pydantic whether a point is written as a full vertex or as a list."""
     return "vertex" if isinstance(point, dict | Vertex) else "list"
 
 
@@ -114,26 +116,28 @@ class Polygon(Shape):
         "the one to solve, in the section's unit.",
     )
 
-    def _valid(self, section: Section) -> Section:
+    def _checked_or_mended(self, section: Section) -> Section:
         if self.inside is None:
-            return super()._valid(section)
-        return self._mended(section, complex(*self.inside))
+            return super()._checked_or_mended(section)
+        return self._mend(section, complex(*self.inside))
 
-    def _rounding(self) -> float:
-        rings = [[_stop(point, "") for point in ring] for ring in (self.points, *self.holes)]
-        stops = [stop for ring in rings for stop in ring]
-        numbers = [part for stop in stops for part in (stop.point.real, stop.point.imag)]
-        controls = [pair for stop in stops if stop.vertex for pair in stop.vertex.controls or ()]
-        slack = coordinate_slack(numbers + [part for pair in controls for part in pair])
-        # An arc's middle lies bulge × half its chord off that chord.
+    def _rounding_allowance(self) -> float:
+        """Return the overlap that the last digits of the coordinates and bulges can explain."""
+        rings = [[_ring_point(point, "") for point in ring] for ring in (self.points, *self.holes)]
+        entries = [entry for ring in rings for entry in ring]
+        numbers = [part for entry in entries for part in (entry.point.real, entry.point.imag)]
+        for entry in entries:
+            if entry.vertex and entry.vertex.controls:
+                numbers += [part for pair in entry.vertex.controls for part in pair]
+        # An arc's middle lies bulge × half its chord off that chord. Whole bulges count as exact.
         chords = [
-            abs(stop.point - ring[k + 1 - len(ring)].point)
+            abs(entry.point - ring[(k + 1) % len(ring)].point)
             for ring in rings
-            for k, stop in enumerate(ring)
-            if stop.bulge % 1
+            for k, entry in enumerate(ring)
+            if entry.bulge % 1 != 0
         ]
-        bulge_unit = max(last_places(stop.bulge for stop in stops), default=0.0)
-        return slack + bulge_unit * max(chords, default=0.0) / 2
+        bulge_unit = max(last_places(entry.bulge for entry in entries), default=0.0)
+        return coordinate_allowance(numbers) + bulge_unit * max(chords, default=0.0) / 2
 
     def check_size(self) -> None:
         rings = [self.points, *self.holes]
@@ -141,9 +145,11 @@ class Polygon(Shape):
         check_counts(sum(map(len, rings)) - closing, len(self.holes))
 
     def loops(self) -> list[Loop]:
-        rings = [[_stop(point, f"edge{k}") for k, point in enumerate(self.points)]]
-        rings += [[_stop(point, f"hole{k}") for point in ring] for k, ring in enumerate(self.holes)]
-        loops = [_join(ring, [stop.point for stop in ring]) for ring in rings]
+        rings = [[_ring_point(point, f"edge{k}") for k, point in enumerate(self.points)]]
+        rings += [
+            [_ring_point(point, f"hole{k}") for point in ring] for k, ring in enumerate(self.holes)
+        ]
+        loops = [_loop_of(ring, [entry.point for entry in ring]) for ring in rings]
         middle, size = extent(loops[0])
         round_off = 4 * math.ulp(abs(middle) + size) + 1e-13 * size
         if round_off > 1e-4 * size > 0:
@@ -152,71 +158,83 @@ class Polygon(Shape):
                 "The outline is so far from the origin that its coordinates cannot hold its shape. "
                 "Move it to the origin.",
             )
-        moves: list[tuple[float, complex]] = []
+        moves: list[tuple[float, complex]] = []  # Each is a distance and a place.
         for index, ring in enumerate(rings):
             if _nearly_closes(ring, loops[index], CLOSING_SNAP * size):
                 moves.append((abs(ring[-1].point - ring[0].point), ring[0].point))
                 ring[-1] = ring[-1]._replace(point=ring[0].point)
-                loops[index] = _join(ring, [stop.point for stop in ring])
-            loops[index] = _tidy(ring, loops[index], SNAP * size + round_off, moves)
+                loops[index] = _loop_of(ring, [entry.point for entry in ring])
+            loops[index], merges = _merge_close_points(ring, loops[index], SNAP * size + round_off)
+            moves += merges
             _check_ring(loops[index], index, middle, size)
-        real = [move for move in moves if move[0] > round_off]
-        if real:
-            distance, point = max(real, key=lambda move: move[0])
+        significant = [move for move in moves if move[0] > round_off]
+        if significant:
+            distance, point = max(significant, key=lambda move: move[0])
             message = (
-                f"Merged {len(real)} point(s) with a very close neighbour; the largest move was "
-                f"{distance:.3g} {self.unit}, at {place(point)}."
+                f"Merged {len(significant)} point(s) with a very close neighbour; the largest "
+                f"move was {distance:.3g} {self.unit}, at {place(point)}."
             )
             warn("points_merged", message, point)
         return loops
 
 
-class _Stop(NamedTuple):
+class _RingPoint(NamedTuple):
+    """A point of the outline or of a hole, with the description of the edge that starts there."""
+
     point: complex
     wall: str
     bulge: float
     vertex: Vertex | None = None
 
     def curve(self, start: complex, end: complex) -> Curve:
+        """Return this point's kind of edge between the given ends."""
         if self.vertex and self.vertex.controls:
             controls = [complex(*pair) for pair in self.vertex.controls]
             return bezier(start, controls, end, self.vertex.weights)
         return bulged(start, end, self.bulge if start != end else 0)
 
 
-def _stop(point: list[float] | Vertex, wall: str) -> _Stop:
+def _ring_point(point: list[float] | Vertex, wall: str) -> _RingPoint:
+    """Read a point in either form. `wall` is the name to use if the point gives none."""
     if isinstance(point, Vertex):
-        stop = _Stop(complex(point.x, point.y), point.wall or wall, point.bulge, point)
+        entry = _RingPoint(complex(point.x, point.y), point.wall or wall, point.bulge, point)
     else:
-        stop = _Stop(complex(point[0], point[1]), wall, point[2] if len(point) > 2 else 0)
-    if abs(stop.bulge) > MAX_BULGE:
+        entry = _RingPoint(complex(point[0], point[1]), wall, point[2] if len(point) > 2 else 0)
+    if abs(entry.bulge) > MAX_BULGE:
         raise InputError(
             "invalid_dimensions",
-            f"The bulge at {place(stop.point)} exceeds {MAX_BULGE:g}. "
+            f"The bulge at {place(entry.point)} exceeds {MAX_BULGE:g}. "
             "Draw a full circle as two points with bulge 1.",
-            (stop.point.real, stop.point.imag),
+            (entry.point.real, entry.point.imag),
         )
-    return stop
+    return entry
 
 
-def _join(ring: Sequence[_Stop], points: Sequence[complex]) -> Loop:
+def _loop_of(ring: Sequence[_RingPoint], points: Sequence[complex]) -> Loop:
+    """Return the loop of the ring's edges, with their ends at `points`."""
     ends = [*points[1:], points[0]]
     return [
-        Edge(stop.curve(start, end), stop.wall)
-        for stop, start, end in zip(ring, points, ends, strict=True)
+        Edge(entry.curve(start, end), entry.wall)
+        for entry, start, end in zip(ring, points, ends, strict=True)
     ]
 
 
-def _nearly_closes(ring: list[_Stop], loop: Loop, snap: float) -> bool:
+def _nearly_closes(ring: list[_RingPoint], loop: Loop, snap: float) -> bool:
+    """Tell whether the last point repeats the first inexactly, within the distance `snap`."""
     gap = abs(ring[-1].point - ring[0].point)
     if not (0 < gap <= snap and isinstance(loop[-1].curve, Line)):
         return False
-    # Among edges that are as short, it is one more of them.
-    return min(abs(stop.point - ring[0].point) for stop in (ring[1], ring[-2])) > 100 * gap
+    # If the neighbouring edges are about as short, the gap is an ordinary edge.
+    return min(abs(entry.point - ring[0].point) for entry in (ring[1], ring[-2])) > 100 * gap
 
 
-def _tidy(ring: list[_Stop], loop: Loop, snap: float, moves: list[tuple[float, complex]]) -> Loop:
-    """Shrink each edge shorter than `snap` to a point; it keeps its name."""
+def _merge_close_points(
+    ring: list[_RingPoint], loop: Loop, snap: float
+) -> tuple[Loop, list[tuple[float, complex]]]:
+    """Shrink each edge shorter than `snap` to a point, which keeps its wall's name.
+
+    Return the new loop, and the distance and place of each move.
+    """
 
     def vanishes(curve: Curve, anchor: complex) -> bool:
         return abs(curve.end - anchor) <= snap and all(
@@ -225,8 +243,9 @@ def _tidy(ring: list[_Stop], loop: Loop, snap: float, moves: list[tuple[float, c
 
     # Starting after an edge that stays lets a closing point merge like any other.
     first = next((k for k, (c, _) in enumerate(loop) if not vanishes(c, c.start)), 0) + 1
-    points = [stop.point for stop in ring]
+    points = [entry.point for entry in ring]
     gone = set()
+    moves = []
     for step in range(len(ring) - 1):
         k = (first + step) % len(ring)
         if vanishes(loop[k].curve, points[k]):
@@ -235,12 +254,19 @@ def _tidy(ring: list[_Stop], loop: Loop, snap: float, moves: list[tuple[float, c
             points[following] = points[k]
             gone.add(k)
     if not gone:
-        return loop
-    plain = [_Stop(stop.point, stop.wall, 0) if k in gone else stop for k, stop in enumerate(ring)]
-    return _join(plain, points)
+        return loop, moves
+    plain = [
+        _RingPoint(entry.point, entry.wall, 0) if k in gone else entry
+        for k, entry in enumerate(ring)
+    ]
+    return _loop_of(plain, points), moves
 
 
 def _check_ring(loop: Loop, index: int, middle: complex, size: float) -> None:
+    """Refuse a loop that encloses nothing, and a hole that is far outside the outline.
+
+    Loop 0 is the outline, whose `middle` and `size` are given.
+    """
     name = f"Hole {index - 1}" if index else "The outline"
     start = loop[0].curve.start
     where = (start.real, start.imag)
@@ -249,7 +275,7 @@ def _check_ring(loop: Loop, index: int, middle: complex, size: float) -> None:
         axis = max(offsets, key=abs)
         flat = not axis or all(abs((offset / axis).imag) < 1e-13 for offset in offsets)
         # A hole without area is a strip of no thickness, which is a fair model of an insert.
-        if flat and (not index or not axis):
+        if flat and (index == 0 or axis == 0):
             raise InputError(
                 "degenerate_outline",
                 f"{name} encloses no area. Give three points that are not in line, or a bulge.",

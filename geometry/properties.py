@@ -12,11 +12,13 @@ from ductwise.geometry.section import Section
 
 @dataclass(frozen=True)
 class Properties:
+    """The measures of a section's shape, in its normalised coordinates."""
+
     area: float
     perimeter: float
     centroid: complex
     polar_moment: float
-    """About the centroid."""
+    """The polar moment of area about the centroid."""
     fill: float
     """Area over that of the smallest enclosing rectangle."""
     solidity: float
@@ -30,7 +32,11 @@ class Properties:
 
 
 def measure(section: Section) -> Properties:
-    """Shapely measures the polygon of chords, and each curve adds its exact share."""
+    """Return a section's properties.
+
+    Shapely measures the polygon of chords, and each curve adds its exact difference from its
+    chords.
+    """
     outline = section.outline
     polygon = hull = outline.chords
     curves = chords = section.moments
@@ -60,11 +66,12 @@ def measure(section: Section) -> Properties:
 
 
 def _outer_points(section: Section) -> np.ndarray:
-    """The outer wall, finely enough for the ratios above."""
+    """Return points on the outer wall, close enough together to give its convex hull."""
     pieces = section.outline.pieces[: len(section.outline.loops[0])]
     steps = 2 * max(2, 48 // len(pieces))
     curved = [curve for curve, _ in section.loops[0] if not isinstance(curve, Line)]
     parts = [(c, k, len(c.breaks) - 1) for c in curved for k in range(len(c.breaks) - 1)]
+    # Each row is one interval between breaks: its number within its curve, and how many that has.
     part, count = np.array([row[1:] for row in parts]).T[:, :, None]
     between = points_along([row[0] for row in parts], (part + np.arange(steps) / steps) / count)
     return np.concatenate([[piece.start for piece in pieces], between.ravel()])

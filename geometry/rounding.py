@@ -10,23 +10,26 @@ from ductwise.geometry.section import Loop
 TRUSTED_DIGITS = 12
 # In radians. Straight edges that turn by less, as 32 round a circle do, stand for a curve.
 WIDEST_FACET_TURN = 0.2
+# As a fraction of the section's size: the overlap that single precision and CAD kernels leave,
+# however many digits are written.
+LEAST_ALLOWANCE = 1e-6
 
 
-def coordinate_slack(coordinates: Iterable[float]) -> float:
-    """By how much rounding these coordinates can have pushed two walls into each other.
+def coordinate_allowance(coordinates: Iterable[float]) -> float:
+    """Return how far the rounding of these coordinates can have made two walls overlap.
 
-    Each wall moves by up to one unit of the last place. A single number among rounder ones can
-    only have moved its own wall, by half a unit.
+    Each wall moves by up to one unit of the last place. A single number among rounder ones can only
+    have moved its own wall, by half a unit, for which three quarters are allowed.
     """
     units = last_places(coordinates)
     return max(units, default=0.0) * (2 if len(units) > 1 else 0.75)
 
 
 def last_places(numbers: Iterable[float]) -> list[float]:
-    """The unit of the last digit of each number that may have been rounded.
+    """Return the unit of the last digit of each number that may have been rounded.
 
-    Those are the numbers with the most decimals or the most significant digits. Numbers of one
-    digit are taken to be exact.
+    Those are the numbers with the most decimals or the most significant digits. If all numbers have
+    a single significant digit, they are taken to be exact.
     """
     sizes = {abs(number) for number in numbers}
     noise = max(sizes, default=0.0) * 10.0**-TRUSTED_DIGITS
@@ -39,14 +42,18 @@ def last_places(numbers: Iterable[float]) -> list[float]:
 
 
 def _digits(size: float) -> tuple[int, int]:
-    """The count of significant digits, and the power of ten of the last."""
+    """Return the count of a number's significant digits, and the power of ten of the last."""
     mantissa, exponent = f"{size:.{TRUSTED_DIGITS - 1}e}".split("e")
     count = len(mantissa.replace(".", "").rstrip("0"))
     return count, int(exponent) - count + 1
 
 
 def facet_sag(loop: Loop) -> float:
-    """How far a curve lies from the straight edges that stand for it, at most; 0 if none do."""
+    """Return the largest distance between a curve and the straight edges that stand for it.
+
+    Edges of length L that each turn by the angle θ lie L·θ/8 from their circle. The result is 0 if
+    no edges of the loop look like the facets of a curve.
+    """
     chords = [c.end - c.start if isinstance(c, Line) else 0j for c, _ in loop]
     sags = [0.0]
     for k, chord in enumerate(chords):

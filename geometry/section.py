@@ -12,10 +12,15 @@ from ductwise.base.inputs import SMALLEST
 from ductwise.base.warnings import Notice
 from ductwise.geometry.curves import Curve, Line, Moments, cross
 from ductwise.geometry.outline import Outline
-from ductwise.geometry.tracing import Flaw, trace_outline
+from ductwise.geometry.tracing import OutlineFlaw, trace_outline
+
+# In normalised coordinates. A loop with a smaller area is the two faces of a fin or a strip.
+NEGLIGIBLE_AREA = 1e-12
 
 
 class Edge(NamedTuple):
+    """One exact curve of a loop, and the name of the wall that it belongs to."""
+
     curve: Curve
     wall: str
 
@@ -25,9 +30,11 @@ Loop = Sequence[Edge]
 
 @dataclass(frozen=True)
 class Section:
-    """The fluid is on the left of every edge: the outer loop comes first and runs anticlockwise.
+    """The loops of edges that bound the fluid, in normalised coordinates.
 
-    A point z of the loops stands for `origin + size * z` in the user's coordinates and `unit`.
+    The fluid is on the left of every edge: the outer loop comes first and runs anticlockwise, and
+    the holes run clockwise. A point z of the loops stands for `origin + size * z` in the user's
+    coordinates and `unit`.
     """
 
     loops: tuple[Loop, ...]
@@ -39,12 +46,14 @@ class Section:
     notices: tuple[Notice, ...] = ()
     """The warnings that arose while the section was built."""
     is_mended: bool = False
-    """Whether the loops differ from the shape's own: cut and joined at contacts, or moved a hair.
-    A loop then passes each contact twice, and a hole that touches is a part of it."""
+    """Whether the loops were cut and joined at contacts, or moved slightly.
+
+    A loop then passes each contact twice, and a hole that touches it is a part of it.
+    """
 
     @classmethod
     def from_loops(cls, loops: Sequence[Loop], unit: str) -> "Section":
-        """Normalise loops in the user's coordinates, each in either direction."""
+        """Normalise loops that are in the user's coordinates and run in either direction."""
         names = tuple(dict.fromkeys(edge.wall for loop in loops for edge in loop))
         origin, size = extent(loops[0])
         if size < SMALLEST:
@@ -56,7 +65,9 @@ class Section:
                 for curve, wall in loop
                 if not (isinstance(curve, Line) and curve.start == curve.end)
             ]
-            if (sum(curve.area for curve, _ in edges) < 0) == (index == 0):
+            is_clockwise = sum(curve.area for curve, _ in edges) < 0
+            is_outer = index == 0
+            if is_clockwise == is_outer:
                 edges = [Edge(curve.reversed(), wall) for curve, wall in edges[::-1]]
             scaled.append(edges)
         return cls(tuple(scaled), origin, size, unit, names)
@@ -86,49 +97,62 @@ class Section:
 
     @cached_property
     def bodies(self) -> list[list[int]]:
-        """The numbers of the edges round each solid: the outer wall, then the holes.
+        """The numbers of the edges round each solid: first the outer wall, then the holes.
 
-        These are the loops, untied where one solid touches another.
+        These are the loops, split wherever one solid touches another.
         """
-        edges, found, first = self.edges, [], 0
+        edges = self.edges
+        bodies = []
+        first = 0
         for loop in self.loops:
-            body: list[int] = []
+            path: list[int] = []
             visited: dict[complex, int] = {}
             for number, (curve, _) in enumerate(loop, first):
-                visited[curve.start] = len(body)
-                body.append(number)
-                own = body[visited[curve.end] :] if curve.end in visited else []
+                visited[curve.start] = len(path)
+                path.append(number)
+                cycle = path[visited[curve.end] :] if curve.end in visited else []
                 # The faces of a fin enclose nothing, and stay with the wall that it stands on.
-                if own and abs(moments_of([edges[k] for k in own]).area) > 1e-12:
-                    found.append(own)
-                    del body[-len(own) :]
-                    visited = {edges[k].curve.start: place for place, k in enumerate(body)}
-            found += [body] if body else []
+                if cycle and abs(moments_of([edges[k] for k in cycle]).area) > NEGLIGIBLE_AREA:
+                    bodies.append(cycle)
+                    del path[-len(cycle) :]
+                    visited = {edges[k].curve.start: index for index, k in enumerate(path)}
+            if path:
+                bodies.append(path)
             first += len(loop)
-        return sorted(found, key=lambda body: moments_of([edges[k] for k in body]).area < 1e-12)
+
+        def is_hole(body: list[int]) -> bool:
+            return moments_of([edges[k] for k in body]).area < NEGLIGIBLE_AREA
+
+        return sorted(bodies, key=is_hole)
 
     @cached_property
     def outline(self) -> Outline:
-        """Chords that stand for the curves; raises InputError if the walls cross or touch."""
+        """The polygon of chords for the curves. Walls that cross or touch raise an InputError."""
         try:
             return trace_outline([[edge.curve for edge in loop] for loop in self.loops])
-        except Flaw as flaw:
+        except OutlineFlaw as flaw:
             raise self.refusal(flaw) from None
 
-    def refusal(self, flaw: Flaw) -> InputError:
+    def refusal(self, flaw: OutlineFlaw) -> InputError:
+        """Return the error for a flaw, with its place in the user's coordinates."""
         where = self.rounded(flaw.where)
         return InputError(flaw.code, flaw.template.format(place(where)), (where.real, where.imag))
 
     def rounded(self, point: complex) -> complex:
-        """A point in the user's coordinates, with the digits that a message needs."""
-        rough, places = self.to_user(point), 7 - math.floor(math.log10(self.size))
-        return complex(round(rough.real, places), round(rough.imag, places))
+        """Convert a point to the user's coordinates, rounded to about 1e-7 of the size."""
+        exact = self.to_user(point)
+        decimals = 7 - math.floor(math.log10(self.size))
+        return complex(round(exact.real, decimals), round(exact.imag, decimals))
 
     def to_user(self, point: complex) -> complex:
         return self.origin + self.size * point
 
     def straightened(self, kinds: dict[str, Hashable]) -> "Section":
-        """Join each run of collinear lines whose walls are of one kind; it keeps its first name."""
+        """Return the section with each run of collinear lines joined into one edge.
+
+        Lines are joined only if `kinds` maps their walls to equal values, as when both are heated.
+        The joined edge keeps the name of the first.
+        """
         round_off = 1e-14 + 2 * math.ulp(abs(self.origin)) / self.size
         loops = tuple(_join_collinear(loop, kinds, round_off) for loop in self.loops)
         return self if sum(map(len, loops)) == len(self.edges) else replace(self, loops=loops)
@@ -139,7 +163,7 @@ def moments_of(edges: Loop) -> Moments:
 
 
 def extent(loop: Loop) -> tuple[complex, float]:
-    """A point in the middle of a loop, and roughly its largest dimension."""
+    """Return the centre of a loop's approximate bounding box, and the box's longer side."""
     points = [curve.start for curve, _ in loop]
     for curve, _ in loop:
         if not isinstance(curve, Line):
@@ -150,6 +174,8 @@ def extent(loop: Loop) -> tuple[complex, float]:
 
 
 def _join_collinear(loop: Loop, kinds: dict[str, Hashable], round_off: float) -> Loop:
+    """Join lines of one kind whose common point is within `round_off` of their chord."""
+
     def continues(first: Edge, second: Edge) -> bool:
         a, b = first.curve, second.curve
         if not (isinstance(a, Line) and isinstance(b, Line)):

@@ -1,4 +1,4 @@
-"""What every kind of section that users can describe has in common."""
+"""The base class of all shapes, the check of a section, and helpers for building loops."""
 
 import math
 from abc import abstractmethod
@@ -14,15 +14,18 @@ from ductwise.base.units import Unit
 from ductwise.base.warnings import collect_warnings, pass_on, warn
 from ductwise.geometry.curves import Line, Parametric, bulged
 from ductwise.geometry.outline import TOUCH
+from ductwise.geometry.rounding import LEAST_ALLOWANCE
 from ductwise.geometry.section import Edge, Loop, Section
 
-# Over the section's size. A hole that clears the walls by more was not meant to touch them.
+# As a fraction of the section's size. A hole that clears the walls by more was not meant to touch.
 HAIRLINE = 1e-3
 # In radians. If the walls of a cusp overlap by a smaller angle, no warning is given.
 NEGLIGIBLE_OVERLAP = 1e-8
 
 
 class Shape(Input):
+    """A user's description of a section. Each subclass gives its sizes and builds its `loops`."""
+
     type: str
     unit: Unit = Field(default="m", description="Unit of the section's lengths.")
 
@@ -40,57 +43,65 @@ class Shape(Input):
         """Return the valid section, holding its warnings in `notices`, or raise an InputError."""
         self.check_size()
         with collect_warnings() as collector:
-            section = self._valid(Section.from_loops(self.loops(), self.unit))
+            section = self._checked_or_mended(Section.from_loops(self.loops(), self.unit))
             _warn_of_extreme_corners(section)
         return section.with_notices(collector.notices)
 
-    def _valid(self, section: Section) -> Section:
-        """The section as it is, or mended if its walls touch."""
+    def _checked_or_mended(self, section: Section) -> Section:
+        """Return the section as it is, or mended if its walls touch or barely cross."""
         try:
-            check(section)
-        except InputError as flaw:
-            if flaw.code == "too_slender" or any(
+            check_section(section)
+        except InputError as refusal:
+            # Curves that are given by formulas cannot be cut or moved.
+            if refusal.code == "too_slender" or any(
                 isinstance(edge.curve, Parametric) for edge in section.edges
             ):
                 raise
-            return self._mended(section)
-        if len(section.loops) == 1 or (clearance := section.outline.clearance()) > HAIRLINE:
+            return self._mend(section)
+        if len(section.loops) == 1:
+            return section
+        clearance = section.outline.clearance()
+        if clearance > HAIRLINE:
             return section
         if clearance < TOUCH:
             # What cannot be mended is still valid as it is.
             with suppress(InputError):
-                return self._mended(section)
-        elif clearance < max((rounding := self._rounding()) / section.size, 1e-6):
+                return self._mend(section)
+            return section
+        rounding = self._rounding_allowance()
+        if clearance < max(rounding / section.size, LEAST_ALLOWANCE):
             from ductwise.geometry.mending import warn_of_hairline_gap
 
             warn_of_hairline_gap(section, rounding)
         return section
 
-    def _mended(self, section: Section, inside: complex | None = None) -> Section:
-        from ductwise.geometry.mending import mend
+    def _mend(self, section: Section, inside: complex | None = None) -> Section:
+        """Return the mended and checked section. The point `inside` picks one of its passages."""
+        from ductwise.geometry.mending import mend_section
 
         # The warnings of the mending hold only if its result passes the check.
         with collect_warnings() as collector:
-            section = mend(section, self._rounding(), inside)
-        check(section)
+            section = mend_section(section, self._rounding_allowance(), inside)
+        check_section(section)
         pass_on(collector.notices)
         return section
 
-    def _rounding(self) -> float:
-        """How far rounding may have pushed two walls into each other, in the section's unit."""
+    def _rounding_allowance(self) -> float:
+        """Return how far rounding may have made two walls overlap, in the section's unit."""
         return 0.0
 
 
-def check(section: Section) -> None:
+def check_section(section: Section) -> None:
     """Refuse walls that cross or touch, and a section that is too slender."""
     length, area, _, _ = section.moments
     limit = current_limits().max_aspect_ratio
+    # A rectangle of aspect ratio r has P²/(4A) = r + 2 + 1/r, so one at the limit still passes.
     slender = length**2 > 4 * area * (limit + 3)
     # Lobes of opposite sense cancel in the area, and where they cross is the more useful message.
     # But thin curved gaps take long to trace, so those are refused first.
     is_straight = all(isinstance(edge.curve, Line) for edge in section.edges)
     if not slender or (len(section.edges) > 3 and (is_straight or area < 1e-13)):
-        _ = section.outline
+        _ = section.outline  # Tracing the outline raises the error.
     if slender:
         ratio = f"{length**2 / (4 * area):.3g}" if area > 0 else "infinite"
         raise InputError(
@@ -123,6 +134,7 @@ def _warn_of_extreme_corners(section: Section) -> None:
 
 
 def check_counts(vertices: int, holes: int = 0) -> None:
+    """Refuse a section that has more vertices or holes than the limits allow."""
     limits = current_limits()
     for name, count, limit in (
         ("vertices", vertices, limits.max_vertices),
@@ -137,14 +149,19 @@ def check_counts(vertices: int, holes: int = 0) -> None:
 
 
 def require(condition: bool, detail: str) -> None:
+    """Refuse the shape's dimensions, with this message, unless the condition holds."""
     if not condition:
         raise InputError("invalid_dimensions", detail)
 
 
-def chain(points: Sequence[complex], walls: Sequence[str], bulges: Sequence[float] = ()) -> Loop:
-    """The loop through the points, with a wall name and optionally a bulge for each edge."""
+def loop_through(
+    points: Sequence[complex], walls: Sequence[str], bulges: Sequence[float] = ()
+) -> Loop:
+    """Return the closed loop through the points, given each edge's wall and optional bulge."""
     # Sizes that cancel, such as a stadium's width and height, leave edges of mere round-off.
-    points, snap = list(points), 1e-9 * max(abs(point - points[0]) for point in points)
+    # So a point that close to the one before, or a last point that close to the first, joins it.
+    points = list(points)
+    snap = 1e-9 * max(abs(point - points[0]) for point in points)
     for k in range(1, len(points)):
         for other in (points[k - 1], points[0] if k == len(points) - 1 else math.inf):
             if abs(points[k] - other) < snap:

@@ -11,27 +11,28 @@ from ductwise.base.inputs import NonNegative, NotBoolean, Number, Positive
 from ductwise.geometry.curves import Parametric
 from ductwise.geometry.polygon import Polygon
 from ductwise.geometry.section import Edge, Loop
-from ductwise.geometry.shape import Shape, chain, check_counts, require
+from ductwise.geometry.shape import Shape, check_counts, loop_through, require
 
-BOX = ("bottom", "right", "top", "left")
-QUARTER_TURN = math.tan(math.pi / 8)
-EIGHTH_TURN = math.tan(math.pi / 16)
+BOX_WALLS = ("bottom", "right", "top", "left")
+BULGE_90_DEGREES = math.tan(math.pi / 8)
+BULGE_45_DEGREES = math.tan(math.pi / 16)
 
 
-def _length(meaning: str, default: Any = ...) -> Any:
+def _length_field(meaning: str, default: Any = ...) -> Any:
     return Field(default=default, description=f"{meaning}, in the section's unit.")
 
 
 def _example(kind: str, **sizes: Any) -> ConfigDict:
+    """Return the model configuration that puts an example, in µm, into a shape's schema."""
     return ConfigDict(json_schema_extra={"examples": [{"type": kind, "unit": "um", **sizes}]})
 
 
 def _circle(centre: complex, diameter: float, wall: str) -> Loop:
-    return chain([centre + diameter / 2, centre - diameter / 2], [wall] * 2, [1, 1])
+    return loop_through([centre + diameter / 2, centre - diameter / 2], [wall] * 2, [1, 1])
 
 
 def _rounded_box(width: float, height: float, radius: float) -> Loop:
-    """Each corner arc is shared equally between its two walls."""
+    """Return a rounded rectangle whose corner arcs are each shared equally by two walls."""
     points: list[complex] = []
     x, y = width / 2 - radius, height / 2 - radius
     centres = [complex(-x, -y), complex(x, -y), complex(x, y), complex(-x, y)]
@@ -39,8 +40,10 @@ def _rounded_box(width: float, height: float, radius: float) -> Loop:
         first, second = centres[k], centres[(k + 1) % 4]
         diagonal = first + radius * outward * cmath.rect(1, -math.pi / 4)
         points += [diagonal, first + radius * outward, second + radius * outward]
-    return chain(
-        points, [wall for wall in BOX for _ in range(3)], [EIGHTH_TURN, 0, EIGHTH_TURN] * 4
+    return loop_through(
+        points,
+        [wall for wall in BOX_WALLS for _ in range(3)],
+        [BULGE_45_DEGREES, 0, BULGE_45_DEGREES] * 4,
     )
 
 
@@ -49,16 +52,16 @@ class Rectangle(Shape):
 
     model_config = _example("rectangle", width=200, height=100)
     type: Literal["rectangle"] = "rectangle"
-    width: Positive = _length("Width")
-    height: Positive = _length("Height")
-    corner_radius: NonNegative = _length("Radius of all four corners", 0)
+    width: Positive = _length_field("Width")
+    height: Positive = _length_field("Height")
+    corner_radius: NonNegative = _length_field("Radius of all four corners", 0)
 
     def loops(self) -> list[Loop]:
         w, h = self.width, self.height
         require(2 * self.corner_radius <= min(w, h), "corner_radius exceeds half the shorter side.")
         if self.corner_radius:
             return [_rounded_box(w, h, self.corner_radius)]
-        return [chain([0, w, w + 1j * h, 1j * h], BOX)]
+        return [loop_through([0, w, w + 1j * h, 1j * h], BOX_WALLS)]
 
 
 class Circle(Shape):
@@ -66,7 +69,7 @@ class Circle(Shape):
 
     model_config = _example("circle", diameter=100)
     type: Literal["circle"] = "circle"
-    diameter: Positive = _length("Diameter")
+    diameter: Positive = _length_field("Diameter")
 
     def loops(self) -> list[Loop]:
         return [_circle(0, self.diameter, "outer")]
@@ -77,8 +80,8 @@ class Ellipse(Shape):
 
     model_config = _example("ellipse", width=200, height=100)
     type: Literal["ellipse"] = "ellipse"
-    width: Positive = _length("Overall width")
-    height: Positive = _length("Overall height")
+    width: Positive = _length_field("Overall width")
+    height: Positive = _length_field("Overall height")
 
     def loops(self) -> list[Loop]:
         a, b, turn = self.width / 2, self.height / 2, 2 * math.pi
@@ -95,8 +98,8 @@ class Hyperellipse(Shape):
 
     model_config = _example("hyperellipse", width=200, height=100, exponent=4)
     type: Literal["hyperellipse"] = "hyperellipse"
-    width: Positive = _length("Overall width")
-    height: Positive = _length("Overall height")
+    width: Positive = _length_field("Overall width")
+    height: Positive = _length_field("Overall height")
     exponent: Annotated[float, Field(ge=1, le=1000), NotBoolean] = Field(
         description="The exponent n, dimensionless."
     )
@@ -105,7 +108,7 @@ class Hyperellipse(Shape):
         a, b = self.width / 2, self.height / 2
         axes = [a, 1j * b, -a, -1j * b]
         if self.exponent == 1:
-            return [chain(axes, ["outer"] * 4)]
+            return [loop_through(axes, ["outer"] * 4)]
         loop = []
         for axis, following in zip(axes, [*axes[1:], a], strict=True):
             halves = self._octant(axis, following), self._octant(following, axis).reversed()
@@ -113,12 +116,17 @@ class Hyperellipse(Shape):
         return [loop]
 
     def _octant(self, axis: complex, sideways: complex) -> Parametric:
-        """From the tip of one semi-axis to the diagonal, as a graph over the other."""
+        """Return the curve from the tip of the semi-axis `axis` to the diagonal.
+
+        The curve is a graph over the other semi-axis, `sideways`, and t is proportional to that
+        coordinate.
+        """
         n = self.exponent
         reach = 0.5 ** (1 / n)
 
         def velocity(t: Any) -> Any:
-            t = np.maximum(t, 1e-9)  # for n near 1 the tip is a corner at any visible scale
+            # For n near 1, the tip is a corner at any visible scale.
+            t = np.maximum(t, 1e-9)
             return reach * sideways - axis * t ** (n - 1) / 2 * (1 - t**n / 2) ** (1 / n - 1)
 
         # For large n all the bending is within about 1/n of the diagonal.
@@ -133,9 +141,11 @@ class Annulus(Shape):
 
     model_config = _example("annulus", outer_diameter=200, inner_diameter=100)
     type: Literal["annulus"] = "annulus"
-    outer_diameter: Positive = _length("Diameter of the tube")
-    inner_diameter: Positive = _length("Diameter of the core")
-    offset: NonNegative = _length("Distance between the centres, along x; the walls may touch", 0)
+    outer_diameter: Positive = _length_field("Diameter of the tube")
+    inner_diameter: Positive = _length_field("Diameter of the core")
+    offset: NonNegative = _length_field(
+        "Distance between the centres, along x; the walls may touch", 0
+    )
 
     def loops(self) -> list[Loop]:
         outer, inner = self.outer_diameter / 2, self.inner_diameter / 2
@@ -144,8 +154,9 @@ class Annulus(Shape):
         gap = (outer - inner - self.offset) / outer
         require(gap > -1e-14, "offset exceeds half the difference of the diameters.")
         if gap < 1e-14:
+            # The core touches the tube, so a single loop runs round both.
             points = [outer, -outer, outer, outer - 2 * inner]
-            return [chain(points, ["outer", "outer", "inner", "inner"], [1, 1, -1, -1])]
+            return [loop_through(points, ["outer", "outer", "inner", "inner"], [1, 1, -1, -1])]
         return [_circle(0, 2 * outer, "outer"), _circle(self.offset, 2 * inner, "inner")]
 
 
@@ -154,12 +165,12 @@ class IsoscelesTriangle(Shape):
 
     model_config = _example("isosceles_triangle", base=140, height=100)
     type: Literal["isosceles_triangle"] = "isosceles_triangle"
-    base: Positive = _length("Length of the base")
-    height: Positive = _length("Height of the apex")
+    base: Positive = _length_field("Length of the base")
+    height: Positive = _length_field("Height of the apex")
 
     def loops(self) -> list[Loop]:
         apex = complex(self.base / 2, self.height)
-        return [chain([0, self.base, apex], ["bottom", "right", "left"])]
+        return [loop_through([0, self.base, apex], ["bottom", "right", "left"])]
 
 
 class RightTriangle(Shape):
@@ -167,11 +178,11 @@ class RightTriangle(Shape):
 
     model_config = _example("right_triangle", base=200, height=100)
     type: Literal["right_triangle"] = "right_triangle"
-    base: Positive = _length("Length of the bottom")
-    height: Positive = _length("Length of the left side")
+    base: Positive = _length_field("Length of the bottom")
+    height: Positive = _length_field("Length of the left side")
 
     def loops(self) -> list[Loop]:
-        return [chain([0, self.base, 1j * self.height], ["bottom", "hypotenuse", "left"])]
+        return [loop_through([0, self.base, 1j * self.height], ["bottom", "hypotenuse", "left"])]
 
 
 class Trapezoid(Shape):
@@ -179,14 +190,14 @@ class Trapezoid(Shape):
 
     model_config = _example("trapezoid", bottom=100, top=170.7, height=50)
     type: Literal["trapezoid"] = "trapezoid"
-    bottom: NonNegative = _length("Width at the bottom, which may be zero")
-    top: NonNegative = _length("Width at the top, which may be zero")
-    height: Positive = _length("Height")
+    bottom: NonNegative = _length_field("Width at the bottom, which may be zero")
+    top: NonNegative = _length_field("Width at the top, which may be zero")
+    height: Positive = _length_field("Height")
 
     def loops(self) -> list[Loop]:
         b, t, up = self.bottom / 2, self.top / 2, 1j * self.height
         require(b + t > 0, "bottom and top cannot both be zero.")
-        return [chain([-b, b, t + up, -t + up], BOX)]
+        return [loop_through([-b, b, t + up, -t + up], BOX_WALLS)]
 
 
 class DoubleTrapezoid(Shape):
@@ -194,14 +205,14 @@ class DoubleTrapezoid(Shape):
 
     model_config = _example("double_trapezoid", width=170.7, flat=100, height=100)
     type: Literal["double_trapezoid"] = "double_trapezoid"
-    width: Positive = _length("Width at mid-height")
-    flat: NonNegative = _length("Width at the top and the bottom")
-    height: Positive = _length("Overall height")
+    width: Positive = _length_field("Width at mid-height")
+    flat: NonNegative = _length_field("Width at the top and the bottom")
+    height: Positive = _length_field("Overall height")
 
     def loops(self) -> list[Loop]:
         w, f, up = self.width / 2, self.flat / 2, 0.5j * self.height
         walls = ["bottom", "lower_right", "upper_right", "top", "upper_left", "lower_left"]
-        return [chain([-f, f, w + up, f + 2 * up, -f + 2 * up, -w + up], walls)]
+        return [loop_through([-f, f, w + up, f + 2 * up, -f + 2 * up, -w + up], walls)]
 
 
 class Rhombus(Shape):
@@ -209,12 +220,12 @@ class Rhombus(Shape):
 
     model_config = _example("rhombus", side=100, angle=60)
     type: Literal["rhombus"] = "rhombus"
-    side: Positive = _length("Length of each side")
+    side: Positive = _length_field("Length of each side")
     angle: Number = Field(gt=0, lt=180, description="Angle at the bottom left, in degrees.")
 
     def loops(self) -> list[Loop]:
         slant = cmath.rect(self.side, math.radians(self.angle))
-        return [chain([0, self.side, self.side + slant, slant], BOX)]
+        return [loop_through([0, self.side, self.side + slant, slant], BOX_WALLS)]
 
 
 class RegularPolygon(Shape):
@@ -223,7 +234,7 @@ class RegularPolygon(Shape):
     model_config = _example("regular_polygon", sides=6, side=60)
     type: Literal["regular_polygon"] = "regular_polygon"
     sides: Annotated[int, Field(ge=3), NotBoolean] = Field(description="Number of sides.")
-    side: Positive = _length("Length of each side")
+    side: Positive = _length_field("Length of each side")
 
     def check_size(self) -> None:
         check_counts(self.sides)
@@ -232,7 +243,7 @@ class RegularPolygon(Shape):
         half = math.pi / self.sides
         radius = self.side / 2 / math.sin(half)
         points = [-1j * cmath.rect(radius, (2 * k - 1) * half) for k in range(self.sides)]
-        return [chain(points, [f"edge{k}" for k in range(self.sides)])]
+        return [loop_through(points, [f"edge{k}" for k in range(self.sides)])]
 
 
 class Stadium(Shape):
@@ -240,13 +251,17 @@ class Stadium(Shape):
 
     model_config = _example("stadium", width=300, height=100)
     type: Literal["stadium"] = "stadium"
-    width: Positive = _length("Overall width")
-    height: Positive = _length("Overall height")
+    width: Positive = _length_field("Overall width")
+    height: Positive = _length_field("Overall height")
 
     def loops(self) -> list[Loop]:
         w, h = self.width, self.height
         x, y = (w - h, h) if w >= h else (w, h - w)
-        return [chain([0, x, x + 1j * y, 1j * y], BOX, [0, 1, 0, 1] if w >= h else [1, 0, 1, 0])]
+        return [
+            loop_through(
+                [0, x, x + 1j * y, 1j * y], BOX_WALLS, [0, 1, 0, 1] if w >= h else [1, 0, 1, 0]
+            )
+        ]
 
 
 class Sine(Shape):
@@ -254,8 +269,8 @@ class Sine(Shape):
 
     model_config = _example("sine", width=200, height=100)
     type: Literal["sine"] = "sine"
-    width: Positive = _length("Width of one period")
-    height: Positive = _length("Height of the crest")
+    width: Positive = _length_field("Width of one period")
+    height: Positive = _length_field("Height of the crest")
 
     def loops(self) -> list[Loop]:
         w, h = self.width, self.height
@@ -264,11 +279,14 @@ class Sine(Shape):
             lambda t: -w + 1j * h * np.pi * np.sin(2 * np.pi * t),
             [k / 4 for k in range(5)],
         )
-        return [[chain([-w / 2, w / 2], ["bottom"] * 2)[0], Edge(top, "top")]]
+        return [[loop_through([-w / 2, w / 2], ["bottom"] * 2)[0], Edge(top, "top")]]
 
 
-def _rim(radius: float, degrees: float, start: float) -> tuple[list[complex], float]:
-    """Both ends and the middle of an arc, and the bulge of each half."""
+def _halved_arc(radius: float, degrees: float, start: float) -> tuple[list[complex], float]:
+    """Return the start, middle and end of an arc about the origin, and each half's bulge.
+
+    The arc begins at the angle `start`, in radians, and sweeps `degrees` anticlockwise.
+    """
     sweep = math.radians(degrees)
     points = [cmath.rect(radius, start + share * sweep) for share in (0, 0.5, 1)]
     return [*points[:2], points[0] if degrees == 360 else points[2]], math.tan(sweep / 8)
@@ -279,12 +297,12 @@ class CircularSector(Shape):
 
     model_config = _example("circular_sector", radius=100, angle=60)
     type: Literal["circular_sector"] = "circular_sector"
-    radius: Positive = _length("Radius")
+    radius: Positive = _length_field("Radius")
     angle: Number = Field(gt=0, le=360, description="Angle at the centre, in degrees.")
 
     def loops(self) -> list[Loop]:
-        rim, bulge = _rim(self.radius, self.angle, 0)
-        return [chain([0, *rim], ["start", "arc", "arc", "end"], [0, bulge, bulge, 0])]
+        arc, bulge = _halved_arc(self.radius, self.angle, 0)
+        return [loop_through([0, *arc], ["start", "arc", "arc", "end"], [0, bulge, bulge, 0])]
 
 
 class CircularSegment(Shape):
@@ -292,12 +310,12 @@ class CircularSegment(Shape):
 
     model_config = _example("circular_segment", radius=100, angle=180)
     type: Literal["circular_segment"] = "circular_segment"
-    radius: Positive = _length("Radius")
+    radius: Positive = _length_field("Radius")
     angle: Number = Field(gt=0, le=360, description="Angle at the centre, in degrees.")
 
     def loops(self) -> list[Loop]:
-        rim, bulge = _rim(self.radius, self.angle, -math.radians(90 + self.angle / 2))
-        return [chain(rim, ["arc", "arc", "top"], [bulge, bulge, 0])]
+        arc, bulge = _halved_arc(self.radius, self.angle, -math.radians(90 + self.angle / 2))
+        return [loop_through(arc, ["arc", "arc", "top"], [bulge, bulge, 0])]
 
 
 class IsotropicEtch(Shape):
@@ -305,13 +323,13 @@ class IsotropicEtch(Shape):
 
     model_config = _example("isotropic_etch", mask_width=60, depth=25)
     type: Literal["isotropic_etch"] = "isotropic_etch"
-    mask_width: NonNegative = _length("Width of the mask's opening, and so of the floor")
-    depth: Positive = _length("Depth, and radius of the sides")
+    mask_width: NonNegative = _length_field("Width of the mask's opening, and so of the floor")
+    depth: Positive = _length_field("Depth, and radius of the sides")
 
     def loops(self) -> list[Loop]:
         m, d = self.mask_width, self.depth
         points = [0, m, complex(m + d, d), complex(-d, d)]
-        return [chain(points, BOX, [0, QUARTER_TURN, 0, QUARTER_TURN])]
+        return [loop_through(points, BOX_WALLS, [0, BULGE_90_DEGREES, 0, BULGE_90_DEGREES])]
 
 
 AnyShape = (

@@ -19,47 +19,61 @@ import shapely
 from ductwise.geometry.curves import Curve, cross
 from ductwise.geometry.outline import NUDGE, SHARP_ANGLE, TANGENT_SLACK, Outline, Piece, coordinates
 
+# A shorter piece is not cut again.
 SHORTEST_CHORD = 1e-7
-# Twice the area that a step sweeps about the middle; with less, walls may be about to touch.
+# The least doubled area that a side of a hull must sweep about the middle of a star-shaped outline.
+# With less, walls may be about to touch.
 CLEAR_SWEEP = 1e-6
-# A curve may leave the hull of its cubic by a little.
+# A curve may leave the hull of its cubic by a little, which this factor on radii allows for.
 HULL_MARGIN = 1.02
+# Walls that cannot be told apart with this many more pieces, or rounds of cuts, count as crossing.
 MAX_EXTRA_PIECES = 30_000
+MAX_ROUNDS = 80
+# In radians: the most that the tangent may turn along either leg of a sharp tip.
+MAX_LEG_TURN = 0.7
+# The fractions of a piece at which `_check_neighbours` samples it.
 _ALONG = np.arange(1, 129) / 128
 
 CROSSING = "The walls cross at {}. Move them apart, or put the points in order."
 
 
-class Flaw(Exception):
-    """An invalid outline; `template` takes the place in the user's coordinates."""
+class OutlineFlaw(Exception):
+    """A reason why an outline is invalid, at the point `where` in normalised coordinates.
+
+    `template` is the message, with `{}` for that point in the user's coordinates.
+    """
 
     def __init__(self, code: str, template: str, where: complex) -> None:
         self.code, self.template, self.where = code, template, where
 
 
 def trace_outline(loops: Sequence[Sequence[Curve]]) -> Outline:
-    """Halve curved pieces until no piece can hide a crossing, then let Shapely judge the chords."""
+    """Return the outline of these loops, or raise an OutlineFlaw if they are invalid.
+
+    Curved pieces are halved until none can hide a crossing, and Shapely then checks the chords.
+    Convex and star-shaped outlines are accepted sooner.
+    """
     curves = [curve for loop in loops for curve in loop]
     cuts = [list(curve.breaks) for curve in curves]
     budget = sum(map(len, cuts)) + MAX_EXTRA_PIECES
     rounds = 0
     while True:
-        outline = _cut(loops, cuts)
-        extra = _match_sharp_tips(outline, curves)
-        if not extra and outline.is_convex:
+        outline = _outline_with_cuts(loops, cuts)
+        new_cuts = _cuts_at_sharp_tips(outline, curves)
+        if not new_cuts and outline.is_convex:
             return outline
-        if not extra and _is_star_shaped(outline):
+        if not new_cuts and _is_star_shaped(outline):
             _check_neighbours(outline, curves)
             return outline
-        if not extra and any(piece.curved for piece in outline.pieces):
-            extra = _halve_clashes(outline)
-        if not extra:
+        if not new_cuts and any(piece.curved for piece in outline.pieces):
+            new_cuts = _cuts_of_meeting_hulls(outline)
+        if not new_cuts:
             break
         rounds += 1
-        if len(outline.pieces) + len(extra) > budget or rounds > 80:
-            edge, t = extra[0]
-            raise Flaw("self_intersection", CROSSING, complex(curves[edge].at(t)))
-        for edge, t in set(extra):
+        if len(outline.pieces) + len(new_cuts) > budget or rounds > MAX_ROUNDS:
+            edge, t = new_cuts[0]
+            raise OutlineFlaw("self_intersection", CROSSING, complex(curves[edge].at(t)))
+        for edge, t in set(new_cuts):
             insort(cuts[edge], t)
     _check_chords(outline)
     _check_neighbours(outline, curves)
@@ -67,35 +81,42 @@ def trace_outline(loops: Sequence[Sequence[Curve]]) -> Outline:
 
 
 def _is_star_shaped(outline: Outline) -> bool:
-    """Whether the hulls of each loop follow each other once round one middle, so that none meet.
+    """Tell whether each loop's hulls follow each other once round one middle, so that none meet.
 
-    A hole must lie within a circle about that middle which the outer hulls and chords enclose.
+    This cheap test is sufficient but not necessary. It allows one hole, which must lie within a
+    circle about that middle which the outer hulls and chords enclose.
     """
     if len(outline.loops) > 2 or min(outline.angles) <= SHARP_ANGLE:
         return False
     inmost = outline.pieces[outline.loops[-1].start :]
-    middle, reach = sum(piece.start for piece in inmost) / len(inmost), 0.0
+    middle = sum(piece.start for piece in inmost) / len(inmost)
+    # The hole, if there is one, is taken first. It runs clockwise, so its rays are reversed.
+    hole_radius = 0.0
     for loop in outline.loops[::-1]:
         rays = [outline.pieces[loop.start].start - middle]
         for k in loop:
             _, _, _, start, end, leaving, arriving, curved = outline.pieces[k]
             corners = (start + leaving / 3, end - arriving / 3, end) if curved else (end,)
             rays += [corner - middle for corner in corners]
-            if reach and cross(start - middle, end - start) <= reach * abs(end - start):
+            if hole_radius and cross(start - middle, end - start) <= hole_radius * abs(end - start):
                 return False
-        total = 0.0
+        swept_angle = 0.0
         for before, after in pairwise(rays[::-1] if loop.start else rays):
-            view = after * before.conjugate()
-            if view.imag < CLEAR_SWEEP + reach * abs(after - before):
+            step = after * before.conjugate()
+            if step.imag < CLEAR_SWEEP + hole_radius * abs(after - before):
                 return False
-            total += cmath.phase(view)
-        if total > 3 * math.pi:
+            swept_angle += cmath.phase(step)
+        if swept_angle > 3 * math.pi:
             return False
-        reach = HULL_MARGIN * max(map(abs, rays))
+        hole_radius = HULL_MARGIN * max(map(abs, rays))
     return True
 
 
-def _cut(loops: Sequence[Sequence[Curve]], cuts: list[list[float]]) -> Outline:
+def _outline_with_cuts(loops: Sequence[Sequence[Curve]], cuts: list[list[float]]) -> Outline:
+    """Return the outline whose vertices on edge k are at the parameters `cuts[k]`.
+
+    In a loop of fewer than three edges, uncut edges are halved, and `cuts` is updated.
+    """
     pieces: list[Piece] = []
     ranges = []
     edge = 0
@@ -110,9 +131,12 @@ def _cut(loops: Sequence[Sequence[Curve]], cuts: list[list[float]]) -> Outline:
     return Outline(pieces, ranges)
 
 
-def _match_sharp_tips(outline: Outline, curves: list[Curve]) -> list[tuple[int, float]]:
-    """Cuts that make both legs of each sharp tip short and equal, or their chords may cross."""
-    extra: list[tuple[int, float]] = []
+def _cuts_at_sharp_tips(outline: Outline, curves: list[Curve]) -> list[tuple[int, float]]:
+    """Return the cuts (edge, t) that make both legs of each sharp tip short and equally long.
+
+    The chords of unequal legs can cross although the curves do not.
+    """
+    cuts: list[tuple[int, float]] = []
     taken: set[int] = set()
     for vertex, after in enumerate(outline.pieces):
         other = outline.previous[vertex]
@@ -121,16 +145,20 @@ def _match_sharp_tips(outline: Outline, curves: list[Curve]) -> list[tuple[int, 
         before = outline.pieces[other]
         shorter, longer = sorted(abs(leg.end - leg.start) for leg in (before, after))
         bent = max(abs(cmath.phase(leg.arriving / leg.leaving)) for leg in (before, after))
-        if (longer > shorter * (1 + 1e-4) or bent > 0.7) and shorter > SHORTEST_CHORD:
+        if (longer > shorter * (1 + 1e-4) or bent > MAX_LEG_TURN) and shorter > SHORTEST_CHORD:
             for leg, near, far in ((before, before.t1, before.t0), (after, after.t0, after.t1)):
                 t = curves[leg.edge].parameter_at_distance(0.45 * shorter, near, far)
-                extra.append((leg.edge, t))
+                cuts.append((leg.edge, t))
             taken |= {vertex, other}
-    return extra
+    return cuts
 
 
-def _halve_clashes(outline: Outline) -> list[tuple[int, float]]:
-    """Cuts through the curved pieces whose hulls meet a piece that is not their neighbour."""
+def _cuts_of_meeting_hulls(outline: Outline) -> list[tuple[int, float]]:
+    """Return the cuts (edge, t) that halve curved pieces whose hulls meet a non-neighbour's.
+
+    Curved pieces that overlap at their common vertex are halved too. Where a piece is already too
+    short or too straight for halving to help, the walls do cross.
+    """
     pieces = outline.pieces
     following = np.array(outline.following)
     curved = np.array([piece.curved for piece in pieces])
@@ -140,8 +168,8 @@ def _halve_clashes(outline: Outline) -> list[tuple[int, float]]:
     inner = np.where(curved, [start + leaving / 3, end - arriving / 3], start)
     corners = np.array([start, *inner, end]).T
     hulls = shapely.convex_hull(shapely.linestrings(coordinates(corners)))
-    found, other = shapely.STRtree(hulls).query(hulls[curved], predicate="intersects")
-    own = np.flatnonzero(curved)[found]
+    among_curved, other = shapely.STRtree(hulls).query(hulls[curved], predicate="intersects")
+    own = np.flatnonzero(curved)[among_curved]
     apart = (own != other) & (following[own] != other) & (following[other] != own)
     own, other = own[apart], other[apart]
     length = abs(end - start)
@@ -155,17 +183,24 @@ def _halve_clashes(outline: Outline) -> list[tuple[int, float]]:
         if length[k] < SHORTEST_CHORD or bend[k] < NUDGE / 100:
             nearest = shapely.intersection(hulls[k], hulls[other[own == k]])
             spots = shapely.get_coordinates(nearest)
-            raise Flaw(
+            raise OutlineFlaw(
                 "self_intersection", CROSSING, complex(*spots[0]) if len(spots) else start[k]
             )
     return [(pieces[k].edge, (pieces[k].t0 + pieces[k].t1) / 2) for k in sorted(clashing)]
 
 
 def _check_neighbours(outline: Outline, curves: list[Curve]) -> None:
-    """Hulls that share a vertex always meet. Seen from it, the two walls must keep their order."""
+    """Raise an OutlineFlaw if two neighbouring pieces cross away from their common vertex.
+
+    Their hulls always meet, so the hulls cannot tell. Instead, the angle between the two walls, as
+    seen from the vertex, must stay between 0 and 2π at every distance from it.
+    """
 
     def sway(piece: Piece, near: complex, far: complex) -> float:
-        """How far a ray from the near end to a point of the piece can turn from the tangent."""
+        """Estimate the largest angle between the near tangent and a ray to the piece's points.
+
+        `near` and `far` are the piece's velocities at the vertex and at its other end.
+        """
         chord = piece.end - piece.start
         return abs(cmath.phase(near / chord)) + 0.6 * abs(cmath.phase(far / chord))
 
@@ -179,7 +214,8 @@ def _check_neighbours(outline: Outline, curves: list[Curve]) -> None:
         reach = min(abs(leg.end - leg.start) for leg in (before, after))
         if reach < 10 * SHORTEST_CHORD:
             continue
-        radii, turns = reach * _ALONG, []
+        radii = reach * _ALONG
+        turns = []
         for leg, near, far, heading in (
             (before, before.t1, before.t0, -before.arriving),
             (after, after.t0, after.t1, after.leaving),
@@ -190,21 +226,28 @@ def _check_neighbours(outline: Outline, curves: list[Curve]) -> None:
         beyond = abs(angle + turns[0] - turns[1] - math.pi) - math.pi
         allowed = max(abs(angle - math.pi) - math.pi, 0) + TANGENT_SLACK / 4
         # The first radii may lie below the first samples.
-        if (crossed := beyond[2:] > allowed).any():
+        crossed = beyond[2:] > allowed
+        if crossed.any():
             k = 2 + int(crossed.argmax())
             where = after.start + cmath.rect(radii[k], cmath.phase(after.leaving) + turns[1][k])
-            raise Flaw("self_intersection", CROSSING, where)
+            raise OutlineFlaw("self_intersection", CROSSING, where)
 
 
 def _check_chords(outline: Outline) -> None:
+    """Raise an OutlineFlaw if Shapely finds the polygon of chords invalid."""
     polygon = outline.polygon(outline.nudged)
     if shapely.is_valid(polygon):
         return
+    # Shapely gives the cause only as text, such as "Hole lies outside shell[2 3]".
     reason = shapely.is_valid_reason(polygon)
     spot = re.search(r"\[(\S+) (\S+)\]", reason)
     where = complex(float(spot[1]), float(spot[2])) if spot else outline.pieces[0].start
     if "outside" in reason:
-        raise Flaw("hole_outside", "The hole at {} is not inside the outline. Move it in.", where)
+        raise OutlineFlaw(
+            "hole_outside", "The hole at {} is not inside the outline. Move it in.", where
+        )
     if "nested" in reason:
-        raise Flaw("nested_holes", "The hole at {} is inside another hole. Leave it out.", where)
-    raise Flaw("self_intersection", CROSSING, where)
+        raise OutlineFlaw(
+            "nested_holes", "The hole at {} is inside another hole. Leave it out.", where
+        )
+    raise OutlineFlaw("self_intersection", CROSSING, where)

@@ -36,14 +36,19 @@ def test_a_rod_on_the_wall_at_any_angle(angle):
 
 
 @pytest.mark.parametrize("draw", contacts.ONE_PASSAGE, ids=lambda draw: draw.__name__)
-def test_turning_and_rounding_keep_the_area_and_the_perimeter(draw):
-    for seed in range(4):
-        exact, rounded, scale, digits = contacts.rounded_case(draw, seed)
-        right, found = (ductwise.estimate(section) for section in (exact, rounded))
-        if "hairline_gap" not in codes(found):
-            sizes = found.geometry.area / scale**2, found.geometry.perimeter / scale
-            expected = right.geometry.area, right.geometry.perimeter
-            assert sizes == pytest.approx(expected, rel=30 * 10.0**-digits + 1e-7), seed
+@pytest.mark.parametrize("seed", range(4))
+def test_turning_and_rounding_keep_the_area_and_the_perimeter(draw, seed):
+    case = contacts.rounded_case(draw, seed)
+    right, rounded = ductwise.estimate(case.exact), ductwise.estimate(case.rounded)
+    perimeter = right.geometry.perimeter
+    if "hairline_gap" in codes(rounded):
+        # Rounding has lifted the block off the floor, so that both faces of the gap are wetted.
+        assert draw is contacts.block_on_floor
+        left, right_end, *_ = case.exact["holes"][0]
+        perimeter += 2 * (right_end[0] - left[0])
+    sizes = rounded.geometry.area / case.scale**2, rounded.geometry.perimeter / case.scale
+    expected = right.geometry.area, perimeter
+    assert sizes == pytest.approx(expected, rel=30 * 10.0**-case.digits + 1e-7)
 
 
 @pytest.mark.parametrize("draw", contacts.ONE_PASSAGE, ids=lambda draw: draw.__name__)
@@ -75,7 +80,7 @@ def test_cut_walls_keep_their_names():
     assert found.geometry.heated_perimeter == pytest.approx(12 + 2 * math.pi)
 
 
-def test_a_shared_side_is_dry_and_a_hairline_gap_is_told():
+def test_a_shared_side_is_dry_and_a_hairline_gap_is_reported():
     block = ductwise.estimate(polygon(BOX, [[1, 0], [2, 0], [2, 1], [1, 1]]))
     assert (block.geometry.perimeter, codes(block)) == (pytest.approx(18), ["dry_wall"])
     lifted = ductwise.estimate(polygon(BOX, [[1, 1e-4], [2, 1e-4], [2, 1.0001], [1, 1.0001]]))

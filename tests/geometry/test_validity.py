@@ -117,10 +117,10 @@ def test_refusals(section, code, where):
         assert refusal.value.where == pytest.approx(where, abs=1e-3)
 
 
-@pytest.mark.parametrize("miss", [1e-7, -1e-7])
-def test_a_closing_point_in_single_precision_is_the_first_point(miss):
+@pytest.mark.parametrize("offset", [1e-7, -1e-7])
+def test_a_closing_point_in_single_precision_is_the_first_point(offset):
     result = ductwise.estimate(
-        {"type": "polygon", "points": [[0, 0], [2, 0], [2, 1], [0, 1], [0, miss]]}
+        {"type": "polygon", "points": [[0, 0], [2, 0], [2, 1], [0, 1], [0, offset]]}
     )
     assert result.geometry.area == pytest.approx(2, rel=1e-14)
     assert [warning.code for warning in result.warnings] == ["points_merged"]
