@@ -1,8 +1,11 @@
 """Stiffness matrices of curved elements, by sum factorisation (Orszag, 1980).
 
-A point lies at the radius r from vertex 0, toward the place t on the far side. Each shape function
-is a function of t times one of r, and many share the first. So the sums over t are taken once for
-each pair of those, and only the short sums over r for each pair of shape functions.
+A point of the reference triangle lies at the radius r = x + y from vertex 0, toward the place t =
+y/r on the far side. Each shape function is a function of t times one of r, and many share the
+first. So the sums over t are taken once for each pair of those, and only the short sums over r for
+each pair of shape functions.
+
+The gradient is written as the outward slope ∂/∂r and the sideways slope (1/r)·∂/∂t.
 """
 
 import math
@@ -20,25 +23,30 @@ BATCH = 16
 
 
 @dataclass(frozen=True)
-class _Tables:
-    """Both slopes of one function, outward and sideways, times both of the other make 4 terms."""
+class _SumTables:
+    """The weighted products of slopes, for one order with `points` Gauss points each way.
+
+    The two slopes of one shape function times the two of another make 4 terms.
+    """
 
     places: Reals
-    """(points, 1, 1): t."""
+    """(points, 1, 1): the values of t."""
     across: Reals
-    """(4, batches, points)"""
+    """(4, batches, points): the factors in t, which all entries of a batch share."""
     outward: Reals
-    """(batches, 4·points, BATCH)"""
+    """(batches, 4·points, BATCH): the factors in r of each entry."""
     entries: Indices
     """(n·n,): where each entry of the matrix stands among the batches."""
 
 
 def curved_stiffness(order: int, metric: Reals) -> Reals:
-    """(E, n, n), from `metric_factor` at the quadrature points, (3, E, q)."""
-    tables, count = _tables(order), metric.shape[1]
+    """Return the matrices (E, n, n) of ∫∇u·∇v, given `metric_factor` at the points, (3, E, q)."""
+    tables = _tables(order)
+    count = metric.shape[1]
     _, batches, points = tables.across.shape
     a, b, c = metric.reshape(3, count, points, points).transpose(0, 3, 2, 1).copy()
     # The derivatives by x and y are outward − t·sideways, and outward + (1 − t)·sideways.
+    # So the integrand is (first·outward + second·sideways)² + (c·outward + third·sideways)².
     first = a + b
     second, third = b - tables.places * first, c - tables.places * c
     mixed = first * second + c * third
@@ -52,10 +60,12 @@ def curved_stiffness(order: int, metric: Reals) -> Reals:
 
 
 @cache
-def _tables(order: int) -> _Tables:
+def _tables(order: int) -> _SumTables:
+    """Split the slopes of the shape functions into factors in t and r, and batch their pairs."""
     ref = reference(order)
     size, points = len(ref.values), len(ref.facet_weights)
-    # Vertices 1 and 2 share with their facets to vertex 0, and the far facet with the interior.
+    # A group is the shape functions with the same function of t. Vertices 1 and 2 share theirs with
+    # their facets to vertex 0, and the far facet shares its functions with the interior.
     far = range(3, order + 2)
     inside = [own for own in far for _ in range(order + 1 - own)]
     groups = [0, 1, 2, *[1] * (order - 1), *far, *[2] * (order - 1), *inside]
@@ -72,6 +82,7 @@ def _tables(order: int) -> _Tables:
         for j in range(i + 1):
             pair = (i, j) if groups[i] <= groups[j] else (j, i)
             sharing[groups[pair[0]], groups[pair[1]]].append(pair)
+    # A group's last batch is padded with its first pair.
     batches = [
         (own[first : first + BATCH] + own[:1] * BATCH)[:BATCH]
         for own in sharing.values()
@@ -82,7 +93,7 @@ def _tables(order: int) -> _Tables:
     entries[i, j] = entries[j, i] = np.arange(i.size).reshape(i.shape)
     across = of_t[:, None, i[:, 0]] * of_t[:, j[:, 0]] * ref.facet_weights
     outward = of_r[:, None, i] * of_r[:, j] * ref.weights.reshape(points, points).sum(axis=1)
-    return _Tables(
+    return _SumTables(
         t[:, None, None],
         across.reshape(4, -1, points),
         outward.transpose(2, 0, 1, 4, 3).reshape(len(batches), -1, BATCH),

@@ -11,7 +11,9 @@ from skfem.refdom import RefTri
 from ductwise.fem.arrays import Flags, Indices, Reals
 from ductwise.fem.mesh.corners import MAX_POWER
 
+# The vertices at the ends of each facet of the reference triangle.
 FACETS = ((0, 1), (1, 2), (0, 2))
+# The error estimate looks at this many of the gradient's highest polynomial degrees.
 TOP_DEGREES = 4
 # From this order on, a rule that is just exact for the product of two shape functions errs far less
 # than they do. Lower orders get one more point each way.
@@ -19,11 +21,12 @@ HIGH_ORDER = 6
 
 
 def shape_functions(order: int, x: Any, y: Any) -> Any:
-    """Values at reference points, (n, ...), in scikit-fem's order: vertices, facets, interior.
+    """Return all shape functions at the reference points x, y, as (n, ...).
 
-    Integrated Legendre polynomials along the facets and Jacobi polynomials inside (Beuchler and
-    Schöberl, 2006). Facet functions run from the lower vertex number to the higher. Those of the
-    facets at vertex 0 fade linearly round it (Karniadakis and Sherwin, 2005), as `curved.py` needs.
+    They are in scikit-fem's order: vertices, facets, interior. They are integrated Legendre
+    polynomials along the facets and Jacobi polynomials inside (Beuchler and Schöberl, 2006). Facet
+    functions run from the lower vertex number to the higher. Those of the facets at vertex 0 fade
+    linearly round it (Karniadakis and Sherwin, 2005), as `curved.py` needs.
     """
     radius = x + y
     rest = 1 - radius
@@ -38,7 +41,7 @@ def shape_functions(order: int, x: Any, y: Any) -> Any:
 
 
 def shape_gradients(order: int, x: Reals, y: Reals) -> Reals:
-    """(2, n, ...), by the complex step, which is exact for polynomials."""
+    """Return the derivatives by x and y, (2, n, ...), by a complex step, exact to round-off."""
     step = 1e-40
     pair = (
         shape_functions(order, x + 1j * step, y + 0j),
@@ -49,7 +52,7 @@ def shape_gradients(order: int, x: Reals, y: Reals) -> Reals:
 
 @cache
 def places_within(order: int, higher: int) -> Indices:
-    """Where each shape function of one order stands among those of a higher one."""
+    """Return the index of each shape function of one order among those of a higher order."""
     on_facets = [3 + facet * (higher - 1) + k for facet in range(3) for k in range(order - 1)]
     degrees = [i + 1 + j for i in range(2, higher) for j in range(higher - i)]
     inside = [3 * higher + k for k, degree in enumerate(degrees) if degree <= order]
@@ -57,7 +60,11 @@ def places_within(order: int, higher: int) -> Indices:
 
 
 def _integrated_legendre(order: int, a: Any, b: Any, bubble: Any) -> list[Any]:
-    """Along a facet whose ends have the coordinates a and b; on the facet, `bubble` is a·b."""
+    """Return the scaled integrated Legendre polynomials of degree 2 to `order` along a facet.
+
+    a and b are the barycentric coordinates of the facet's ends. `bubble` is a factor of them all,
+    and equals a·b on the facet.
+    """
     x, scale = b - a, (a + b) ** 2
     values = [x, -2 * bubble]
     for k in range(2, order):
@@ -66,6 +73,7 @@ def _integrated_legendre(order: int, a: Any, b: Any, bubble: Any) -> list[Any]:
 
 
 def _jacobi(degree: int, alpha: int, x: Any) -> list[Any]:
+    """Return the Jacobi polynomials P^(alpha, 0) of degree 0 to `degree` at x."""
     values = [1 + 0 * x, (alpha + (alpha + 2) * x) / 2]
     for k in range(2, degree + 1):
         c = 2 * k + alpha
@@ -102,44 +110,56 @@ class ElementTriHierarchical(ElementH1):
 
 @dataclass(frozen=True)
 class Reference:
-    """Everything about one order that no mesh changes; f is the points on one facet."""
+    """The tables of one order on the reference triangle; `arrays.py` explains n, q and f."""
 
     element: ElementTriHierarchical
     points: Reals
-    """Barycentric coordinates, (3, q + 3f): inside first, then along each facet."""
+    """(3, q + 3f): barycentric quadrature points, first inside and then along each facet."""
     weights: Reals
+    """(q,): the quadrature weights inside, which add up to 1/2."""
     facet_weights: Reals
+    """(f,): the quadrature weights along one facet, which add up to 1."""
     values: Reals
-    """(n, q)"""
+    """(n, q): the shape functions at the points inside."""
     gradients: Reals
-    """(2, n, q)"""
+    """(2, n, q): their derivatives by x and by y."""
     facet_values: Reals
-    """(3f, n)"""
+    """(3f, n): the shape functions at the points on the facets."""
     stiffness: Reals
-    """(7, n·n): to be contracted with the entries xx, xy and yy of an element's metric, and with
-    a tip's four more of `metric.TIP_TERMS`."""
+    """(7, n·n): the matrices that add up to the stiffness matrix of a straight element.
+
+    Their factors are the entries xx, xy and yy of its metric, and a tip's four more from
+    `metric.TIP_TERMS`.
+    """
     crowded_weights: Reals
     """(MAX_POWER + 1, q): the weights times the Jacobian of each power's map; see `Mesh.powers`."""
     crowded_facet_weights: Reals
-    """(MAX_POWER + 1, 3, f)"""
+    """(MAX_POWER + 1, 3, f): the same along each facet."""
     on_facet: Flags
     """(3, 3·order): the vertex and facet functions that do not vanish on each facet."""
     top_modes: Reals
-    """(2·m, n): the gradient's coefficients in the top degrees of an orthonormal basis."""
+    """(2·m, n): takes a field to the coefficients of both its derivatives in m polynomials.
+
+    Those are the members of an orthonormal basis that have the TOP_DEGREES highest degrees.
+    """
     degree_sums: Reals
     """(TOP_DEGREES, m): which degree each of those coefficients belongs to, the highest first."""
 
 
 @cache
 def reference(order: int) -> Reference:
-    nodes, line_weights = np.polynomial.legendre.leggauss(order + 1 + (order < HIGH_ORDER))
+    """Return the tables of this order, which are computed only once."""
+    count = order + 2 if order < HIGH_ORDER else order + 1
+    nodes, line_weights = np.polynomial.legendre.leggauss(count)
     nodes, line_weights = (nodes + 1) / 2, line_weights / 2
-    # Collapsed at vertex 0, which is where sorting puts a corner of the section.
+    # The square Gauss rule is collapsed at vertex 0, where sorting puts a corner of the section.
     radius, turn = (grid.ravel() for grid in np.meshgrid(nodes, nodes, indexing="ij"))
     weights = np.outer(line_weights * nodes, line_weights).ravel()
     x, y = radius * (1 - turn), radius * turn
     unit = np.eye(3)
-    rim = np.hstack([np.outer(unit[a], 1 - nodes) + np.outer(unit[b], nodes) for a, b in FACETS])
+    facet_points = np.hstack(
+        [np.outer(unit[a], 1 - nodes) + np.outer(unit[b], nodes) for a, b in FACETS]
+    )
     values, gradients = shape_functions(order, x, y), shape_gradients(order, x, y)
     dx, dy = gradients
     mixed = (dx * weights) @ dy.T
@@ -163,12 +183,14 @@ def reference(order: int) -> Reference:
     top = (degrees < order) & (degrees >= order - TOP_DEGREES)
     return Reference(
         element=ElementTriHierarchical(order),
-        points=np.hstack([[1 - x - y, x, y], rim]),
+        points=np.hstack([[1 - x - y, x, y], facet_points]),
         weights=weights,
         facet_weights=line_weights,
         values=values,
         gradients=gradients,
-        facet_values=np.ascontiguousarray(shape_functions(order, rim[1], rim[2]).T),
+        facet_values=np.ascontiguousarray(
+            shape_functions(order, facet_points[1], facet_points[2]).T
+        ),
         stiffness=stiffness.reshape(7, -1),
         crowded_weights=powers * radius ** (2 * powers - 2) * weights,
         crowded_facet_weights=np.stack(
@@ -181,7 +203,7 @@ def reference(order: int) -> Reference:
 
 
 def _orthonormal_basis(order: int, values: Reals, weights: Reals) -> tuple[Reals, Any]:
-    """Values, (q, n), of polynomials that are orthonormal and sorted by degree; and the degrees."""
+    """Return the values (q, n) of orthonormal polynomials sorted by degree, and their degrees."""
     interior = [i + 1 + j for i in range(2, order) for j in range(order - i)]
     degrees = np.array([0, 1, 1, *list(range(2, order + 1)) * 3, *interior])
     ranking = np.argsort(degrees, kind="stable")

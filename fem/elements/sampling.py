@@ -20,18 +20,25 @@ from ductwise.geometry.section import Section
 NEAREST_IN_TIP = 0.1
 
 
+# Samples on a wall are kept in one complex table with a column for each point. These are its first
+# rows. The values of all fields follow, and then their slopes.
+_POSITION, _LENGTH, _DISTANCE, _FIRST_VALUE = range(4)
+
+
 @dataclass(frozen=True)
 class DisplayMesh:
+    """A mesh of small straight triangles, with the values of some fields at its points."""
+
     points: Complexes
-    """In the section's normalised coordinates."""
+    """The points, in the section's normalised coordinates."""
     triangles: Indices
-    """(count, 3), anticlockwise."""
+    """(count, 3): the numbers of each triangle's points, anticlockwise."""
     values: Reals
-    """(fields, points)"""
+    """(fields, points): the value of each field at each point."""
 
 
 def sample_fields(space: Space, fields: Sequence[Reals] | Reals, triangles: int) -> DisplayMesh:
-    """Cut every element alike, into about this many triangles in all."""
+    """Sample fields (E, n) by cutting every element alike, into about `triangles` in all."""
     cuts = int(np.clip(np.sqrt(triangles / space.element_count), 1, 24))
     nodes, pattern = _lattice(cuts)
     # A lattice has as many points on each part of an element as that order has unknowns.
@@ -48,7 +55,7 @@ def sample_fields(space: Space, fields: Sequence[Reals] | Reals, triangles: int)
 
 
 def _lattice(cuts: int) -> tuple[Reals, Indices]:
-    """Barycentric points in the order of the unknowns, and the small triangles between them."""
+    """Return a lattice of barycentric points, in the order of the unknowns, and its triangles."""
     inner = range(1, cuts)
     steps = [
         (0, 0),
@@ -75,13 +82,13 @@ class WallSamples:
 
     points: Complexes
     edges: Indices
-    """The edge of the section that each lies on."""
+    """The edge of the section that each point lies on."""
     distances: Reals
-    """Along the wall from the start of that edge."""
+    """Each point's distance along the wall from the start of its edge."""
     lengths: Reals
-    """The length of wall that each stands for."""
+    """The length of wall that each point stands for."""
     values: Reals
-    """(fields, points)"""
+    """(fields, points): the value of each field at each point."""
     slopes: Reals
     """(fields, points): the derivative along the normal into the fluid."""
 
@@ -89,24 +96,68 @@ class WallSamples:
 def sample_walls(
     space: Space, fields: Sequence[Reals], meshed: Section, section: Section, count: int
 ) -> WallSamples:
-    """`count` points on each wall facet. `meshed` is the section with collinear edges joined."""
+    """Sample fields (E, n) at `count` points on each wall facet.
+
+    `meshed` is the section that the mesh was made of, in which collinear edges are joined. The
+    samples refer to the edges of `section`, in which they are not.
+    """
+    facets = _sample_wall_facets(space, fields, count)
+    tables = []
+    edges = []
+    offset = 0
+    for vertices, joined, loop in zip(
+        meshed.outline.loops, meshed.loops, section.loops, strict=True
+    ):
+        table = _take_loop(facets, vertices[0])
+        starts = np.cumsum([0, *(edge.curve.moments.length for edge in loop)])
+        # Joining edges may have changed the point at which the loop starts.
+        lead = joined[0].curve.start, joined[0].wall
+        first = next(k for k, edge in enumerate(loop) if (edge.curve.start, edge.wall) == lead)
+        along = (table[_DISTANCE].real + starts[first]) % starts[-1]
+        index = starts.searchsorted(along, side="right") - 1
+        table[_DISTANCE] = along - starts[index]
+        tables.append(table[:, along.argsort()])
+        edges.append(offset + index[along.argsort()])
+        offset += len(loop)
+    table = np.hstack(tables)
+    values, slopes = np.split(table[_FIRST_VALUE:].real, 2)
+    return WallSamples(
+        points=table[_POSITION],
+        edges=np.concatenate(edges),
+        distances=table[_DISTANCE].real,
+        lengths=table[_LENGTH].real,
+        values=values,
+        slopes=slopes,
+    )
+
+
+def _sample_wall_facets(
+    space: Space, fields: Sequence[Reals], count: int
+) -> dict[int, tuple[int, Complexes]]:
+    """Map the first vertex of each wall facet to its last vertex and its table of samples.
+
+    Facets run with the fluid on their left. Their distances are fractions of their own length.
+    """
     nodes, gauss = np.polynomial.legendre.leggauss(count)
     nodes, gauss = (nodes + 1) / 2, gauss / 2
-    unit, mesh = np.eye(3), space.mesh
+    unit = np.eye(3)
+    mesh = space.mesh
     orientation = np.sign(cross(*space.tangents))
-    rows = {}
+    facets = {}
     for facet, (a, b) in enumerate(FACETS):
         elements = np.flatnonzero(mesh.facet_edges[:, facet] >= 0)
-        rim = np.outer(unit[a], 1 - nodes) + np.outer(unit[b], nodes)
-        position, dx, dy = mesh.frames(rim)[:, elements]
+        points = np.outer(unit[a], 1 - nodes) + np.outer(unit[b], nodes)
+        position, dx, dy = mesh.frames(points)[:, elements]
         coefficients = np.array([field[elements] for field in fields])
-        by_x, by_y = coefficients @ shape_gradients(space.order, rim[1], rim[2])[:, None]
+        by_x, by_y = coefficients @ shape_gradients(space.order, points[1], points[2])[:, None]
         gradient = -1j * (by_x * dy - by_y * dx) / cross(dx, dy)
+        # Facet 2 runs clockwise round the reference triangle, and the others anticlockwise.
         forward = orientation[elements] * (-1 if facet == 2 else 1)
         tangent = (dx, dy - dx, dy)[facet] * forward[:, None]
-        values = coefficients @ shape_functions(space.order, rim[1], rim[2])
+        values = coefficients @ shape_functions(space.order, points[1], points[2])
         slopes = cross(tangent, gradient) / abs(tangent)
-        powers = 1 if mesh.powers is None or a else mesh.powers[elements, None]
+        # A tip's map crowds the points only on the facets that start at its corner, vertex 0.
+        powers = 1 if mesh.powers is None or a != 0 else mesh.powers[elements, None]
         trusted = nodes.searchsorted(NEAREST_IN_TIP)
         held = slopes[..., np.maximum(np.arange(count), trusted)]
         slopes = np.where(np.asarray(powers) > 1, held, slopes)
@@ -115,29 +166,18 @@ def sample_walls(
         ends = mesh.triangles[elements][:, [a, b]].tolist()
         for k, step in enumerate(forward.astype(int).tolist()):
             first, last = ends[k][::step]
-            rows[first] = last, table[:, k, ::step]
-    parts, edges, offset = [], [], 0
-    for vertices, joined, loop in zip(
-        meshed.outline.loops, meshed.loops, section.loops, strict=True
-    ):
-        vertex, travelled, ring = vertices[0], 0.0, []
-        while vertex in rows:
-            vertex, block = rows.pop(vertex)
-            length = block[1].sum().real
-            block[2], travelled = travelled + length * block[2], travelled + length
-            ring.append(block)
-        table = np.hstack(ring)
-        starts = np.cumsum([0, *(edge.curve.moments.length for edge in loop)])
-        lead = joined[0].curve.start, joined[0].wall
-        first = next(k for k, edge in enumerate(loop) if (edge.curve.start, edge.wall) == lead)
-        along = (table[2].real + starts[first]) % starts[-1]
-        index = starts.searchsorted(along, side="right") - 1
-        table[2] = along - starts[index]
-        parts.append(table[:, along.argsort()])
-        edges.append(offset + index[along.argsort()])
-        offset += len(loop)
-    table = np.hstack(parts)
-    values, slopes = np.split(table[3:].real, 2)
-    return WallSamples(
-        table[0], np.concatenate(edges), table[2].real, table[1].real, values, slopes
-    )
+            facets[first] = last, table[:, k, ::step]
+    return facets
+
+
+def _take_loop(facets: dict[int, tuple[int, Complexes]], vertex: int) -> Complexes:
+    """Remove the facets of one loop, and return their joint table with distances from `vertex`."""
+    travelled = 0.0
+    tables = []
+    while vertex in facets:
+        vertex, table = facets.pop(vertex)
+        length = table[_LENGTH].sum().real
+        table[_DISTANCE] = travelled + length * table[_DISTANCE]
+        travelled += length
+        tables.append(table)
+    return np.hstack(tables)

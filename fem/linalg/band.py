@@ -12,36 +12,43 @@ from ductwise.fem.mesh.mesh import Mesh
 
 
 def straight_sweep(mesh: Mesh) -> Indices:
-    """The elements in their order along the mesh's long axis."""
+    """Return the elements in their order along the mesh's long axis."""
     centres = mesh.vertices.dot((1, 1, 1))
     offsets = centres - centres.sum() / len(centres)
+    # The argument of Σz² is twice the angle of the principal axis.
     return (offsets / cmath.sqrt(offsets.dot(offsets) + 1e-9)).real.argsort()
 
 
 def winding_sweep(mesh: Mesh) -> Indices:
-    """The same along a passage that bends: breadth first, from an element at one end."""
+    """Return the elements in their order along a passage that may bend.
+
+    The order is breadth first, from an element at one end.
+    """
     facets = mesh.facets.tolist()
     sharing: list[list[int]] = [[] for _ in range(mesh.facet_count)]
     for element, own in enumerate(facets):
         for facet in own:
             sharing[facet].append(element)
-    met = [0]
+    # The first search ends at an end of the passage, and the second starts from there.
+    visited = [0]
     for _ in range(2):
-        met, seen = met[-1:], {met[-1]}
-        for element in met:
+        visited, seen = visited[-1:], {visited[-1]}
+        for element in visited:
             fresh = [k for facet in facets[element] for k in sharing[facet] if k not in seen]
             seen.update(fresh)
-            met += fresh
-    return np.array(met)
+            visited += fresh
+    return np.array(visited)
 
 
 def swept_numbering(mesh: Mesh, order: int, sweep: Indices) -> Indices:
-    """As `Mesh.rim_numbering`, in the order in which a sweep meets the unknowns."""
+    """Return `Mesh.rim_numbering`, renumbered in the order in which a sweep meets the unknowns."""
     vertex_count = len(mesh.points)
     # Each vertex and facet stands halfway between the first and the last of its elements.
     entities = np.concatenate([mesh.triangles, mesh.facets + vertex_count], axis=1)
-    swept, count = entities[sweep].ravel(), vertex_count + mesh.facet_count
-    first, last, steps = np.empty(count), np.empty(count), np.arange(len(swept))
+    swept = entities[sweep].ravel()
+    count = vertex_count + mesh.facet_count
+    first, last = np.empty(count), np.empty(count)
+    steps = np.arange(len(swept))
     first[swept[::-1]], last[swept] = steps[::-1], steps
     ranking = (first + last).argsort()
     sizes = np.where(ranking < vertex_count, 1, order - 1)
@@ -52,19 +59,22 @@ def swept_numbering(mesh: Mesh, order: int, sweep: Indices) -> Indices:
 
 
 def band_width(dofs: Indices) -> int:
+    """Return the largest difference between the numbers of two unknowns of one element."""
     by_place = dofs.T.copy()
     return int((by_place.max(axis=0) - by_place.min(axis=0)).max())
 
 
 def band_solver(dofs: Indices, size: int, matrices: Reals) -> Callable[[Reals], Reals] | None:
-    """Unknown 0 is held at zero. None if the matrix is not positive definite."""
+    """Assemble and factorise the element matrices as a band; otherwise as `dense_solver`."""
     rows, columns, entries = _upper_triangle(dofs.shape[1])
     rows, columns = dofs.take(rows, axis=1), dofs.take(columns, axis=1)
     first = np.minimum(rows, columns)
     below = np.maximum(rows, columns, out=rows)
     below -= first
+    # The fixed unknown 0 is uncoupled, so that it does not widen the band.
     below[first == 0] = 0
     height = int(below.max()) + 1
+    # `first` becomes the place of each entry in LAPACK's band storage.
     first *= height
     first += below
     band = scatter(first, matrices.reshape(len(dofs), -1).take(entries, axis=1), size * height)
@@ -78,7 +88,7 @@ def band_solver(dofs: Indices, size: int, matrices: Reals) -> Callable[[Reals], 
 
 @cache
 def _rim_layout(order: int) -> tuple[Indices, Indices]:
-    """For each unknown of an element's rim: its vertex or facet, and its place there."""
+    """Return each rim unknown's vertex (0 to 2) or facet (3 to 5), and its place on that."""
     on_facets = [(facet, place) for facet in (3, 4, 5) for place in range(order - 1)]
     entity, offset = np.array([(0, 0), (1, 0), (2, 0), *on_facets]).T.copy()
     return entity, offset
@@ -86,5 +96,6 @@ def _rim_layout(order: int) -> tuple[Indices, Indices]:
 
 @cache
 def _upper_triangle(size: int) -> tuple[Indices, Indices, Indices]:
+    """Return the rows, the columns and the flat indices of a matrix's upper triangle."""
     rows, columns = np.triu_indices(size)
     return rows, columns, rows * size + columns

@@ -9,7 +9,11 @@ from ductwise.fem.arrays import PENALTY, Indices, Reals, scatter
 
 
 def dense_solver(dofs: Indices, size: int, matrices: Reals) -> Callable[[Reals], Reals] | None:
-    """Unknown 0 is held at zero. None if the matrix is not positive definite."""
+    """Assemble and factorise element matrices, and return the function from load to field.
+
+    `dofs` (E, m) numbers the `size` unknowns, and `matrices` is (E, m, m). Loads and fields are (E,
+    m). Unknown 0 is held at zero. Return None if the matrix is not positive definite.
+    """
     matrix = scatter((dofs * size)[:, :, None] + dofs[:, None], matrices, size * size)
     matrix[0] = PENALTY
     factor, failed = dpotrf(matrix.reshape(size, size).T, 1, 0, 1)  # lower, in place

@@ -16,6 +16,8 @@ from ductwise.fem.linalg.dissection import Dissection
 
 
 class Fronts:
+    """The order of elimination that a dissection gives to the rim unknowns `dofs`, (E, m)."""
+
     def __init__(self, dofs: Indices, tree: Dissection) -> None:
         self._dofs, self._tree = dofs, tree
         self._ranking = tree.of_unknown.argsort(kind="stable")
@@ -24,7 +26,9 @@ class Fronts:
         self._element_ranges = list(pairwise([0, *counts.cumsum().tolist()]))
 
     def solver(self, matrices: Reals, fixed: Flags, check_sign: bool) -> Callable[[Reals], Reals]:
-        tree, is_free = self._tree, np.ones(len(self._ranking), bool)
+        """Factorise the element matrices, as `Skeleton.solver` describes."""
+        tree = self._tree
+        is_free = np.ones(len(self._ranking), bool)
         is_free[self._dofs[fixed]] = False
         free = self._ranking[is_free[self._ranking]]
         # All fixed unknowns share one last number, which no front eliminates.
@@ -33,11 +37,12 @@ class Fronts:
         numbers[free] = np.arange(size)
         dofs = numbers[self._dofs]
         stops = np.bincount(tree.of_unknown[free], minlength=len(tree.parents)).cumsum().tolist()
-        handed: dict[int, list[tuple[Indices, Reals]]] = {}
+        from_children: dict[int, list[tuple[Indices, Reals]]] = {}
         steps = []
         for front, (start, stop) in enumerate(pairwise([0, *stops])):
             first, last = self._element_ranges[front]
-            own, parts = self._elements[first:last], handed.pop(front, [])
+            own = self._elements[first:last]
+            parts = from_children.pop(front, [])
             if last > first:
                 parts.append((dofs[own], matrices[own]))
             unknowns, matrix = _assemble(parts, size)
@@ -45,9 +50,11 @@ class Fronts:
             if count:
                 factor, below, matrix = _eliminate(matrix, count, check_sign)
                 steps.append((start, count, unknowns[count:], factor, below))
-            handed.setdefault(tree.parents[front], []).append((unknowns[count:], matrix.T))
+            from_children.setdefault(tree.parents[front], []).append((unknowns[count:], matrix.T))
 
-        # The BLAS calls work in place, on the part of x that begins at `start`.
+        # The first loop is the forward substitution, and the second the backward one. The BLAS
+        # calls work in place, on the part of x that begins at `start`: dtpsv solves with L or Lᵀ,
+        # and dgemv subtracts a product with `below` or its transpose. A tuple holds LU factors.
         def solve(load: Reals) -> Reals:
             x = scatter(dofs, load, size + 1)
             for start, count, others, factor, below in steps:
@@ -67,7 +74,11 @@ class Fronts:
 
 
 def _assemble(parts: list[tuple[Indices, Reals]], fixed: int) -> tuple[Indices, Reals]:
-    """The sum of matrices, each on its own unknowns. Only the lower triangle counts."""
+    """Add up matrices that each come with the numbers of their unknowns.
+
+    Return the sorted unknowns, which always end with the number `fixed`, and the sum. Only its
+    lower triangle is valid.
+    """
     unknowns = distinct(np.concatenate([[fixed], *(numbers.ravel() for numbers, _ in parts)]))
     size = len(unknowns)
     total = np.zeros(size * size)
@@ -79,9 +90,11 @@ def _assemble(parts: list[tuple[Indices, Reals]], fixed: int) -> tuple[Indices, 
 
 
 def _eliminate(matrix: Reals, count: int, check_sign: bool) -> tuple[Any, Reals, Reals]:
-    """With A = L·Lᵀ the leading block, B the one below and C the last: L, B·L⁻ᵀ and C − B·A⁻¹·Bᵀ.
+    """Eliminate the first `count` unknowns of a front.
 
-    Where A is not positive definite, the first two are a pair of its LU factors, and B·A⁻¹.
+    With A = L·Lᵀ the leading block, B the one below it and C the last, return L in packed form,
+    B·L⁻ᵀ, and the Schur complement C − B·A⁻¹·Bᵀ. If A is not positive definite and `check_sign` is
+    off, the first two are instead the pair of its LU factors and pivots, and B·A⁻¹.
     """
     leading, below, rest = matrix[:count, :count], matrix[count:, :count], matrix[count:, count:]
     factor, failed = dpotrf(leading, 1, 0)  # lower, the other triangle left as it is
@@ -93,5 +106,5 @@ def _eliminate(matrix: Reals, count: int, check_sign: bool) -> tuple[Any, Reals,
     factor, pivots, singular = dgetrf(np.tril(leading) + np.tril(leading, -1).T)
     if singular:
         raise NotPositiveDefinite
-    spread = np.asfortranarray(dgetrs(factor, pivots, below.T)[0].T)
-    return (factor, pivots), spread, rest - spread @ below.T
+    multipliers = np.asfortranarray(dgetrs(factor, pivots, below.T)[0].T)
+    return (factor, pivots), multipliers, rest - multipliers @ below.T

@@ -1,6 +1,8 @@
-"""−∇·(k∇u) + ρu with its interior unknowns condensed, and its inverse under a wall condition.
+"""The operator −∇·(k∇u) + ρu, and its inverse under a boundary condition.
 
-An element's rim is its vertex and facet unknowns, which it shares with its neighbours.
+An element's rim is its vertex and facet unknowns, which it shares with its neighbours. Static
+condensation eliminates its interior unknowns. With the blocks r for the rim and i for the interior,
+that leaves the matrix A_rr − A_ri·A_ii⁻¹·A_ir on the rim.
 """
 
 from collections.abc import Callable
@@ -17,18 +19,23 @@ from ductwise.fem.linalg.skeleton import Skeleton
 MANY_ELEMENTS = 100
 
 Inverse = Callable[[Reals], Reals]
-"""Takes a load and gives the field."""
+"""A function that takes a load (E, n) and returns the field (E, n) that it causes."""
 
 
 @dataclass(frozen=True)
 class Walls:
-    """u + length·∂u/∂n = 0 on these facets, and no flux through the others."""
+    """The boundary condition u + length·∂u/∂n = 0 on some facets, with no flux through the rest.
+
+    `facets` is (E, 3), from `Space.facets_on`. A `length` of 0 fixes u at zero.
+    """
 
     facets: Flags
     length: float = 0.0
 
 
 class Operator:
+    """The element matrices of ∫k·∇u·∇v + ∫ρ·u·v, statically condensed."""
+
     def __init__(
         self,
         space: Space,
@@ -37,13 +44,17 @@ class Operator:
         conductivity: Reals | None = None,
         stiffness: Reals | None = None,
     ) -> None:
-        """`reaction` is ρ times the quadrature weights; `conductivity` is k for each element.
+        """Integrate and condense the matrices. By default ρ = 0 and k = 1.
 
-        `stiffness` has the element matrices of k = 1, if they are known.
+        `reaction` (E, q) is ρ times the quadrature weights, and `conductivity` (E,) is k.
+        `stiffness` has the element matrices for k = 1 if they are known, which they can be only in
+        a space of one chunk.
         """
         self.space, self.skeleton = space, skeleton
-        count, rim = space.element_count, 3 * space.order
+        count = space.element_count
+        rim = 3 * space.order
         inner = len(space.reference.values) - rim
+        # Where most elements repeat a shape, only one of each shape is condensed.
         chosen = shared = None
         if reaction is None and conductivity is None and count >= MANY_ELEMENTS:
             chosen, shared = space.similar()
@@ -52,10 +63,13 @@ class Operator:
         count = count if chosen is None else len(chosen)
         self._condensed = np.empty((count, rim, rim))
         self._interior = np.empty((count, inner, rim + inner))
-        """What a load inside an element adds to the load on its rim, and to the field inside."""
+        """[−A_ii⁻¹·A_ir, A_ii⁻¹]: what a load inside adds to the rim's load and the field inside.
+        """
         self._stiffness = stiffness
-        for chunk in (chunks := space.chunks_of(count)):
-            if (matrices := stiffness) is None:
+        chunks = space.chunks_of(count)
+        for chunk in chunks:
+            matrices = stiffness
+            if matrices is None:
                 matrices = space.stiffness(chunk if chosen is None else chosen[chunk])
             if len(chunks) == 1 and chosen is None:
                 self._stiffness = matrices
@@ -68,12 +82,18 @@ class Operator:
             self._condensed, self._interior = self._condensed[shared], self._interior[shared]
 
     def shifted(self, reaction: Reals) -> "Operator":
+        """Return the operator −∇²u + ρu on the same space, for ρ times the quadrature weights."""
         return Operator(self.space, self.skeleton, reaction, stiffness=self._stiffness)
 
     def inverse(
         self, walls: Walls | None, pinned: bool = False, check_sign: bool = False
     ) -> Inverse:
-        """With no walls all are insulated; `pinned` then fixes the free constant."""
+        """Factorise the operator under a boundary condition, and return its solver.
+
+        If `walls` is None, no flux passes any wall, and `pinned` then fixes the free constant by
+        holding one vertex at zero. With `check_sign`, a matrix that is not positive definite raises
+        NotPositiveDefinite.
+        """
         space, entries = self.space, self._condensed
         count, rim, _ = entries.shape
         fixed = np.zeros((count, rim), bool)
@@ -98,7 +118,7 @@ class Operator:
 
 
 def _condense(matrices: Reals, condensed: Reals, interior: Reals) -> None:
-    """Fills the last two."""
+    """Fill `condensed` with A_rr − A_ri·A_ii⁻¹·A_ir, and `interior` with [−A_ii⁻¹·A_ir, A_ii⁻¹]."""
     rim = condensed.shape[1]
     root = _inverse_root(matrices[:, rim:, rim:])
     half = root @ matrices[:, rim:, :rim]
@@ -108,7 +128,7 @@ def _condense(matrices: Reals, condensed: Reals, interior: Reals) -> None:
 
 
 def _inverse_root(matrices: Reals) -> Reals:
-    """The inverse of each matrix's Cholesky factor, in half the time of a general inverse."""
+    """Return the inverse of each matrix's Cholesky factor, twice as fast as a general inverse."""
     if not matrices.size:
         return matrices
     try:

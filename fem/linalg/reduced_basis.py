@@ -11,11 +11,15 @@ import numpy as np
 from ductwise.fem.arrays import Reals, dot
 from ductwise.fem.elements.space import Space
 
+# Two successive shifts differ by at most this factor.
 SHIFT_RATIO = 20.0
 
 
 class Basis:
-    """Fields that are orthonormal under a weighted mass matrix."""
+    """A growing set of fields that are orthonormal under the product ∫ρ·u·v.
+
+    `weights` (E, q) is ρ times the quadrature weights.
+    """
 
     def __init__(self, space: Space, weights: Reals) -> None:
         self._space, self._weights = space, weights
@@ -25,15 +29,19 @@ class Basis:
 
     @property
     def fields(self) -> Reals:
-        """(count, E, n)"""
+        """(count, E, n): the fields of the basis."""
         return self._fields[: self._count].reshape(-1, *self._space.dofs.shape)
 
     def add(self, field: Reals) -> tuple[Reals, Reals]:
-        """Add what is new in the field. Returns that part, and the mass matrix times it."""
-        known, new = self._fields[: self._count], field
+        """Orthonormalise a field against the basis, by Gram–Schmidt, and add it.
+
+        Return the new field and the mass matrix times it. If only round-off is left of the field,
+        that is returned as it is, and nothing is added.
+        """
+        known = self._fields[: self._count]
         load = self._space.apply_mass(self._weights, field)
         before = dot(field, load)
-        new = new - ((known @ load.ravel()) @ known).reshape(field.shape)
+        new = field - ((known @ load.ravel()) @ known).reshape(field.shape)
         load = self._space.apply_mass(self._weights, new)
         # The second pass removes round-off, so it changes the load too little to matter.
         new -= ((known @ load.ravel()) @ known).reshape(field.shape)
@@ -48,10 +56,11 @@ class Basis:
         return self.fields[-1], load / size
 
     def project(self, load: Reals) -> Reals:
+        """Return the product of a load with each field of the basis, (count,)."""
         return self._fields[: self._count] @ load.ravel()
 
 
 def shifts(lowest: float, highest: float) -> Reals:
-    """Evenly spaced on a logarithmic scale, both ends included."""
+    """Return shifts that are evenly spaced on a logarithmic scale, both ends included."""
     highest = max(highest, lowest * SHIFT_RATIO)
     return np.geomspace(lowest, highest, 1 + math.ceil(math.log(highest / lowest, SHIFT_RATIO)))

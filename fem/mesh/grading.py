@@ -1,6 +1,7 @@
-"""Cuts coarse triangles into geometric layers, toward corners.
+"""Cutting coarse triangles into geometric layers toward corners.
 
-A spoke is a side that leads away from a corner or a wall; the layers are cut across the spokes.
+A spoke is a side that leads away from a corner or a wall, and the layers are cut across the spokes.
+A corner's fan is the triangles that meet there. A tip is one of its last, smallest elements.
 """
 
 import cmath
@@ -15,10 +16,13 @@ from ductwise.fem.mesh.blending import Blending
 from ductwise.fem.mesh.mesh import Mesh
 from ductwise.fem.mesh.triangulation import Side, Triangle, Triangulation
 
-# In radians, for a corner with few layers and for one with many.
-WIDEST_FAN = (1.65, 1.4)
-# A tip may be this much larger than asked, where that saves a cut; and a cut leaves at most this.
-LOOSE_FIT, GENTLEST_CUT = 1.2, 0.45
+# In radians: the widest angle of a triangle at a corner with up to two layers, and with more.
+WIDEST_WITH_FEW_LAYERS = 1.65
+WIDEST_WITH_MANY_LAYERS = 1.4
+# A tip may be this many times as large as asked, where that saves a cut.
+LOOSE_FIT = 1.2
+# A cut toward a tip leaves at most this fraction of the spoke.
+GENTLEST_CUT = 0.45
 # The strongest singularity, r^¼, leaves less than round-off in a tip of this size.
 SMALLEST_TIP = 1e-28
 
@@ -28,25 +32,30 @@ class Grading:
 
     def __init__(self, coarse: Triangulation) -> None:
         self.points = list(coarse.points)
-        self._lost: dict[int, complex] = {}
-        """What rounding took from a point: the last layers are smaller than its last digit."""
+        self._round_off: dict[int, complex] = {}
+        """What rounding took from each new point. The last layers are finer than its last digit."""
         self.parents: list[Triangle] = list(coarse.triangles())
         self.walls = {side: piece.edge for side, piece in coarse.walls.items()}
+        """The edge of the section that each wall side lies on."""
         self.following = dict(coarse.following)
         self.left: dict[Side, tuple[int, int]] = {}
-        """The apex and the parent of the triangle to the left of each side."""
+        """The third vertex and the parent's number of the triangle to the left of each side."""
         for parent, (a, b, c) in enumerate(self.parents):
             self.add(a, b, c, parent)
         self._powers: dict[int, int] = {}
         self._wall_parents = {side: self.left[side][1] for side in coarse.walls}
 
     def split(self, a: int, b: int, fraction: float) -> int:
-        """Add a vertex on the side a–b, and halve the triangles on either hand."""
+        """Add a vertex at this fraction from a to b, split the triangles on that side, and return
+        it.
+        """
         left, points, new = self.left, self.points, len(self.points)
-        lost = self._lost.get(a, 0)
-        step = fraction * (points[b] - points[a] + (self._lost.get(b, 0) - lost)) + lost
+        round_off = self._round_off.get(a, 0)
+        step = (
+            fraction * (points[b] - points[a] + (self._round_off.get(b, 0) - round_off)) + round_off
+        )
         points.append(points[a] + step)
-        self._lost[new] = step - (points[new] - points[a])
+        self._round_off[new] = step - (points[new] - points[a])
         for u, v in ((a, b), (b, a)):
             if (entry := left.pop((u, v), None)) is None:
                 continue
@@ -60,15 +69,18 @@ class Grading:
         return new
 
     def _spokes(self, corner: int) -> list[int]:
+        """Return the far ends of the spokes at a corner, anticlockwise."""
         spokes = [self.following[corner]]
         while entry := self.left.get((corner, spokes[-1])):
             spokes.append(entry[0])
         return spokes
 
     def grade_corners(self, layers: dict[int, list[float]]) -> None:
+        """Cut layers at each corner, given the size of each over that of the one outside it."""
         points = self.points
         for corner, ratios in layers.items():
-            self._narrow_fan(corner, WIDEST_FAN[len(ratios) > 2])
+            widest = WIDEST_WITH_MANY_LAYERS if len(ratios) > 2 else WIDEST_WITH_FEW_LAYERS
+            self._narrow_fan(corner, widest)
         for corner, ratios in layers.items():
             tip = points[corner]
             # A diagonal ends on the far end of the spoke that is split later. That had better be
@@ -77,21 +89,24 @@ class Grading:
             spokes.sort(key=lambda end: (end not in layers, -abs(points[end] - tip)))
             size = abs(points[spokes[-1]] - tip)
             for ratio in ratios:
-                if (size := size * ratio) < SMALLEST_TIP:
+                size *= ratio
+                if size < SMALLEST_TIP:
                     break
                 spokes = [self.split(corner, end, ratio) for end in spokes]
 
     def map_corners(
         self, tips: dict[int, tuple[int, float]], steepest: float, widest: float
     ) -> None:
-        """Make tips (see `Mesh.powers`) of a given power and largest radius at these corners.
+        """Make mapped tips (see `Mesh.powers`), given each corner's power and largest radius.
 
-        Longer spokes are cut, each time to no less than `steepest` of their length. Tips
-        wider than the angle `widest` are halved.
+        Longer spokes are cut, each time to no less than the fraction `steepest` of their length.
+        Tips that are wider than the angle `widest`, in radians, are halved.
         """
-        points, self._powers = self.points, {corner: tip[0] for corner, tip in tips.items()}
+        points = self.points
+        self._powers = {corner: power for corner, (power, _) in tips.items()}
         spokes = {corner: self._spokes(corner) for corner in tips}
-        # A tip has one corner. Halving a side between two, the longest first, may be all it takes.
+        # A tip may touch only one corner, so short sides between two corners are halved, the
+        # longest first. That may already make the tips small enough.
         joining = [
             (length, a, b)
             for a, ends in spokes.items()
@@ -105,21 +120,26 @@ class Grading:
         for corner in tips:
             self._narrow_fan(corner, widest)
         for corner, (_, radius) in tips.items():
-            tip, radius = points[corner], max(radius, SMALLEST_TIP)
+            tip = points[corner]
+            radius = max(radius, SMALLEST_TIP)
             queue = [(-abs(points[end] - tip), end) for end in self._spokes(corner)]
             heapify(queue)
             while queue:
-                negative, end = heappop(queue)
-                if -negative > LOOSE_FIT * radius:
-                    needed = radius / -negative
+                key, end = heappop(queue)
+                length = -key
+                if length > LOOSE_FIT * radius:
+                    needed = radius / length
                     cuts = math.ceil(math.log(needed * LOOSE_FIT, steepest))
                     ratio = min(max(needed ** (1 / cuts), steepest), GENTLEST_CUT)
-                    heappush(queue, (negative * ratio, self.split(corner, end, ratio)))
+                    heappush(queue, (-length * ratio, self.split(corner, end, ratio)))
                 elif end in tips:
                     self.split(corner, end, 0.5)
 
     def _narrow_fan(self, corner: int, widest: float) -> None:
-        """The far side of a wide triangle passes close to the corner."""
+        """Bisect the triangles at a corner whose angle there exceeds `widest`.
+
+        The far side of a wide triangle would pass close to the corner.
+        """
         points = self.points
         for a, b in pairwise(self._spokes(corner)):
             u, v = points[a] - points[corner], points[b] - points[corner]
@@ -132,7 +152,7 @@ class Grading:
             self.split(a, b, 0.25)
 
     def leaving(self, vertices: set[int]) -> list[tuple[float, int, int]]:
-        """The sides from these vertices to others, each after its length, the longest first."""
+        """Return (length, from, to) of the sides from these vertices to others, longest first."""
         sides = {
             (a, b) if a in vertices else (b, a)
             for a, b in self.left
@@ -143,12 +163,15 @@ class Grading:
         )
 
     def add(self, a: int, b: int, c: int, parent: int) -> None:
+        """Add the anticlockwise triangle a, b, c, as a part of the coarse triangle `parent`."""
         left = self.left
         left[a, b], left[b, c], left[c, a] = (c, parent), (a, parent), (b, parent)
 
     def mesh(self, blending: Blending | None) -> Mesh:
+        """Return the finished mesh, with the curved walls of `blending`."""
         powers, left = self._powers, self.left
         rows = [(a, b, c, parent) for (a, b), (c, parent) in left.items() if a < b and a < c]
+        # The vertices go in ascending order, except that a tip has its corner first.
         for k, (a, b, c, parent) in enumerate(rows):
             if c < b:
                 b, c = c, b
@@ -159,35 +182,39 @@ class Grading:
             rows[k] = a, b, c, parent
         table, points = np.array(rows), np.array(self.points)
         triangles, parents = table[:, :3], table[:, 3]
-        # One integer stands for each facet.
+        # A facet's key packs the numbers of its two vertices into one integer.
         first, second = triangles.take((0, 1, 0), axis=1), triangles.take((1, 2, 2), axis=1)
         keys = (np.minimum(first, second).astype(np.int64) << 32) + np.maximum(first, second)
-        known = distinct(keys)
-        facets = known.searchsorted(keys)
+        facet_keys = distinct(keys)
+        facets = facet_keys.searchsorted(keys)
         wall_keys = [(a << 32) + b if a < b else (b << 32) + a for a, b in self.walls]
-        edges = np.full(len(known), -1)
-        edges[known.searchsorted(wall_keys)] = list(self.walls.values())
+        edges = np.full(len(facet_keys), -1)
+        edges[facet_keys.searchsorted(wall_keys)] = list(self.walls.values())
         vertices = points[triangles]
         spans = vertices[:, 1:] - vertices[:, :1]
-        if self._lost:
-            lost = np.array([self._lost.get(vertex, 0j) for vertex in range(len(points))])
-            spans += lost[triangles[:, 1:]] - lost[triangles[:, :1]]
+        if self._round_off:
+            round_off = np.array([self._round_off.get(vertex, 0j) for vertex in range(len(points))])
+            spans += round_off[triangles[:, 1:]] - round_off[triangles[:, :1]]
+        curved, curved_by = self._curved_elements(blending, parents)
         return Mesh(
-            points,
-            triangles,
-            facets,
-            len(known),
-            vertices,
-            spans,
-            edges[facets],
-            parents,
-            blending,
-            *self._curved(blending, parents),
-            np.array([powers.get(row[0], 1) for row in rows]) if powers else None,
+            points=points,
+            triangles=triangles,
+            facets=facets,
+            facet_count=len(facet_keys),
+            vertices=vertices,
+            spans=spans,
+            facet_edges=edges[facets],
+            parents=parents,
+            blending=blending,
+            curved=curved,
+            curved_by=curved_by,
+            powers=np.array([powers.get(row[0], 1) for row in rows]) if powers else None,
         )
 
-    def _curved(self, blending: Blending | None, parents: Indices) -> tuple[Indices, Indices]:
-        """`Mesh.curved` and `Mesh.curved_by`."""
+    def _curved_elements(
+        self, blending: Blending | None, parents: Indices
+    ) -> tuple[Indices, Indices]:
+        """Return the elements whose parents have curved walls, and those walls; see `Mesh`."""
         if not blending:
             return np.zeros(0, np.intp), np.zeros((0, 1), np.intp)
         table = np.full((len(self.parents), 3), -1)

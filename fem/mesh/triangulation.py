@@ -1,7 +1,7 @@
 """A constrained Delaunay triangulation that takes more points, inside or on its curved walls.
 
-CDT makes the first triangulation. Its own refinement is not used: it lets points behind a thin fin
-split the wall in front, so that a slit never ends, and it knows nothing of curves.
+The CDT library makes the first triangulation. Its own refinement is not used: it lets points behind
+a thin fin split the wall in front, so that a slit never ends, and it knows nothing of curves.
 """
 
 import cmath
@@ -17,6 +17,7 @@ from ductwise.geometry.outline import Piece, coordinates
 from ductwise.geometry.section import Section
 
 Side = tuple[int, int]
+"""The numbers of the vertices at which a side starts and ends."""
 Triangle = tuple[int, int, int]
 
 # A new point may not see a wall under a wider angle than the one with this cosine (about 100°).
@@ -26,17 +27,19 @@ FEW_VERTICES = 12
 
 
 class Triangulation:
-    """Triangles run anticlockwise. The outline's vertices keep their numbers."""
+    """Anticlockwise triangles that fill a section. The outline's vertices keep their numbers."""
 
     def __init__(self, section: Section) -> None:
         outline = section.outline
         self.curves = [edge.curve for edge in section.edges]
         self.points = [piece.start for piece in outline.pieces]
         self.following = dict(enumerate(outline.following))
+        """For each vertex on a wall, the next one along it."""
         self.previous = dict(enumerate(outline.previous))
         self.walls: dict[Side, Piece] = dict(
             zip(self.following.items(), outline.pieces, strict=True)
         )
+        """The piece of the section's edge that each wall side stands for."""
         self.apex: dict[Side, int] = {}
         """The third vertex of the triangle to the left of each side."""
         self.sharp_tips = {vertex for vertex in self.following if outline.is_sharp_tip(vertex)}
@@ -56,7 +59,7 @@ class Triangulation:
             self._add(a, b, c)
 
     def _turns_left(self) -> bool:
-        """Whether the chords of a single loop are convex."""
+        """Tell whether the chords of a single loop make a convex polygon."""
         points = self.points
         turns = (
             cmath.phase((points[k] - points[k - 1]) * (points[k - 1] - points[k - 2]).conjugate())
@@ -65,10 +68,14 @@ class Triangulation:
         return all(-1e-12 < turn < math.pi - 1e-6 for turn in turns)
 
     def _fill_convex(self, first: int, last: int) -> None:
-        """A side's Delaunay triangle reaches to the vertex that sees it under the widest angle."""
+        """Triangulate the convex polygon of the vertices from `first` to `last`.
+
+        The Delaunay triangle on a side reaches to the vertex that sees it under the widest angle.
+        """
         if last - first < 2:
             return
-        a, b, points = self.points[first], self.points[last], self.points
+        points = self.points
+        a, b = points[first], points[last]
         middle = max(
             range(first + 1, last),
             key=lambda k: abs(cmath.phase((a - points[k]) / (b - points[k]))),
@@ -83,25 +90,30 @@ class Triangulation:
     def insert(self, point: complex, triangle: Triangle) -> Side | None:
         """Add a point within this triangle's circumcircle, or return the wall in the way."""
         a, b, c = triangle
-        removed, rim = self._cavity(point, [triangle], [(a, b), (b, c), (c, a)])
+        removed, boundary = self._cavity(point, [triangle], [(a, b), (b, c), (c, a)])
         points = self.points
-        for side in rim:
+        for side in boundary:
             if side in self.walls:
-                view = (points[side[0]] - point).conjugate() * (points[side[1]] - point)
-                if view.imag <= 0 or view.real < ENCROACHING_COSINE * abs(view):
+                subtended = (points[side[0]] - point).conjugate() * (points[side[1]] - point)
+                if subtended.imag <= 0 or subtended.real < ENCROACHING_COSINE * abs(subtended):
                     return side
-        if len(rim) == len(removed) + 2:
-            self._fill(point, removed, rim)
+        # The counts agree only if the cavity is a simple polygon with no vertex inside.
+        if len(boundary) == len(removed) + 2:
+            self._fill(point, removed, boundary)
         return None
 
     def split_wall(self, side: Side, fraction: float = 0.5) -> bool:
-        """Add a point on the true curve. A sharp tip's legs are cut alike, or they cross."""
+        """Add a point on the true curve at this fraction of a wall, and return whether that worked.
+
+        The two legs of a sharp tip are cut at the same distance from it, or their chords could
+        cross.
+        """
         a, b = side
         if a not in self.sharp_tips and b not in self.sharp_tips:
             if self._split(side, fraction):
                 return True
             # A wall that bulges inward can reach past the chord of one that bulges outward.
-            facing = filter(self._bulges_outward, self._facing(side))
+            facing = filter(self._bulges_outward, self._sides_under_bulge(side))
             if self._bulges_outward(side) or not any(map(self.split_wall, facing)):
                 return False
             return side not in self.walls or self.split_wall(side, fraction)
@@ -118,13 +130,14 @@ class Triangulation:
                 done |= self.split_wall_at(leg, t)
         return done
 
-    def _facing(self, side: Side) -> list[Side]:
-        """The other sides of the triangles on the way from a wall's chord to its middle."""
+    def _sides_under_bulge(self, side: Side) -> list[Side]:
+        """Return the other sides of the triangles between a wall's chord and its curve's middle."""
         piece, points = self.walls[side], self.points
         middle = complex(self.curves[piece.edge].at((piece.t0 + piece.t1) / 2))
         sides: list[Side] = []
         while side in self.apex and len(sides) < 100:
-            (a, b), c = side, self.apex[side]
+            a, b = side
+            c = self.apex[side]
             sides += [(b, c), (c, a)]
             beyond = [
                 (v, u)
@@ -137,10 +150,12 @@ class Triangulation:
         return sides
 
     def _bulges_outward(self, side: Side) -> bool:
+        """Tell whether a side is a wall whose curve lies outside its chord, away from the fluid."""
         piece = self.walls.get(side)
         return piece is not None and (piece.arriving * piece.leaving.conjugate()).imag > 1e-20
 
     def _split(self, side: Side, fraction: float) -> bool:
+        """Split one wall at this fraction of its length, and return whether there was room."""
         piece = self.walls[side]
         if fraction == 0.5 or not piece.curved:
             return self.split_wall_at(side, piece.t0 + fraction * (piece.t1 - piece.t0))
@@ -149,17 +164,20 @@ class Triangulation:
         return self.split_wall_at(side, curve.parameter_at_distance(reach, piece.t0, piece.t1))
 
     def split_wall_at(self, side: Side, t: float) -> bool:
-        """Add the point of the curve's parameter t; False if there is no room for it."""
-        (a, b), c, piece = side, self.apex[side], self.walls[side]
+        """Add the point at the curve's parameter t. Return False if there is no room for it."""
+        a, b = side
+        c = self.apex[side]
+        piece = self.walls[side]
         first, second = piece.halves(self.curves[piece.edge], t)
         point = first.end
         outside = ((piece.end - piece.start).conjugate() * (point - piece.start)).imag < 0
         if piece.curved and outside and not self._in_circle(a, b, c, point):
+            # A new triangle on the outside of the chord is all it takes.
             removed: list[Triangle] = []
-            rim = [(b, a)]
+            boundary = [(b, a)]
         else:
-            removed, rim = self._cavity(point, [(a, b, c)], [(b, c), (c, a)])
-        if len(rim) != len(removed) + 1 or not self._fill(point, removed, rim):
+            removed, boundary = self._cavity(point, [(a, b, c)], [(b, c), (c, a)])
+        if len(boundary) != len(removed) + 1 or not self._fill(point, removed, boundary):
             return False
         middle = len(self.points) - 1
         del self.walls[side]
@@ -171,35 +189,43 @@ class Triangulation:
     def _cavity(
         self, point: complex, removed: list[Triangle], pending: list[Side]
     ) -> tuple[list[Triangle], list[Side]]:
-        """Grow `removed` by the neighbours whose circumcircles hold the point (Bowyer, Watson)."""
-        rim = []
+        """Grow `removed` by the neighbours whose circumcircles hold the point (Bowyer, Watson).
+
+        The search starts across the `pending` sides. Return the triangles, and the sides that bound
+        them.
+        """
+        boundary = []
         crossed: set[Side] = set()
         while pending:
             a, b = side = pending.pop()
             c = self.apex.get((b, a))
             if c is None or side in crossed or not self._in_circle(b, a, c, point):
-                rim.append(side)
+                boundary.append(side)
             else:
                 crossed.add(side)
                 removed.append((b, a, c))
                 pending += [(a, c), (c, b)]
-        return removed, rim
+        return removed, boundary
 
     def _in_circle(self, a: int, b: int, c: int, point: complex) -> bool:
+        """Tell whether a point lies inside the circumcircle of the anticlockwise a, b, c."""
         za, zb, zc = self.points[a], self.points[b], self.points[c]
         return ((point - za) * (zc - zb) * ((point - zb) * (zc - za)).conjugate()).imag < 0
 
-    def _fill(self, point: complex, removed: list[Triangle], rim: list[Side]) -> bool:
-        """Join the point to the rim, unless a triangle would come out flat or inverted."""
+    def _fill(self, point: complex, removed: list[Triangle], boundary: list[Side]) -> bool:
+        """Replace the `removed` triangles by those from the point to each side of their boundary.
+
+        Return False, and change nothing, if a triangle would come out flat or inverted.
+        """
         points, apex = self.points, self.apex
-        for a, b in rim:
-            view = (points[a] - point).conjugate() * (points[b] - point)
-            if view.imag <= 1e-13 * abs(view):
+        for a, b in boundary:
+            subtended = (points[a] - point).conjugate() * (points[b] - point)
+            if subtended.imag <= 1e-13 * abs(subtended):
                 return False
         for a, b, c in removed:
             del apex[a, b], apex[b, c], apex[c, a]
         points.append(point)
-        for a, b in rim:
+        for a, b in boundary:
             self._add(a, b, len(points) - 1)
         return True
 

@@ -8,12 +8,20 @@ from itertools import pairwise
 from ductwise.fem.mesh.grading import Grading
 from ductwise.geometry.curves import cross
 
-# From one layer to the next, at most: as a rule, and where the limit on unknowns leaves no room.
-GROWTH, SPARING_GROWTH = 3.0, 8.0
+# The largest ratio of the depths of two successive layers. The second value is for meshes that the
+# limit on unknowns would not allow otherwise.
+GROWTH = 3.0
+SPARING_GROWTH = 8.0
 
 
 def first_depth(diameter: float, x_star: float, slip_velocity: float = 0.0) -> float:
-    """The depth of the boundary layer at x*: Lévêque's, or that of a sliding plug."""
+    """Return the depth of the first layer, about that of the boundary layer at x*.
+
+        depth = Dh·min(1.3·δ, 0.1),   δ = min(x*^(1/3), 2·√(x*/u_s))
+
+    The first δ is Lévêque's, and the second that of a plug that slides along the wall at u_s, the
+    `slip_velocity` over the mean velocity. The factors are our own. `diameter` is Dh.
+    """
     thickness = x_star ** (1 / 3)
     if slip_velocity:
         thickness = min(thickness, 2 * math.sqrt(x_star / slip_velocity))
@@ -26,6 +34,7 @@ def grade_walls(
     """Cut the triangles on the chosen edges of the section into layers that grow from `depth`."""
     left, walls = grading.left, grading.walls
     on_wall = {vertex for side, edge in walls.items() if is_graded(edge) for vertex in side}
+    # A side that joins two wall vertices through the fluid needs a vertex off the wall.
     for a, b in list(left):
         across = (a, b) not in walls or not is_graded(walls[a, b])
         if across and a in on_wall and b in on_wall and (a, b) in left:
@@ -38,29 +47,30 @@ def grade_walls(
     ]
     for a, b, c, _ in touching:
         del left[a, b], left[b, c], left[c, a]
-    # A triangle on the wall and one beside it make one ladder, without the spoke between them.
+    # A fan triangle touches the wall in one vertex. Where it makes a convex quadrilateral with a
+    # triangle that has a side on the wall, both are layered as one, without the spoke between them.
     fans = {(a, b): (c, parent) for a, b, c, parent in touching if b not in on_wall}
     fan_ends = {(a, c): b for (a, b), (c, _) in fans.items()}
     for a, b, c, parent in touching:
         if b not in on_wall:
             continue
-        port = starboard = c
+        left_end = right_end = c
         if (fan := fans.get((a, c))) and fan[1] == parent and _is_quad(grading, a, b, c, fan[0]):
-            port = fans.pop((a, c))[0]
+            left_end = fans.pop((a, c))[0]
         elif (
             (end := fan_ends.get((b, c))) is not None
             and fans.get((b, end)) == (c, parent)
             and _is_quad(grading, a, b, end, c)
         ):
-            starboard = end
+            right_end = end
             del fans[b, end]
-        ladder(grading, chain(a, port), chain(b, starboard), parent)
+        triangulate_between(grading, chain(a, left_end), chain(b, right_end), parent)
     for (a, b), (c, parent) in fans.items():
-        ladder(grading, chain(a, c), chain(a, b), parent)
+        triangulate_between(grading, chain(a, c), chain(a, b), parent)
 
 
 def _is_quad(grading: Grading, *corners: int) -> bool:
-    """Whether these vertices make a convex quadrilateral, with some margin at its far corners."""
+    """Tell whether these vertices make a convex quadrilateral, with a margin at its far corners."""
     a, b, c, d = (grading.points[corner] for corner in corners)
     base = b - a
     return (
@@ -73,9 +83,13 @@ def _is_quad(grading: Grading, *corners: int) -> bool:
 def _spoke_cutter(
     grading: Grading, on_wall: set[int], depth: float, growth: float
 ) -> Callable[[int, int], list[int]]:
-    """A function that cuts a side which leaves the wall, and gives its vertices from end to end."""
+    """Return a function that cuts a spoke into layers, and returns its vertices from the wall on.
+
+    The function cuts each spoke only once, however often it is called.
+    """
     points, walls = grading.points, grading.walls
-    # Measured square to the wall, so that layers stay parallel to it under slanting spokes.
+    # Heights are measured normal to the wall, so that layers stay parallel to it on slanting
+    # spokes.
     heights = {end: length for length, _, end in grading.leaving(on_wall)}
     for (a, b), (c, _) in grading.left.items():
         if a in on_wall and b in on_wall:
@@ -97,25 +111,34 @@ def _spoke_cutter(
     return cut
 
 
-def ladder(grading: Grading, port: list[int], starboard: list[int], parent: int) -> None:
-    """Fill the strip between two chains that lead away from the wall, and may share an end."""
+def triangulate_between(
+    grading: Grading, left_side: list[int], right_side: list[int], parent: int
+) -> None:
+    """Fill the space between two chains of vertices with triangles, like the rungs of a ladder.
+
+    Both chains lead away from the wall, and they may share either end.
+    """
     points = grading.points
     i = j = 0
-    if port[0] == starboard[0]:
-        grading.add(port[0], starboard[1], port[1], parent)
+    if left_side[0] == right_side[0]:
+        grading.add(left_side[0], right_side[1], left_side[1], parent)
         i = j = 1
-    last_i, last_j = len(port) - 1, len(starboard) - 1
-    if port[-1] == starboard[-1]:
-        grading.add(port[-2], starboard[-2], port[-1], parent)
+    last_i, last_j = len(left_side) - 1, len(right_side) - 1
+    if left_side[-1] == right_side[-1]:
+        grading.add(left_side[-2], right_side[-2], left_side[-1], parent)
         last_i, last_j = last_i - 1, last_j - 1
     while (i, j) != (last_i, last_j):
         if i == last_i or j == last_j or i != j:
-            climb_port = j == last_j or (i < j and i != last_i)
+            climb_left = j == last_j or (i < j and i != last_i)
         else:
             diagonals = (
-                points[port[i + 1]] - points[starboard[j]],
-                points[starboard[j + 1]] - points[port[i]],
+                points[left_side[i + 1]] - points[right_side[j]],
+                points[right_side[j + 1]] - points[left_side[i]],
             )
-            climb_port = abs(diagonals[0]) < abs(diagonals[1])
-        grading.add(port[i], starboard[j], port[i + 1] if climb_port else starboard[j + 1], parent)
-        i, j = i + climb_port, j + (not climb_port)
+            climb_left = abs(diagonals[0]) < abs(diagonals[1])
+        if climb_left:
+            grading.add(left_side[i], right_side[j], left_side[i + 1], parent)
+            i += 1
+        else:
+            grading.add(left_side[i], right_side[j], right_side[j + 1], parent)
+            j += 1

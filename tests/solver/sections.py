@@ -35,13 +35,13 @@ def reference_cases(*groups):
 
 
 def assert_right(number, expected, tolerance=1e-6, uncertainty=0.0):
-    """Within the tolerance, and within twice the error that it claims."""
+    """Assert that a number is within the tolerance, and within twice the error that it claims."""
     assert number.error <= tolerance
     assert abs(number.Dh / expected - 1) <= min(tolerance, 2 * number.error) + uncertainty
 
 
 def assert_agree(first, second, slack=0.0):
-    """Both converged, and no further apart than twice their errors."""
+    """Assert that two answers converged, and are no further apart than twice their errors."""
     assert first.solver.converged
     assert second.solver.converged
     for name in NUMBERS:

@@ -95,7 +95,8 @@ KINDS = {
 def test_kind(kind):
     tight = ductwise.solve(KINDS[kind], tolerance=1e-9)
     # Walls that overlap by 1e-6 define the shape no better, and each mesh parts them its own way.
-    slack = 1e-6 * any(warning.code == "walls_made_tangent" for warning in tight.warnings)
+    overlaps = any(warning.code == "walls_made_tangent" for warning in tight.warnings)
+    slack = 1e-6 if overlaps else 0.0
     for tolerance in (1e-3, 1e-6):
         assert_agree(ductwise.solve(KINDS[kind], tolerance=tolerance), tight, slack)
 
