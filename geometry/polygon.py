@@ -140,8 +140,9 @@ class Polygon(Shape):
         return coordinate_allowance(numbers) + bulge_unit * max(chords, default=0.0) / 2
 
     def check_size(self) -> None:
+        """Refuse too many points or holes. A last point that repeats the first is not counted."""
         rings = [self.points, *self.holes]
-        closing = sum(len(ring) > 1 and ring[0] == ring[-1] for ring in rings)
+        closing = sum(1 for ring in rings if len(ring) > 1 and ring[0] == ring[-1])
         check_counts(sum(map(len, rings)) - closing, len(self.holes))
 
     def loops(self) -> list[Loop]:

@@ -101,7 +101,7 @@ def check_section(section: Section) -> None:
     # But thin curved gaps take long to trace, so those are refused first.
     is_straight = all(isinstance(edge.curve, Line) for edge in section.edges)
     if not slender or (len(section.edges) > 3 and (is_straight or area < 1e-13)):
-        _ = section.outline  # Tracing the outline raises the error.
+        _ = section.outline  # This raises an InputError if walls cross or touch.
     if slender:
         ratio = f"{length**2 / (4 * area):.3g}" if area > 0 else "infinite"
         raise InputError(

@@ -223,6 +223,7 @@ def _check_neighbours(outline: Outline, curves: list[Curve]) -> None:
             far = curves[leg.edge].parameter_at_distance(reach, near, far)
             rays = curves[leg.edge].at(near + (far - near) * _ALONG) - after.start
             turns.append(np.interp(radii, abs(rays), np.angle(rays / heading)))
+        # At each radius, this is how far the angle between the walls lies outside 0 to 2π.
         beyond = abs(angle + turns[0] - turns[1] - math.pi) - math.pi
         allowed = max(abs(angle - math.pi) - math.pi, 0) + TANGENT_SLACK / 4
         # The first radii may lie below the first samples.

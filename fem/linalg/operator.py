@@ -63,8 +63,7 @@ class Operator:
         count = count if chosen is None else len(chosen)
         self._condensed = np.empty((count, rim, rim))
         self._interior = np.empty((count, inner, rim + inner))
-        """[−A_ii⁻¹·A_ir, A_ii⁻¹]: what a load inside adds to the rim's load and the field inside.
-        """
+        """[−A_ii⁻¹·A_ir, A_ii⁻¹]: what an interior load adds to the rim's load and to the field."""
         self._stiffness = stiffness
         chunks = space.chunks_of(count)
         for chunk in chunks:

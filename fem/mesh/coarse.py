@@ -12,7 +12,7 @@ from ductwise.geometry.section import Section
 
 # In degrees. Delaunay refinement ends in practice for angles up to about 30°.
 MIN_ANGLE = 24.0
-# A wall is split if the angle that faces it in its triangle is wider than 112°.
+# A wall is split if the angle that faces it in its triangle is wider than this one.
 CAP_COSINE = math.cos(math.radians(112))
 # A gap-spanning element may be this many times as long as its distance from the nearest corner.
 STRETCH = 2.0
@@ -27,7 +27,7 @@ SHORTEST = 1e-9
 class CoarseMesh(Triangulation):
     """Well-shaped triangles, none larger than `max_area`, with at most `max_points` vertices.
 
-    `min_angle` is in degrees, and `distortion` stands in for `DISTORTION`.
+    `min_angle` and `distortion` are explained at their defaults, `MIN_ANGLE` and `DISTORTION`.
     """
 
     def __init__(
@@ -124,10 +124,11 @@ class CoarseMesh(Triangulation):
             return long, None, 0.5
         if is_thin:
             spanned = [piece for length, _, piece in own_walls if length > short]
-            is_square = long**2 - middle**2 - short**2 < short * middle
+            # By the law of cosines, the widest angle is then below 120°.
+            is_nearly_right = long**2 - middle**2 - short**2 < short * middle
             if not (
                 spanned
-                and is_square
+                and is_nearly_right
                 and self._may_stretch(triangle, spanned, long, twice_area / long)
             ):
                 return long, None, 0.5

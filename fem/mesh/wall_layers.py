@@ -55,10 +55,13 @@ def grade_walls(
         if b not in on_wall:
             continue
         left_end = right_end = c
-        if (fan := fans.get((a, c))) and fan[1] == parent and _is_quad(grading, a, b, c, fan[0]):
-            left_end = fans.pop((a, c))[0]
+        apex, fan_parent = fans.get((a, c), (c, None))
+        end = fan_ends.get((b, c))
+        if fan_parent == parent and _is_quad(grading, a, b, c, apex):
+            left_end = apex
+            del fans[a, c]
         elif (
-            (end := fan_ends.get((b, c))) is not None
+            end is not None
             and fans.get((b, end)) == (c, parent)
             and _is_quad(grading, a, b, end, c)
         ):
