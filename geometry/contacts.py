@@ -49,8 +49,7 @@ class Contact(NamedTuple):
     gap: float
     """The height of `mover` above `wall`, which is negative where they overlap."""
     is_closest: bool = True
-    """Whether the gap is locally smallest here. It is not at a vertex on the way into an overlap.
-    """
+    """Whether the gap has a local minimum here, unlike at a vertex on the way into an overlap."""
     is_flat: bool = False
     """Whether it is one end of a stretch along which two straight walls lie on each other."""
 
