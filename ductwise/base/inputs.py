@@ -4,18 +4,18 @@ from typing import TYPE_CHECKING, Annotated
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
+from ductwise.base.limits import LARGEST, SMALLEST
 from ductwise.base.validation import InvalidFields
-
-# Fourth powers of lengths in this range neither overflow nor vanish.
-SMALLEST, LARGEST = 1e-30, 1e30
 
 
 class Input(BaseModel):
-    """Unknown fields, NaN and infinity are refused."""
+    """The base of every request and its parts. It refuses unknown fields, NaN and infinity."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
-    if not TYPE_CHECKING:  # so that type checkers still derive each constructor from its fields
+    # This constructor raises an error that is an InputError too. Type checkers must not see it,
+    # so that they still derive each constructor from its fields.
+    if not TYPE_CHECKING:
 
         def __init__(self, /, **fields: object) -> None:
             try:
@@ -34,6 +34,7 @@ def _no_boolean(value: object) -> object:
 
 
 NotBoolean = BeforeValidator(_no_boolean)
+"""Refuses true and false, which Pydantic would take for 1 and 0."""
 Number = Annotated[float, Field(ge=-LARGEST, le=LARGEST), NotBoolean]
 Positive = Annotated[float, Field(ge=SMALLEST, le=LARGEST), NotBoolean]
 NonNegative = Annotated[float, Field(ge=0, le=LARGEST), NotBoolean]

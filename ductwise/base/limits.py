@@ -9,9 +9,16 @@ from functools import cache
 
 from ductwise.base.errors import InputError
 
+# The range of the numbers that users send. Fourth powers of such lengths neither overflow nor
+# vanish.
+SMALLEST = 1e-30
+LARGEST = 1e30
+
 
 @dataclass(frozen=True)
 class Limits:
+    """The largest section that is accepted, and the most unknowns that a solve may use."""
+
     max_vertices: int = 20_000
     max_holes: int = 1_000
     max_aspect_ratio: int = 10_000
@@ -24,6 +31,7 @@ _override: ContextVar[Limits | None] = ContextVar("limits", default=None)
 
 @cache
 def _from_environment() -> Limits:
+    """Return the default limits, as overridden by variables such as DUCTWISE_MAX_HOLES."""
     values = {}
     for field in fields(Limits):
         variable = f"DUCTWISE_{field.name.upper()}"
@@ -35,6 +43,7 @@ def _from_environment() -> Limits:
 
 
 def current_limits() -> Limits:
+    """Return the limits of the innermost `using_limits` block, or else the environment's."""
     return _override.get() or _from_environment()
 
 

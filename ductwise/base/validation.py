@@ -7,8 +7,13 @@ from pydantic_core import ErrorDetails, PydanticCustomError
 from pydantic_core.core_schema import ErrorType
 
 from ductwise.base.errors import InputError
+from ductwise.base.limits import SMALLEST
 
-Model = TypeVar("Model", bound=BaseModel)
+ModelT = TypeVar("ModelT", bound=BaseModel)
+
+# A refusal lists this many errors as data, and spells out this many in its sentence.
+ERRORS_LISTED = 20
+ERRORS_IN_DETAIL = 3
 
 
 class InvalidFields(InputError, ValidationError):
@@ -16,20 +21,24 @@ class InvalidFields(InputError, ValidationError):
 
     @classmethod
     def of(cls, invalid: ValidationError) -> "InvalidFields":
+        """Return the same errors as an exception that is an InputError too."""
         errors: list[Any] = invalid.errors(include_url=False)
         for error in errors:
+            # Pydantic rebuilds only its own error types from their names.
             if error["type"] not in get_args(ErrorType):
                 error["type"] = PydanticCustomError(error["type"], error["msg"])
         return cls.from_exception_data(invalid.title, errors)
 
     def __init__(self, *_: object) -> None:
-        """Pydantic has stored the errors by now, also when it unpickles them."""
+        """Fill in InputError's members from the errors, which Pydantic has stored by now."""
         refusal = invalid_request(self.errors())
-        self.code, self.detail = refusal.code, refusal.detail
-        self.where, self.extra = refusal.where, refusal.extra
+        self.code = refusal.code
+        self.detail = refusal.detail
+        self.where = refusal.where
+        self.extra = refusal.extra
 
 
-def parse(model: type[Model], fields: Any) -> Model:
+def parse(model: type[ModelT], fields: Any) -> ModelT:
     """Validate a request, or raise an InputError that names the fields at fault."""
     try:
         return model.model_validate(fields)
@@ -38,33 +47,45 @@ def parse(model: type[Model], fields: Any) -> Model:
 
 
 def invalid_request(errors: list[ErrorDetails]) -> InputError:
-    problems = [{"field": _path(error["loc"]), "message": _reason(error)} for error in errors[:20]]
-    detail = "; ".join(f"{p['field'] or 'request'}: {p['message']}" for p in problems[:3])
-    more = f" (and {len(errors) - 3} more)" if len(errors) > 3 else ""
-    return InputError("invalid_request", f"{detail}{more}.", extra={"errors": problems})
-
-
-def _path(location: tuple[int | str, ...]) -> str:
-    # Pydantic also lists which member of a union it tried, which is no part of the user's request.
-    steps = [
-        step
-        for before, step in zip(("", *location), location, strict=False)
-        if before != "section" and not (isinstance(before, int) and step in ("list", "vertex"))
+    """Turn Pydantic's errors into one InputError, which names each field and what is wrong."""
+    problems = [
+        {"field": _field_path(error["loc"]), "message": _reason(error)}
+        for error in errors[:ERRORS_LISTED]
     ]
-    return "".join(f"[{s}]" if isinstance(s, int) else f".{s[:80]}" for s in steps).lstrip(".")
+    detail = "; ".join(
+        f"{problem['field'] or 'request'}: {problem['message']}"
+        for problem in problems[:ERRORS_IN_DETAIL]
+    )
+    if len(errors) > ERRORS_IN_DETAIL:
+        detail += f" (and {len(errors) - ERRORS_IN_DETAIL} more)"
+    return InputError("invalid_request", f"{detail}.", extra={"errors": problems})
+
+
+def _field_path(location: tuple[int | str, ...]) -> str:
+    """Write the location of a Pydantic error as a path, such as `section.points[2].x`."""
+    path = ""
+    for previous, step in zip(("", *location), location, strict=False):
+        # Pydantic also lists which member of a union it tried, which is no part of the request.
+        is_shape_type = previous == "section"
+        is_point_form = isinstance(previous, int) and step in ("list", "vertex")
+        if not (is_shape_type or is_point_form):
+            path += f"[{step}]" if isinstance(step, int) else f".{step[:80]}"
+    return path.lstrip(".")
 
 
 def _reason(error: ErrorDetails) -> str:
+    """Say what is wrong with a field, in plainer words than Pydantic's where we have them."""
     reasons = {
         "extra_forbidden": "unknown field; check its spelling",
         "missing": "this field is required",
         "union_tag_not_found": "needs a `type`",
     }
     context = error.get("ctx", {})
-    if error["type"] == "greater_than_equal" and context["ge"] == 1e-30:
-        return "should be greater than 0 (at least 1e-30)"
-    if error["type"] in ("greater_than_equal", "less_than_equal"):
-        side, bound = ("least", context["ge"]) if "ge" in context else ("most", context["le"])
-        return f"should be at {side} {bound:g}"
+    if error["type"] == "greater_than_equal" and context["ge"] == SMALLEST:
+        return f"should be greater than 0 (at least {SMALLEST:g})"
+    if error["type"] == "greater_than_equal":
+        return f"should be at least {context['ge']:g}"
+    if error["type"] == "less_than_equal":
+        return f"should be at most {context['le']:g}"
     message = error["msg"].removeprefix("Value error, ").removeprefix("Input ").rstrip(".")
     return reasons.get(error["type"], message[:500])

@@ -12,10 +12,10 @@ from ductwise.models.registry import (
     QUANTITIES,
     REGISTRY,
     Condition,
+    CorrelatedQuantity,
     Correlation,
-    Quantity,
-    Range,
-    Status,
+    SourceStatus,
+    ValidRange,
 )
 
 _CONDITIONS = {
@@ -32,22 +32,24 @@ class Bounds(Output):
     max: float | None = Field(description="Upper bound, in SI units; null for none.")
 
 
-class _Described(Output):
+class _CorrelationDescription(Output):
+    """What both the catalogue and a comparison say about a correlation."""
+
     name: str = Field(description="Stable name.")
-    quantity: Quantity = Field(description="Nu on Dh, or the Fanning friction factor.")
+    quantity: CorrelatedQuantity = Field(description="Nu on Dh, or the Fanning friction factor.")
     source: str = Field(description="Who published it, and where we read it.")
     range: dict[str, Bounds] = Field(description="Where it holds, by quantity.")
     boundary_condition: Condition = Field(
         description="T: uniform wall temperature. H: uniform heat input. H_three_walls: the same "
         "under an adiabatic top. any: either, or not stated."
     )
-    status: Status = Field(
+    status: SourceStatus = Field(
         description="as_printed; corrected for a misprint; reconstructed from other sources; "
         "or unverified: as printed in a single source that we could not check."
     )
 
 
-class CatalogueEntry(_Described):
+class CatalogueEntry(_CorrelationDescription):
     """One correlation."""
 
     scale: Literal["conventional", "micro"] = Field(description="The channels it was made for.")
@@ -68,7 +70,7 @@ class Catalogue(Output):
     quantities: dict[str, str] = Field(description="The meaning of each input and range.")
 
 
-class Comparison(_Described):
+class Comparison(_CorrelationDescription):
     """A correlation's answer for one channel."""
 
     value: float | None = Field(
@@ -82,6 +84,7 @@ class Comparison(_Described):
 
 
 def _registry() -> list[Correlation]:
+    """Return all correlations, in a fixed order."""
     from ductwise.models import friction, laminar, microchannel, turbulent
 
     # Importing fills the registry, in an order that depends on what was imported before.
@@ -89,8 +92,8 @@ def _registry() -> list[Correlation]:
     return sorted(REGISTRY.values(), key=lambda entry: order.index(entry.function.__module__))
 
 
-def _described(entry: Correlation) -> _Described:
-    return _Described(
+def _describe(entry: Correlation) -> _CorrelationDescription:
+    return _CorrelationDescription(
         name=entry.name,
         quantity=entry.quantity,
         source=entry.source,
@@ -101,7 +104,7 @@ def _described(entry: Correlation) -> _Described:
 
 
 def catalogue() -> Catalogue:
-    """Each correlation with its equation, source, range and boundary condition.
+    """List each correlation with its equation, source, range and boundary condition.
 
     Examples
     --------
@@ -110,7 +113,7 @@ def catalogue() -> Catalogue:
     """
     entries = [
         CatalogueEntry(
-            **dict(_described(entry)),
+            **dict(_describe(entry)),
             scale="micro" if entry.micro else "conventional",
             equation=entry.equation,
             inputs=entry.inputs,
@@ -124,7 +127,7 @@ def catalogue() -> Catalogue:
 
 
 def formula(name: str) -> Callable[..., float]:
-    """The plain function behind a name. It checks no range.
+    """Return the plain function behind a name. It checks no range.
 
     Parameters
     ----------
@@ -147,9 +150,14 @@ def compare(
     shapes: Collection[str],
     condition: Condition | None,
     phase: str,
-    rated: Mapping[Quantity, float],
+    rated: Mapping[CorrelatedQuantity, float],
 ) -> list[Comparison]:
-    """Every correlation beside a rating; those that apply come first."""
+    """Evaluate every correlation for one rated channel. Those that apply to it come first.
+
+    `values` holds the channel's `QUANTITIES`, with None for those that it lacks. `shapes` are the
+    section types that it counts as. `rated` holds the rating's own Nu and friction factor, from
+    which the deviations are taken.
+    """
     rows = []
     for entry in _registry():
         value, reasons = _evaluate(entry, values)
@@ -160,11 +168,11 @@ def compare(
         if entry.phase not in (None, phase):
             reasons.append(f"is for a {entry.phase}")
         for name, bounds in entry.ranges.items():
-            reasons += _outside(name, values.get(name), bounds)
+            reasons += _range_violations(name, values.get(name), bounds)
         deviation = None if value is None else value / rated[entry.quantity] - 1
         rows.append(
             Comparison(
-                **dict(_described(entry)),
+                **dict(_describe(entry)),
                 value=value,
                 deviation=deviation,
                 applies=not reasons,
@@ -177,19 +185,23 @@ def compare(
 def _evaluate(
     entry: Correlation, values: Mapping[str, float | None]
 ) -> tuple[float | None, list[str]]:
+    """Return a correlation's value, or else None and the reasons why it has none."""
     arguments = {name: values.get(name) for name in entry.inputs}
-    if missing := [name for name, value in arguments.items() if value is None]:
+    missing = [name for name, value in arguments.items() if value is None]
+    if missing:
         return None, [f"needs {QUANTITIES[name]}" for name in missing]
     try:
         value = entry.function(**arguments)
     except (ArithmeticError, ValueError):
         value = math.nan
+    # Far outside its range a formula may overflow, or take a root of a negative number.
     if isinstance(value, complex) or not 0 < value < 1e100:
         return None, ["gives no positive value here"]
     return value, []
 
 
-def _outside(name: str, value: float | None, bounds: Range) -> list[str]:
+def _range_violations(name: str, value: float | None, bounds: ValidRange) -> list[str]:
+    """Return a list with the reason why a value is out of range, or an empty list."""
     low, high = bounds
     # A diameter that was entered on a bound comes back a rounding error away from it.
     if value is not None and low is not None and value < low * (1 - 1e-9):

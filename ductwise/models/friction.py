@@ -22,7 +22,12 @@ def poiseuille(reynolds: float) -> float:
 )
 def bahrami(reynolds: float, polar_moment_star: float, root_area_ratio: float) -> float:
     """f = 32π²·I*·(√A/P)·(Dh/√A)/Re"""
-    return compact.bahrami(polar_moment_star, root_area_ratio) * 4 * root_area_ratio / reynolds
+    return (
+        compact.bahrami_friction(polar_moment_star, root_area_ratio)
+        * 4
+        * root_area_ratio
+        / reynolds
+    )
 
 
 @correlation("Muzychka and Yovanovich (2009)", quantity="friction_factor", reynolds=LAMINAR)

@@ -88,25 +88,31 @@ def tyagi_ellipse(aspect: float) -> float:
 @correlation(f"{_SADEGHI}, Eq. 9", "H", ("ellipse", "circle"), reynolds=LAMINAR, graetz=DEVELOPED)
 def sadeghi_ellipse(polar_moment_star: float, root_area_ratio: float) -> float:
     """Nu = 8.47π²·I*·(√A/P)·Dh/√A"""
-    return compact.sadeghi_ellipse(polar_moment_star, root_area_ratio) * 4 * root_area_ratio
+    return compact.sadeghi_ellipse_nusselt(polar_moment_star, root_area_ratio) * 4 * root_area_ratio
 
 
 @correlation(f"{_SADEGHI}, Eq. 10", "H", ("upper",), reynolds=LAMINAR, graetz=DEVELOPED)
 def sadeghi_upper(polar_moment_star: float, root_area_ratio: float) -> float:
     """Nu = 108.84·I*^1.04·(√A/P)^1.09·Dh/√A"""
-    return compact.sadeghi(polar_moment_star, root_area_ratio)["upper"] * 4 * root_area_ratio
+    return (
+        compact.sadeghi_nusselt(polar_moment_star, root_area_ratio)["upper"] * 4 * root_area_ratio
+    )
 
 
 @correlation(f"{_SADEGHI}, Eq. 10", "H", ("middle",), reynolds=LAMINAR, graetz=DEVELOPED)
 def sadeghi_middle(polar_moment_star: float, root_area_ratio: float) -> float:
     """Nu = the mean of sadeghi_upper and sadeghi_lower"""
-    return compact.sadeghi(polar_moment_star, root_area_ratio)["middle"] * 4 * root_area_ratio
+    return (
+        compact.sadeghi_nusselt(polar_moment_star, root_area_ratio)["middle"] * 4 * root_area_ratio
+    )
 
 
 @correlation(f"{_SADEGHI}, Eq. 10", "H", ("lower",), reynolds=LAMINAR, graetz=DEVELOPED)
 def sadeghi_lower(polar_moment_star: float, root_area_ratio: float) -> float:
     """Nu = 7.91·I*^0.38·(√A/P)^0.15·Dh/√A"""
-    return compact.sadeghi(polar_moment_star, root_area_ratio)["lower"] * 4 * root_area_ratio
+    return (
+        compact.sadeghi_nusselt(polar_moment_star, root_area_ratio)["lower"] * 4 * root_area_ratio
+    )
 
 
 @correlation(f"{_SHAH}, Eqs. 9.30 and 9.31", "T", TUBE, reynolds=LAMINAR)
@@ -242,10 +248,18 @@ def muzychka_yovanovich_h(exact_nusselt: float, graetz: float, prandtl: float) -
 def combined_entrance(
     nusselt: float, graetz: float, prandtl: float, isothermal: bool, averaging: float
 ) -> float:
-    """Blend Nu under a developed velocity with a flat plate's, times `averaging` (1 for local)."""
-    top, knee = (0.564, 1.664) if isothermal else (0.886, 1.909)
-    plate = averaging * top / (1 + (knee * prandtl ** (1 / 6)) ** 4.5) ** (2 / 9) * graetz**0.5
-    power = 2.27 + 1.65 * prandtl ** (1 / 3)
-    # The power is in the hundreds for an oil, so only a ratio below 1 is raised to it.
+    """Return Nu where velocity and temperature develop together (Muzychka and Yovanovich, 2004).
+
+    It blends Nu₀ = `nusselt`, the value under a developed velocity, with that of a flat plate::
+
+        Nu = [Nu₀^m + (averaging·F·√Gz)^m]^(1/m),  m = 2.27 + 1.65·Pr^(1/3)
+        F = a/[1 + (b·Pr^(1/6))^4.5]^(2/9)
+
+    a and b depend on the wall condition. `averaging` is the plate's mean Nu over its local one.
+    """
+    a, b = (0.564, 1.664) if isothermal else (0.886, 1.909)
+    plate = averaging * a / (1 + (b * prandtl ** (1 / 6)) ** 4.5) ** (2 / 9) * graetz**0.5
+    m = 2.27 + 1.65 * prandtl ** (1 / 3)
+    # m is in the hundreds for an oil, so only a ratio below 1 is raised to it.
     small, large = sorted((nusselt, plate))
-    return large * (1 + (small / large) ** power) ** (1 / power)
+    return large * (1 + (small / large) ** m) ** (1 / m)

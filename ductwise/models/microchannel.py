@@ -7,6 +7,7 @@ from ductwise.models.friction import blasius
 from ductwise.models.registry import DEVELOPED, LAMINAR, RECTANGLE, TUBE, correlation
 from ductwise.models.turbulent import gnielinski_developed
 
+# These decorators are `correlation` with what several entries share already filled in.
 _micro = partial(correlation, micro=True)
 _unverified = partial(_micro, status="unverified")
 _water = partial(_unverified, phase="liquid")

@@ -4,7 +4,8 @@ from typing import Literal
 
 Regime = Literal["laminar", "transitional", "turbulent"]
 
-LAMINAR_END, TURBULENT_START = 2300.0, 10_000.0
+LAMINAR_END = 2300.0
+TURBULENT_START = 10_000.0
 
 
 def regime_of(reynolds: float) -> Regime:

@@ -41,29 +41,37 @@ QUANTITIES = {
     "eddy_viscosity_ratio": "ε_M/ν",
 }
 
-Quantity = Literal["Nu", "friction_factor"]
+CorrelatedQuantity = Literal["Nu", "friction_factor"]
 Condition = Literal["T", "H", "H_three_walls", "any"]
-Status = Literal["as_printed", "corrected", "reconstructed", "unverified"]
-Range = tuple[float | None, float | None]
-Formula = TypeVar("Formula", bound=Callable[..., float])
+"""The thermal boundary condition that a correlation was made for."""
+SourceStatus = Literal["as_printed", "corrected", "reconstructed", "unverified"]
+"""How our formula relates to the printed one. The catalogue's `status` explains each."""
+ValidRange = tuple[float | None, float | None]
+"""A lower and an upper bound, of which None is open."""
+FormulaT = TypeVar("FormulaT", bound=Callable[..., float])
 
-TUBE, RECTANGLE = ("circle",), ("rectangle",)
-LAMINAR: Range = (None, 2300)
-DEVELOPED: Range = (None, 20)
-"""Gz at the end of the thermal entrance, x* = 0.05."""
+TUBE = ("circle",)
+RECTANGLE = ("rectangle",)
+LAMINAR: ValidRange = (None, 2300)
+"""The range of Re in laminar flow."""
+DEVELOPED: ValidRange = (None, 20)
+"""The range of Gz in a channel that is longer than its thermal entrance, x* = 0.05."""
 
 
 @dataclass(frozen=True)
 class Correlation:
+    """A published formula, with its source and the conditions under which it holds."""
+
     function: Callable[..., float]
     source: str
-    quantity: Quantity
+    quantity: CorrelatedQuantity
     condition: Condition
     shapes: tuple[str, ...]
-    """Empty for any section."""
-    ranges: dict[str, Range]
-    status: Status
+    """The section types that it holds for; empty for any section."""
+    ranges: dict[str, ValidRange]
+    status: SourceStatus
     micro: bool
+    """Whether it was made for microchannels."""
     phase: str | None
 
     @property
@@ -76,14 +84,14 @@ class Correlation:
 
     @property
     def equation(self) -> str:
-        return self._docstring[0]
+        return self._paragraphs[0]
 
     @property
     def note(self) -> str | None:
-        return self._docstring[1] if len(self._docstring) > 1 else None
+        return self._paragraphs[1] if len(self._paragraphs) > 1 else None
 
     @property
-    def _docstring(self) -> list[str]:
+    def _paragraphs(self) -> list[str]:
         return [" ".join(p.split()) for p in (inspect.getdoc(self.function) or "").split("\n\n")]
 
 
@@ -95,15 +103,19 @@ def correlation(
     condition: Condition = "any",
     shapes: tuple[str, ...] = (),
     *,
-    quantity: Quantity = "Nu",
-    status: Status = "as_printed",
+    quantity: CorrelatedQuantity = "Nu",
+    status: SourceStatus = "as_printed",
     micro: bool = False,
     phase: str | None = None,
-    **ranges: Range,
-) -> Callable[[Formula], Formula]:
-    """The docstring's first paragraph is the equation, and its second a note for users."""
+    **ranges: ValidRange,
+) -> Callable[[FormulaT], FormulaT]:
+    """Return a decorator that enters a formula in the registry.
 
-    def register(function: Formula) -> Formula:
+    The first paragraph of the formula's docstring is its equation, and the second a note; users see
+    both. Each further keyword names one of `QUANTITIES`, and gives its valid range.
+    """
+
+    def register(function: FormulaT) -> FormulaT:
         REGISTRY[function.__name__] = Correlation(
             function, source, quantity, condition, shapes, ranges, status, micro, phase
         )

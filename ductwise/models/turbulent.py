@@ -126,7 +126,12 @@ def seban_shimazaki(reynolds: float, prandtl: float) -> float:
 def annulus_nusselt(
     reynolds: float, prandtl: float, darcy: float, diameter_ratio: float, inner_heated: bool
 ) -> float:
-    """Gnielinski (2009): developed flow in an annulus of which one wall is heated, on Dh."""
+    """Return the developed Nu on Dh of an annulus with one heated wall (Gnielinski, 2009).
+
+    It is the formula of `petukhov` with the annulus's own Darcy factor, times 0.75·a^−0.17 if the
+    inner wall is heated, or 0.9 − 0.15·a^0.6 if the outer is. a is the inner over the outer
+    diameter.
+    """
     side = 0.75 * diameter_ratio**-0.17 if inner_heated else 0.9 - 0.15 * diameter_ratio**0.6
     return float(side * conv_internal.turbulent_Petukhov_Kirillov_Popov(reynolds, prandtl, darcy))
 
@@ -159,10 +164,14 @@ def gnielinski_transition_h(
 
 
 def short_duct_factor(length_ratio: float) -> float:
+    """Return 1 + (Dh/L)^(2/3), the mean turbulent Nu over the developed one, from L/Dh."""
     return 1 + length_ratio ** (-2 / 3)
 
 
 def transition(reynolds: float, laminar: float, turbulent: float) -> float:
-    """Between the values at Re = 2300 and at 10⁴."""
+    """Interpolate linearly in Re, from `laminar` at 2300 to `turbulent` at 10⁴ (Gnielinski, 1995).
+
+    Outside that range the nearer of the two values is returned.
+    """
     share = (reynolds - LAMINAR_END) / (TURBULENT_START - LAMINAR_END)
     return laminar + min(max(share, 0), 1) * (turbulent - laminar)

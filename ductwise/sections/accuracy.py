@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from pydantic import Field
 
 from ductwise.base.outputs import Output
-from ductwise.base.warnings import Notice
+from ductwise.base.warnings import Notice, collect_warnings, warn
 
 if TYPE_CHECKING:
     from ductwise.fem.elements.space import Space
@@ -22,27 +22,43 @@ class Solver(Output):
     seconds: float = Field(description="Time spent on the answer, in s.")
 
     def summary(self) -> str:
+        """Return the line that ends a printed report."""
         return (
             f"{'Converged' if self.converged else 'Not converged'}: order {self.order}, "
             f"{self.elements} elements, {self.unknowns} unknowns, {self.seconds:.3f} s."
         )
 
 
-def report(
-    space: "Space", error: float, tolerance: float, started: float, notices: list[Notice]
-) -> Solver:
-    """`started` is a `time.perf_counter` reading."""
-    converged = bool(error <= tolerance)
-    if not converged:
-        message = (
-            f"The estimated error is {error:.1e}, above the tolerance of {tolerance:.1e}: the "
-            "solver reached its limit on unknowns or on round-off. This is its best answer."
-        )
-        notices.append(Notice(code="not_converged", message=message))
+def describe_solver(space: "Space", error: float, tolerance: float, started: float) -> Solver:
+    """Return the `solver` block of an answer whose largest relative error is `error`.
+
+    `started` is the reading of `time.perf_counter` at which the work began.
+    """
     return Solver(
-        converged=converged,
+        converged=bool(error <= tolerance),
         order=space.order,
         elements=space.element_count,
         unknowns=space.size,
         seconds=time.perf_counter() - started,
     )
+
+
+def warn_if_not_converged(error: float, tolerance: float) -> None:
+    """Warn unless the estimated relative error is within the tolerance."""
+    if error <= tolerance:
+        return
+    warn(
+        "not_converged",
+        f"The estimated error is {error:.1e}, above the tolerance of {tolerance:.1e}: the "
+        "solver reached its limit on unknowns or on round-off. This is its best answer.",
+    )
+
+
+def report(
+    space: "Space", error: float, tolerance: float, started: float, notices: list[Notice]
+) -> Solver:
+    """Return the `solver` block, and append any warning about convergence to `notices`."""
+    with collect_warnings() as collector:
+        warn_if_not_converged(error, tolerance)
+    notices.extend(collector.notices)
+    return describe_solver(space, error, tolerance, started)

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 from pydantic import Field, PrivateAttr
 
 from ductwise.base.errors import InputError
-from ductwise.base.warnings import Notice
+from ductwise.base.warnings import Notice, pass_on, warn
 from ductwise.models.compact import Submodel
 from ductwise.pictures.digits import supported
 from ductwise.pictures.figures import Drawable
 from ductwise.pictures.text import TextTable
-from ductwise.sections.accuracy import Solver, report
+from ductwise.sections.accuracy import Solver, describe_solver, warn_if_not_converged
 from ductwise.sections.arguments import (
     FieldValues,
     SectionLike,
@@ -22,19 +22,20 @@ from ductwise.sections.arguments import (
     analysis,
     request_from,
 )
-from ductwise.sections.duct import prepare
-from ductwise.sections.estimates import Models, apply_models
+from ductwise.sections.duct import PreparedDuct, prepare
+from ductwise.sections.estimates import Models, evaluate_compact_models
 from ductwise.sections.exact import Exact, ExactNumber, Flow
 from ductwise.sections.field_output import Fields, describe_fields
-from ductwise.sections.sensitivities import Sensitivities, differentiate, values_of
+from ductwise.sections.sensitivities import Sensitivities, differentiate, differentiated_values
 from ductwise.sections.slip import Slip, SlipLengths
 from ductwise.sections.solve_request import Engine, SolveRequest, engine_for, part_to_solve
-from ductwise.sections.spread import Spread, locate, spread_of
+from ductwise.sections.spread import Spread, resolve_tolerances, spread_of
 from ductwise.sections.summary import Geometry
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from ductwise.fem.adaptive.developed import Developed
     from ductwise.sections.skfem_solution import SkfemSolution
 
 
@@ -47,7 +48,9 @@ class SolveResult(Drawable):
     models: Models = Field(description="Compact models and their deviation from `exact`.")
     slip: SlipLengths | None = Field(description="The slip that was applied, if any.")
     solver: Solver = Field(description="Convergence and cost.")
-    warnings: list[Notice] = Field(description="What to know about this answer.")
+    warnings: list[Notice] = Field(
+        default_factory=list, description="What to know about this answer."
+    )
     fields: Fields | None = Field(description="The fields, if they were asked for.")
     sensitivities: Sensitivities | None = Field(
         default=None, description="The derivatives, if they were asked for."
@@ -56,13 +59,14 @@ class SolveResult(Drawable):
         default=None, description="The spread of each number, if `size_tolerances` were given."
     )
     _request: SolveRequest | None = PrivateAttr(None)
+    """The request, kept to solve again for fields. It is None in an answer read from JSON."""
 
     def write_vtu(self, path: str | os.PathLike[str]) -> None:
         """Save the fields for ParaView."""
         self._fields().write_vtu(path)
 
     def to_skfem(self) -> "SkfemSolution":
-        """The scikit-fem bases and the four fields, for functionals of your own.
+        """Return the scikit-fem bases and the four fields, for functionals of your own.
 
         It solves again, since an answer does not keep its mesh.
         """
@@ -72,34 +76,45 @@ class SolveResult(Drawable):
             detail = "This answer was read from JSON, and has no mesh. Call solve() for it again."
             raise InputError("no_solution", detail)
         duct = prepare(self._request, keep_points=self._request.differentiates).duct
-        return as_skfem(duct, engine_for(self._request, plain_mesh=True)(duct))
+        run_engine = engine_for(self._request, plain_mesh=True)
+        return as_skfem(duct, run_engine(duct))
 
     def _draw(self) -> "Figure":
+        """Draw the sensitivities along the walls if they were asked for, or else the fields."""
         from ductwise.pictures.sections import draw_fields
         from ductwise.pictures.sensitivities import draw_wall_responses
 
-        drawable = self._with_fields()
-        shown = {name: supported(number.Dh, number.error) for name, number in self.exact}
-        if drawable.sensitivities and (walls := drawable.sensitivities.along_walls):
+        answer = self._with_fields()
+        unit = self.geometry.unit
+        printed = {name: supported(number.Dh, number.error) for name, number in self.exact}
+        if answer.sensitivities and answer.sensitivities.along_walls:
+            walls = answer.sensitivities.along_walls
             responses = {
-                f"{name} = {shown[name]}": [getattr(wall, name) for wall in walls]
+                f"{name} = {printed[name]}": [getattr(wall, name) for wall in walls]
                 for name in ("fRe", "Nu_H1", "Nu_H2", "Nu_T")
             }
-            return draw_wall_responses([w.points for w in walls], responses, self.geometry.unit)
-        fields = drawable._fields()
-        panels = {f"Velocity: fRe = {shown['fRe']}": fields.velocity}
-        for wall in ("H1", "H2", "T"):
-            panels[f"{wall}: Nu = {shown[f'Nu_{wall}']}"] = getattr(fields, f"temperature_{wall}")
-        return draw_fields(fields, panels, [dict(w) for w in fields.walls], self.geometry.unit)
+            return draw_wall_responses([wall.points for wall in walls], responses, unit)
+        fields = answer._fields()
+        panels = {
+            f"Velocity: fRe = {printed['fRe']}": fields.velocity,
+            f"H1: Nu = {printed['Nu_H1']}": fields.temperature_H1,
+            f"H2: Nu = {printed['Nu_H2']}": fields.temperature_H2,
+            f"T: Nu = {printed['Nu_T']}": fields.temperature_T,
+        }
+        return draw_fields(fields, panels, [dict(wall) for wall in fields.walls], unit)
 
     def _with_fields(self) -> "SolveResult":
-        """Solving again costs less than every answer keeping its mesh."""
+        """Return this answer with its fields, by solving again if need be.
+
+        That costs less than keeping the mesh in every answer.
+        """
         if self.fields is None and self._request is not None:
             return solve(self._request, fields=True)
         return self
 
     def _fields(self) -> Fields:
-        if (fields := self._with_fields().fields) is None:
+        fields = self._with_fields().fields
+        if fields is None:
             detail = "This answer has no fields. Solve with fields=True."
             raise InputError("nothing_to_draw", detail)
         return fields
@@ -198,51 +213,34 @@ def solve(
     run_engine = engine_for(request)
     started = time.perf_counter()
     prepared = prepare(request, keep_points=request.differentiates)
-    properties, geometry, notices = prepared.properties, prepared.geometry, prepared.notices
-    duct = prepared.duct
-    tolerances = request.size_tolerances or {}
-    places = locate(list(tolerances), request.section, prepared.section) if tolerances else {}
-    duct = part_to_solve(request, duct)
+    pass_on(prepared.notices)
+    tolerances = []
+    if request.size_tolerances:
+        # An unknown name is refused before any time is spent on solving.
+        tolerances = resolve_tolerances(request.size_tolerances, request.section, prepared.section)
+    duct = part_to_solve(request, prepared.duct)
     solution = run_engine(duct)
-    derivatives = spread = None
-    if request.differentiates:
-        pictured = request.fields and request.sensitivities
-        terms = request.brinkman or 0, request.peclet
-        derivatives = differentiate(request.section, prepared, duct, solution, terms, pictured)
-    if derivatives and tolerances:
-        spread = spread_of(tolerances, places, derivatives, values_of(prepared, solution), notices)
 
-    to_root_area = properties.perimeter / (4 * math.sqrt(properties.area))
-    numbers = {
-        name: ExactNumber(Dh=value, sqrtA=value * to_root_area, error=error)
-        for name, (value, error) in solution.numbers.items()
-    }
-    fanning = numbers["fRe"]
-    darcy = ExactNumber(Dh=4 * fanning.Dh, sqrtA=4 * fanning.sqrtA, error=fanning.error)
-    exact = Exact(fRe_darcy=darcy, **numbers)
-    profile = solution.profile
-    flow = Flow(
-        peak_velocity_ratio=profile.peak,
-        momentum_factor=profile.momentum,
-        kinetic_energy_factor=profile.energy,
-        incremental_pressure_drop_estimate=2 * (profile.energy - profile.momentum),
-    )
-    slips = bool(duct.slip_length or duct.jump_length)
-    physics = ["slip"] * slips + ["dissipation"] * bool(request.brinkman)
-    models = apply_models(
-        geometry, properties, request.submodel, notices, physics, fanning.sqrtA, exact.Nu_H1.sqrtA
-    )
-    notices += _physics_notices(request, bool(duct.slip_length), exact)
-    error = max(number.error for number in numbers.values())
-    solver = report(solution.space, error, request.tolerance, started, notices)
+    derivatives = None
+    spread = None
+    if request.differentiates:
+        derivatives = differentiate(request, prepared, duct, solution)
+        if tolerances:
+            spread = spread_of(tolerances, derivatives, differentiated_values(prepared, solution))
+
+    exact = _exact_numbers(prepared, solution)
+    models = _compare_models(request, prepared, exact)
+    if request.brinkman:
+        _warn_about_dissipation(exact, has_velocity_slip=duct.slip_length > 0)
+    error = max(error for _, error in solution.numbers.values())
+    warn_if_not_converged(error, request.tolerance)
     result = SolveResult(
-        geometry=geometry,
+        geometry=prepared.geometry,
         exact=exact,
-        flow=flow,
+        flow=_velocity_profile(solution),
         models=models,
         slip=prepared.slip,
-        solver=solver,
-        warnings=notices,
+        solver=describe_solver(solution.space, error, request.tolerance, started),
         fields=describe_fields(prepared, solution) if request.fields else None,
         sensitivities=derivatives if request.sensitivities else None,
         spread=spread,
@@ -251,21 +249,65 @@ def solve(
     return result
 
 
-def _physics_notices(request: SolveRequest, slides: bool, exact: Exact) -> list[Notice]:
-    messages = {}
+def _exact_numbers(prepared: PreparedDuct, solution: "Developed") -> Exact:
+    """Return the solver's numbers on Dh, and on √A by the factor √A/Dh = P/(4·√A)."""
+    to_root_area = prepared.properties.perimeter / (4 * math.sqrt(prepared.properties.area))
+    numbers = {
+        name: ExactNumber(Dh=value, sqrtA=value * to_root_area, error=error)
+        for name, (value, error) in solution.numbers.items()
+    }
+    fanning = numbers["fRe"]
+    darcy = ExactNumber(Dh=4 * fanning.Dh, sqrtA=4 * fanning.sqrtA, error=fanning.error)
+    return Exact(fRe_darcy=darcy, **numbers)
+
+
+def _velocity_profile(solution: "Developed") -> Flow:
+    """Return the `flow` block, with K(∞) = 2·(α − β) after Lundgren, Sparrow and Starr (1964).
+
+    α is the kinetic energy factor, and β the momentum factor.
+    """
+    profile = solution.profile
+    return Flow(
+        peak_velocity_ratio=profile.peak,
+        momentum_factor=profile.momentum,
+        kinetic_energy_factor=profile.energy,
+        incremental_pressure_drop_estimate=2 * (profile.energy - profile.momentum),
+    )
+
+
+def _compare_models(request: SolveRequest, prepared: PreparedDuct, exact: Exact) -> Models:
+    """Return the compact models with their deviations from the exact numbers."""
+    extra_physics = []
+    if prepared.duct.slip_length or prepared.duct.jump_length:
+        extra_physics.append("slip")
     if request.brinkman:
-        messages["brinkman_not_in_Nu_T"] = (
-            "`brinkman` is defined by a wall flux, which the T condition does not fix: "
-            "Nu_T is given without dissipation."
+        extra_physics.append("dissipation")
+    return evaluate_compact_models(
+        prepared.geometry,
+        prepared.properties,
+        request.submodel,
+        extra_physics,
+        exact_friction=exact.fRe.sqrtA,
+        exact_nusselt=exact.Nu_H1.sqrtA,
+    )
+
+
+def _warn_about_dissipation(exact: Exact, has_velocity_slip: bool) -> None:
+    """Say what a solve with a Brinkman number leaves out, and when its Nu has no meaning."""
+    warn(
+        "brinkman_not_in_Nu_T",
+        "`brinkman` is defined by a wall flux, which the T condition does not fix: "
+        "Nu_T is given without dissipation.",
+    )
+    if has_velocity_slip:
+        warn(
+            "wall_work_left_out",
+            "Dissipation is that within the fluid. The work of slip at the wall counts as part "
+            "of q″, and a gas's expansion work is left out.",
         )
-        if slides:
-            messages["wall_work_left_out"] = (
-                "Dissipation is that within the fluid. The work of slip at the wall counts as part "
-                "of q″, and a gas's expansion work is left out."
-            )
-        if min(exact.Nu_H1.Dh, exact.Nu_H2.Dh) < 0:
-            messages["negative_nusselt"] = (
-                "Friction keeps the wall warmer than the bulk although it cools the fluid, "
-                "so Nu is negative and no measure of heat transfer."
-            )
-    return [Notice(code=code, message=message) for code, message in messages.items()]
+    if min(exact.Nu_H1.Dh, exact.Nu_H2.Dh) < 0:
+        warn(
+            "negative_nusselt",
+            "Friction keeps the wall warmer than the bulk although it cools the fluid, "
+            "so Nu is negative and no measure of heat transfer.",
+        )

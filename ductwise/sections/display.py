@@ -1,4 +1,4 @@
-"""Results as they are shown: a mesh of small straight triangles, and digits that mean something."""
+"""Fields as they are sent for drawing: on a mesh of small straight triangles, and rounded."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -21,11 +21,12 @@ class DisplayMesh(Output):
 
 
 def display_mesh(section: Section, sampled: "sampling.DisplayMesh") -> dict[str, Any]:
-    """The fields of a `DisplayMesh`."""
+    """Return the members of a `DisplayMesh`, with its points in the user's coordinates."""
     points = coordinates(section.origin + section.size * sampled.points)
     return {"points": points.tolist(), "triangles": sampled.triangles.tolist()}
 
 
 def rounded(values: np.ndarray) -> Any:
-    """Values of order one as lists, without the digits that no picture shows."""
+    """Return values of order one as nested lists, to the six decimals that a picture needs."""
+    # Adding zero turns −0.0 into 0.0.
     return (np.round(values, 6) + 0.0).tolist()

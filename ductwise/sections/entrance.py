@@ -10,11 +10,11 @@ from pydantic import BeforeValidator, Field
 
 from ductwise.base.inputs import Input, NotBoolean
 from ductwise.base.outputs import Output
-from ductwise.base.warnings import Notice
+from ductwise.base.warnings import Notice, pass_on
 from ductwise.pictures.digits import supported
 from ductwise.pictures.figures import Drawable
 from ductwise.pictures.text import TextTable, spread
-from ductwise.sections.accuracy import Solver, report
+from ductwise.sections.accuracy import Solver, describe_solver, warn_if_not_converged
 from ductwise.sections.arguments import (
     FieldValues,
     SectionLike,
@@ -32,14 +32,20 @@ if TYPE_CHECKING:
 
     from ductwise.fem.problems.entrance import NusseltCurves
 
-TOLERANCE, DEVELOPING_TOLERANCE = 1e-3, 1e-2
+# The relative errors to reach when the velocity arrives developed, and when it develops too.
+TOLERANCE = 1e-3
+DEVELOPING_TOLERANCE = 1e-2
 MAX_POINTS = 10_000
-MARCHED = (
+# A short report shows this many positions.
+SHORT_TABLE_ROWS = 7
+# An answer's `method` is one of these two.
+DEVELOPED_METHOD = "Solved under the fully developed velocity."
+DEVELOPING_METHOD = (
     "Marched from a uniform velocity. The cross flow is taken as irrotational: exact in a tube or "
     "a concentric annulus, and elsewhere a model, whose few percent are not in `error`."
 )
 
-Position = Annotated[float, Field(ge=1e-8, le=1e9), NotBoolean]
+_AxialPosition = Annotated[float, Field(ge=1e-8, le=1e9), NotBoolean]
 
 
 class Developing(Input):
@@ -57,7 +63,7 @@ class EntranceRequest(DuctRequest):
         default=None,
         description="Start from a uniform velocity. Without it the velocity arrives developed.",
     )
-    x_star: Annotated[list[Position], BeforeValidator(listed)] | None = Field(
+    x_star: Annotated[list[_AxialPosition], BeforeValidator(listed)] | None = Field(
         default=None,
         min_length=1,
         max_length=MAX_POINTS,
@@ -118,7 +124,9 @@ class EntranceResult(Drawable):
     method: str = Field(description="What was solved, and what is a model.")
     slip: SlipLengths | None = Field(description="The slip that was applied, if any.")
     solver: Solver = Field(description="Convergence to 1e-3, or 1e-2 with `developing`; and cost.")
-    warnings: list[Notice] = Field(description="What to know about this answer.")
+    warnings: list[Notice] = Field(
+        default_factory=list, description="What to know about this answer."
+    )
 
     def _draw(self) -> "Figure":
         from ductwise.pictures.along import draw_entrance
@@ -132,41 +140,55 @@ class EntranceResult(Drawable):
         return {"T": self.T, "H1": self.H1, "H2": self.H2}
 
     def _tables(self, full: bool) -> Iterator[TextTable]:
+        count = len(self.x_star)
+        shown = range(count) if full else spread(count, SHORT_TABLE_ROWS)
         yield self.geometry.table(full)
-        curves, count = self._curves(), len(self.x_star)
-        columns = {
-            f"{name} {kind}": (values, curve.error)
-            for name, curve in curves.items()
-            for kind, values in (("local", curve.local), ("mean", curve.mean))
-        }
-        shown = range(count) if full else spread(count, 7)
-        yield TextTable(
-            "Nu on Dh" + (f", at {len(shown)} of {count} positions" if len(shown) < count else ""),
-            ("x*", *columns),
-            [
-                (f"{self.x_star[k]:.4g}", *(supported(v[k], e) for v, e in columns.values()))
-                for k in shown
-            ],
-        )
+        yield self._nusselt_table(shown)
+        yield self._developed_table()
+        if self.friction:
+            yield from _friction_tables(self.friction, shown)
+            yield TextTable("Method", (), [(self.method,)])
+        yield TextTable("Slip, over Dh", (), list(self.slip or ()))
+
+    def _nusselt_table(self, shown: Sequence[int]) -> TextTable:
+        """Return the local and mean Nu at the positions whose indices are `shown`."""
+        title = "Nu on Dh"
+        if len(shown) < len(self.x_star):
+            title += f", at {len(shown)} of {len(self.x_star)} positions"
+        columns = {"x*": [f"{self.x_star[k]:.4g}" for k in shown]}
+        for name, curve in self._curves().items():
+            columns[f"{name} local"] = [supported(curve.local[k], curve.error) for k in shown]
+            columns[f"{name} mean"] = [supported(curve.mean[k], curve.error) for k in shown]
+        return TextTable(title, tuple(columns), list(zip(*columns.values(), strict=True)))
+
+    def _developed_table(self) -> TextTable:
+        """Return the fully developed Nu and the entrance length of each wall condition."""
         rows = [
             (
                 name,
-                supported(c.fully_developed, c.error),
-                f"{c.entrance_length:.3g}",
-                f"{c.error:.0e}",
+                supported(curve.fully_developed, curve.error),
+                f"{curve.entrance_length:.3g}",
+                f"{curve.error:.0e}",
             )
-            for name, c in curves.items()
+            for name, curve in self._curves().items()
         ]
-        yield TextTable("", ("Condition", "fully developed", "entrance length x*", "error"), rows)
-        if friction := self.friction:
-            pairs = [(friction.x_plus[k], friction.apparent_fRe[k]) for k in shown]
-            apparent = [(f"{x:.4g}", supported(value, friction.error)) for x, value in pairs]
-            yield TextTable("Friction on Dh", ("x⁺", "apparent fRe"), apparent)
-            ends = (supported(friction.fully_developed, 1e-4), f"{friction.k_infinity:.3g}")
-            row = (*ends, f"{friction.entrance_length:.3g}", f"{friction.error:.0e}")
-            yield TextTable("", ("fully developed fRe", "K∞", "entrance length x⁺", "error"), [row])
-            yield TextTable("Method", (), [(self.method,)])
-        yield TextTable("Slip, over Dh", (), list(self.slip or ()))
+        return TextTable("", ("Condition", "fully developed", "entrance length x*", "error"), rows)
+
+
+def _friction_tables(friction: EntranceFriction, shown: Sequence[int]) -> Iterator[TextTable]:
+    """Yield the apparent fRe at the positions whose indices are `shown`, and then its limits."""
+    apparent = [
+        (f"{friction.x_plus[k]:.4g}", supported(friction.apparent_fRe[k], friction.error))
+        for k in shown
+    ]
+    yield TextTable("Friction on Dh", ("x⁺", "apparent fRe"), apparent)
+    limits = (
+        supported(friction.fully_developed, error=1e-4),
+        f"{friction.k_infinity:.3g}",
+        f"{friction.entrance_length:.3g}",
+        f"{friction.error:.0e}",
+    )
+    yield TextTable("", ("fully developed fRe", "K∞", "entrance length x⁺", "error"), [limits])
 
 
 @analysis
@@ -231,48 +253,51 @@ def entrance(
     started = time.perf_counter()
     request = request_from(EntranceRequest, locals())
     prepared = prepare(request)
+    pass_on(prepared.notices)
     x_star = request.x_star or np.logspace(-6, 0, 61).tolist()
-    friction, tolerance, method = None, TOLERANCE, "Solved under the fully developed velocity."
     if request.developing:
-        prandtl, tolerance, method = request.developing.prandtl, DEVELOPING_TOLERANCE, MARCHED
-        solution, found = solve_developing(prepared.duct, np.array(x_star), prandtl, tolerance)
+        tolerance = DEVELOPING_TOLERANCE
+        prandtl = request.developing.prandtl
+        solution, marched = solve_developing(prepared.duct, np.array(x_star), prandtl, tolerance)
         friction = EntranceFriction(
             x_plus=[prandtl * x for x in x_star],
-            apparent_fRe=found.apparent.tolist(),
-            fully_developed=found.developed,
-            k_infinity=found.loss,
-            entrance_length=found.entrance_length,
+            apparent_fRe=marched.apparent.tolist(),
+            fully_developed=marched.developed,
+            k_infinity=marched.loss,
+            entrance_length=marched.entrance_length,
             error=solution.errors["friction"],
         )
     else:
+        tolerance = TOLERANCE
         solution = solve_entrance(prepared.duct, np.array(x_star), tolerance)
-    curves, errors = solution.curves, solution.errors
-
-    def heat_input(name: str) -> HeatInputCurve:
-        by_temperature = curves[name].mean_by_temperature.tolist()
-        return HeatInputCurve(
-            **_fields(curves[name], errors[name]), mean_by_temperature=by_temperature
-        )
-
+        friction = None
+    error = max(solution.errors.values())
+    warn_if_not_converged(error, tolerance)
     return EntranceResult(
         geometry=prepared.geometry,
         x_star=x_star,
-        T=EntranceCurve(**_fields(curves["T"], errors["T"])),
-        H1=heat_input("H1"),
-        H2=heat_input("H2"),
+        T=_entrance_curve(solution.curves["T"], solution.errors["T"]),
+        H1=_heat_input_curve(solution.curves["H1"], solution.errors["H1"]),
+        H2=_heat_input_curve(solution.curves["H2"], solution.errors["H2"]),
         friction=friction,
-        method=method,
+        method=DEVELOPING_METHOD if request.developing else DEVELOPED_METHOD,
         slip=prepared.slip,
-        solver=report(solution.space, max(errors.values()), tolerance, started, prepared.notices),
-        warnings=prepared.notices,
+        solver=describe_solver(solution.space, error, tolerance, started),
     )
 
 
-def _fields(curves: "NusseltCurves", error: float) -> dict[str, Any]:
-    return {
-        "local": curves.local.tolist(),
-        "mean": curves.mean.tolist(),
-        "fully_developed": curves.developed,
-        "entrance_length": curves.entrance_length,
-        "error": error,
-    }
+def _entrance_curve(curves: "NusseltCurves", error: float) -> EntranceCurve:
+    return EntranceCurve(
+        local=curves.local.tolist(),
+        mean=curves.mean.tolist(),
+        fully_developed=curves.developed,
+        entrance_length=curves.entrance_length,
+        error=error,
+    )
+
+
+def _heat_input_curve(curves: "NusseltCurves", error: float) -> HeatInputCurve:
+    return HeatInputCurve(
+        **dict(_entrance_curve(curves, error)),
+        mean_by_temperature=curves.mean_by_temperature.tolist(),
+    )

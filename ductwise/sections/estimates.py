@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pydantic import Field
 
 from ductwise.base.outputs import Output
-from ductwise.base.warnings import Notice
+from ductwise.base.warnings import Notice, collect_warnings, pass_on, warn
 from ductwise.geometry.properties import Properties, measure
 from ductwise.models import compact
 from ductwise.models.compact import Submodel
@@ -21,7 +21,9 @@ from ductwise.sections.arguments import (
 from ductwise.sections.request import HeatedSectionRequest, heated_walls
 from ductwise.sections.summary import Geometry, summarise
 
-# The paper's most concave shape, the sine duct, stays above both; an L or a star does not.
+# Our own bounds for the Sadeghi model, on the area over that of the convex hull, and on the hull's
+# perimeter over the perimeter. The paper's most concave shape, the sine duct, stays above both; an
+# L or a star does not.
 MIN_SOLIDITY = 0.8
 MIN_CONVEXITY = 0.95
 
@@ -69,21 +71,35 @@ class Models(Output):
     bahrami: Estimate = Field(description="Estimate of fRe (Bahrami, Yovanovich and Culham, 2007).")
 
     def table(self, full: bool) -> TextTable:
-        sadeghi, solved = self.sadeghi, self.bahrami.deviation is not None
-        submodels = ("upper", "middle", "lower", *["ellipse"] * full)
-        models = [(f"Nu_H1 Sadeghi {name}", getattr(sadeghi, name), name) for name in submodels]
-        picks = {"selected": sadeghi.applicable and sadeghi.selected, "closest": sadeghi.closest}
+        """Return one row for each model; `full` adds the paper's formula for the ellipse."""
+        header = ["Model", "on Dh", "on √A"]
+        if self.bahrami.deviation is not None:
+            header.append("deviation")
+        submodels = ["upper", "middle", "lower"]
+        if full:
+            submodels.append("ellipse")
         rows = [
-            (
-                label,
-                f"{model.Dh:#.4g}",
-                f"{model.sqrtA:#.4g}",
-                *[percent(model.deviation)] * solved,
-                ", ".join(mark for mark, picked in picks.items() if picked == name),
-            )
-            for label, model, name in (*models, ("fRe Bahrami", self.bahrami, ""))
+            _model_row(f"Nu_H1 Sadeghi {name}", getattr(self.sadeghi, name), self._remark_on(name))
+            for name in submodels
         ]
-        return TextTable("", ("Model", "on Dh", "on √A", *["deviation"] * solved, ""), rows)
+        rows.append(_model_row("fRe Bahrami", self.bahrami, remark=""))
+        return TextTable("", (*header, ""), rows)
+
+    def _remark_on(self, submodel: str) -> str:
+        """Say whether a Sadeghi submodel is the selected one, the closest one, or both."""
+        remarks = []
+        if self.sadeghi.applicable and submodel == self.sadeghi.selected:
+            remarks.append("selected")
+        if submodel == self.sadeghi.closest:
+            remarks.append("closest")
+        return ", ".join(remarks)
+
+
+def _model_row(label: str, model: Estimate, remark: str) -> tuple[str, ...]:
+    cells = [label, f"{model.Dh:#.4g}", f"{model.sqrtA:#.4g}"]
+    if model.deviation is not None:
+        cells.append(percent(model.deviation))
+    return (*cells, remark)
 
 
 class EstimateResult(Report):
@@ -91,7 +107,9 @@ class EstimateResult(Report):
 
     geometry: Geometry = Field(description="The section's properties.")
     models: Models = Field(description="The estimates.")
-    warnings: list[Notice] = Field(description="What to know about this answer.")
+    warnings: list[Notice] = Field(
+        default_factory=list, description="What to know about this answer."
+    )
 
     def _tables(self, full: bool) -> list[TextTable]:
         return [self.geometry.table(full), self.models.table(full)]
@@ -144,53 +162,76 @@ def estimate(
     """
     request = request_from(EstimateRequest, locals())
     built = request.section.build()
-    notices = list(built.notices)
+    pass_on(built.notices)
     heated = heated_walls(built, request.adiabatic)
     properties = measure(built)
     geometry = summarise(built, properties, heated)
-    models = apply_models(geometry, properties, request.submodel, notices)
-    return EstimateResult(geometry=geometry, models=models, warnings=notices)
+    models = evaluate_compact_models(geometry, properties, request.submodel)
+    return EstimateResult(geometry=geometry, models=models)
 
 
-def apply_models(
+def evaluate_compact_models(
     geometry: Geometry,
     properties: Properties,
     submodel: Submodel | None,
-    notices: list[Notice],
-    physics: Sequence[str] = (),
+    extra_physics: Sequence[str] = (),
     exact_friction: float | None = None,
     exact_nusselt: float | None = None,
 ) -> Models:
-    """The models, against exact values on √A if given; `physics` names what they leave out."""
-    ratio = math.sqrt(properties.area) / properties.perimeter
-    shape = geometry.polar_moment_star, ratio
+    """Evaluate the compact models, and warn if the Sadeghi model was not fitted to such a duct.
 
-    def compared(value: float, exact: float | None) -> Estimate:
-        deviation = None if exact is None else value / exact - 1
-        return Estimate(Dh=value * 4 * ratio, sqrtA=value, deviation=deviation)
+    `extra_physics` names effects in the request that the models leave out, such as "slip". The
+    deviations are taken from `exact_friction` and `exact_nusselt`, which are fRe and Nu_H1 on √A.
+    """
+    root_area_ratio = math.sqrt(properties.area) / properties.perimeter
+    model_inputs = geometry.polar_moment_star, root_area_ratio
 
-    concave = properties.solidity < MIN_SOLIDITY or properties.convexity < MIN_CONVEXITY
-    unfitted = [
-        *(["holes"] if geometry.holes else ["a deeply concave outline"] if concave else []),
-        *(["adiabatic walls"] if geometry.heated_perimeter != geometry.perimeter else []),
-        *physics,
-    ]
+    def compared(on_root_area: float, exact: float | None) -> Estimate:
+        deviation = None if exact is None else on_root_area / exact - 1
+        # Dh/√A = 4·√A/P.
+        on_diameter = on_root_area * 4 * root_area_ratio
+        return Estimate(Dh=on_diameter, sqrtA=on_root_area, deviation=deviation)
+
+    unfitted = unfitted_shape_features(geometry, properties)
+    if geometry.heated_perimeter != geometry.perimeter:
+        unfitted.append("adiabatic walls")
+    unfitted.extend(extra_physics)
     if unfitted:
-        message = (
-            f"The Sadeghi model was not fitted to {' or '.join(unfitted)}: use the exact value."
+        warn(
+            "model_not_applicable",
+            f"The Sadeghi model was not fitted to {' or '.join(unfitted)}: use the exact value.",
         )
-        notices.append(Notice(code="model_not_applicable", message=message))
-    values = compact.sadeghi(*shape)
+    nusselt = compact.sadeghi_nusselt(*model_inputs)
     closest = None
     if exact_nusselt is not None:
-        closest = min(values, key=lambda name: abs(values[name] - exact_nusselt))
+        closest = min(nusselt, key=lambda name: abs(nusselt[name] - exact_nusselt))
     sadeghi = Sadeghi(
-        upper=compared(values["upper"], exact_nusselt),
-        middle=compared(values["middle"], exact_nusselt),
-        lower=compared(values["lower"], exact_nusselt),
-        ellipse=compared(compact.sadeghi_ellipse(*shape), exact_nusselt),
+        upper=compared(nusselt["upper"], exact_nusselt),
+        middle=compared(nusselt["middle"], exact_nusselt),
+        lower=compared(nusselt["lower"], exact_nusselt),
+        ellipse=compared(compact.sadeghi_ellipse_nusselt(*model_inputs), exact_nusselt),
         selected=submodel or compact.select_submodel(properties.fill),
         closest=closest,
         applicable=not unfitted,
     )
-    return Models(sadeghi=sadeghi, bahrami=compared(compact.bahrami(*shape), exact_friction))
+    bahrami = compared(compact.bahrami_friction(*model_inputs), exact_friction)
+    return Models(sadeghi=sadeghi, bahrami=bahrami)
+
+
+def unfitted_shape_features(geometry: Geometry, properties: Properties) -> list[str]:
+    """Name what puts a section's shape outside the Sadeghi model's fit. Empty means nothing."""
+    if geometry.holes:
+        return ["holes"]
+    if properties.solidity < MIN_SOLIDITY or properties.convexity < MIN_CONVEXITY:
+        return ["a deeply concave outline"]
+    return []
+
+
+def apply_models(
+    geometry: Geometry, properties: Properties, submodel: Submodel | None, notices: list[Notice]
+) -> Models:
+    """Evaluate the compact models, and append their warnings to `notices`."""
+    with collect_warnings() as collector:
+        models = evaluate_compact_models(geometry, properties, submodel)
+    notices.extend(collector.notices)
+    return models

@@ -9,7 +9,7 @@ from pydantic import Field
 
 from ductwise.base.files import whole_path
 from ductwise.base.outputs import Output
-from ductwise.geometry.curves import Line
+from ductwise.geometry.curves import Curve, Line
 from ductwise.geometry.outline import coordinates
 from ductwise.sections.display import DisplayMesh, display_mesh, rounded
 
@@ -17,8 +17,11 @@ if TYPE_CHECKING:
     from ductwise.fem.adaptive.developed import Developed
     from ductwise.sections.duct import PreparedDuct
 
+# A picture gets about this many triangles, and about this many points along all walls together.
 TRIANGLES = 4000
 WALL_POINTS = 400
+# A curved wall is drawn with this many chords between two of its curve's `breaks`.
+CHORDS_PER_SPAN = 16
 FIELD_NAMES = ("velocity", "temperature_H1", "temperature_H2", "temperature_T")
 
 
@@ -60,6 +63,7 @@ class Fields(DisplayMesh):
 
 
 def describe_fields(prepared: "PreparedDuct", solution: "Developed") -> Fields:
+    """Sample the solution of a whole duct across its section and along its walls."""
     from ductwise.fem.elements.sampling import sample_fields
 
     fields = solution.scaled_fields(prepared.duct)
@@ -67,56 +71,70 @@ def describe_fields(prepared: "PreparedDuct", solution: "Developed") -> Fields:
     return Fields(
         **display_mesh(prepared.section, sampled),
         **dict(zip(FIELD_NAMES, rounded(sampled.values), strict=True)),
-        walls=_walls(prepared, solution, fields),
+        walls=_wall_profiles(prepared, solution, fields),
     )
 
 
-def _walls(
+def _wall_profiles(
     prepared: "PreparedDuct", solution: "Developed", fields: list[np.ndarray]
 ) -> list[WallProfile]:
+    """Return a profile for each unbroken stretch of wall. `fields` follow `FIELD_NAMES`."""
     from ductwise.fem.elements.sampling import sample_walls
 
-    section, space, heated = prepared.section, solution.space, set(prepared.heated)
-    count = int(np.clip(WALL_POINTS / space.facets_on().sum(), 2, 20))
-    samples = sample_walls(space, fields, prepared.duct.section, section, count)
+    section = prepared.section
+    heated = set(prepared.heated)
+    points_per_facet = int(np.clip(WALL_POINTS / solution.space.facets_on().sum(), 2, 20))
+    samples = sample_walls(solution.space, fields, prepared.duct.section, section, points_per_facet)
     is_heated = np.array([edge.wall in heated for edge in section.edges])[samples.edges]
+    # The shear stress and the heat flux are proportional to the slopes normal to the wall.
+    slopes = dict(zip(FIELD_NAMES, samples.slopes, strict=True))
+    values = dict(zip(FIELD_NAMES, samples.values, strict=True))
+    profiles = {
+        "shear_stress": _over_mean(slopes["velocity"], samples.lengths, np.ones_like(is_heated)),
+        "heat_flux_H1": _over_mean(slopes["temperature_H1"], samples.lengths, is_heated),
+        "heat_flux_T": _over_mean(slopes["temperature_T"], samples.lengths, is_heated),
+        "temperature_H2": values["temperature_H2"],
+    }
 
-    def over_mean(slopes: np.ndarray, where: np.ndarray | bool) -> np.ndarray:
-        lengths = samples.lengths * where
-        return slopes * where * lengths.sum() / (slopes @ lengths)
+    def to_user(points: np.ndarray) -> list[list[float]]:
+        return coordinates(section.origin + section.size * points).tolist()
 
-    shear, h1, _, t = samples.slopes
-    columns = [
-        over_mean(shear, True),
-        over_mean(h1, is_heated),
-        over_mean(t, is_heated),
-        samples.values[2],
-    ]
-    table, profiles, first = np.array(columns), [], 0
-    starts = np.cumsum([0, *(edge.curve.moments.length for edge in section.edges)])
+    edge_starts = np.cumsum([0, *(edge.curve.moments.length for edge in section.edges)])
+    stretches = []
+    first_edge = 0
     for loop in section.loops:
-        for name, group in groupby(loop, key=lambda edge: edge.wall):
-            curves = [edge.curve for edge in group]
-            own = slice(*samples.edges.searchsorted([first, first + len(curves)]))
-            distance = samples.distances[own] + starts[samples.edges[own]] - starts[first]
-            steps = [1 if isinstance(c, Line) else 16 * (len(c.breaks) - 1) for c in curves]
-            traced = [c.at(np.arange(n) / n) for c, n in zip(curves, steps, strict=True)]
-            outline = np.concatenate([*traced, [curves[-1].end]])
-            shear_stress, flux_h1, flux_t, temperature = rounded(table[:, own])
-            profiles.append(
+        for name, edges in groupby(loop, key=lambda edge: edge.wall):
+            curves = [edge.curve for edge in edges]
+            on_stretch = slice(*samples.edges.searchsorted([first_edge, first_edge + len(curves)]))
+            along_walls = samples.distances[on_stretch] + edge_starts[samples.edges[on_stretch]]
+            along_stretch = along_walls - edge_starts[first_edge]
+            stretches.append(
                 WallProfile(
                     name=name,
                     heated=name in heated,
-                    outline=coordinates(section.origin + section.size * outline).tolist(),
-                    points=coordinates(
-                        section.origin + section.size * samples.points[own]
-                    ).tolist(),
-                    distance=(section.size * distance).tolist(),
-                    shear_stress=shear_stress,
-                    heat_flux_H1=flux_h1,
-                    heat_flux_T=flux_t,
-                    temperature_H2=temperature,
+                    outline=to_user(_polyline(curves)),
+                    points=to_user(samples.points[on_stretch]),
+                    distance=(section.size * along_stretch).tolist(),
+                    **{key: rounded(profile[on_stretch]) for key, profile in profiles.items()},
                 )
             )
-            first += len(curves)
-    return profiles
+            first_edge += len(curves)
+    return stretches
+
+
+def _over_mean(values: np.ndarray, lengths: np.ndarray, is_counted: np.ndarray) -> np.ndarray:
+    """Divide samples by their mean over the counted part of the walls, and zero the others.
+
+    Each sample stands for one of the `lengths` of wall.
+    """
+    weights = np.where(is_counted, lengths, 0.0)
+    return np.where(is_counted, values, 0.0) * weights.sum() / (values @ weights)
+
+
+def _polyline(curves: list[Curve]) -> np.ndarray:
+    """Return complex points that trace consecutive curves from the first start to the last end."""
+    points = []
+    for curve in curves:
+        chords = 1 if isinstance(curve, Line) else CHORDS_PER_SPAN * (len(curve.breaks) - 1)
+        points.append(curve.at(np.arange(chords) / chords))
+    return np.concatenate([*points, [curves[-1].end]])

@@ -10,11 +10,11 @@ from pydantic import Field
 
 from ductwise.base.errors import InputError
 from ductwise.base.inputs import NotBoolean
-from ductwise.base.warnings import Notice
+from ductwise.base.warnings import Notice, pass_on
 from ductwise.pictures.digits import supported
 from ductwise.pictures.figures import Drawable
 from ductwise.pictures.text import TextTable
-from ductwise.sections.accuracy import Solver, report
+from ductwise.sections.accuracy import Solver, describe_solver, warn_if_not_converged
 from ductwise.sections.arguments import (
     FieldValues,
     SectionLike,
@@ -30,10 +30,15 @@ from ductwise.sections.summary import Geometry
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+# An answer has converged if it meets all of these: the relative error of the leading eigenvalues,
+# that of the later ones, and the error of what the leading coefficients add to the series.
 TOLERANCE = 1e-6
-COEFFICIENT_TOLERANCE = 1e-7
 LATER_TOLERANCE = 1e-4
+COEFFICIENT_TOLERANCE = 1e-7
+# The display mesh of the shapes has about this many triangles.
 SHAPE_TRIANGLES = 6000
+# A short report shows this many modes.
+SHORT_TABLE_ROWS = 10
 
 
 class ModesRequest(DuctRequest):
@@ -75,7 +80,9 @@ class ModesResult(Drawable):
         "1e-7 in what the first 20 coefficients add to the series. Close modes may trade more "
         "than that between them: see `coefficient_errors`."
     )
-    warnings: list[Notice] = Field(description="What to know about this answer.")
+    warnings: list[Notice] = Field(
+        default_factory=list, description="What to know about this answer."
+    )
 
     def _draw(self) -> "Figure":
         if self.shapes is None:
@@ -86,15 +93,22 @@ class ModesResult(Drawable):
 
     def _tables(self, full: bool) -> Iterator[TextTable]:
         yield self.geometry.table(full)
-        count, rows = len(self.eigenvalues), []
-        for k in range(count if full else min(count, 10)):
-            places = -math.floor(math.log10(min(max(self.coefficient_errors[k], 1e-10), 1e-2))) - 1
+        count = len(self.eigenvalues)
+        rows = []
+        for k in range(count if full else min(count, SHORT_TABLE_ROWS)):
             eigenvalue = supported(self.eigenvalues[k], self.errors[k])
-            share = f"{self.coefficients[k]:.{places}f}"
-            rows.append((k + 1, eigenvalue, share, f"{self.errors[k]:.0e}"))
+            coefficient = _format_coefficient(self.coefficients[k], self.coefficient_errors[k])
+            rows.append((k + 1, eigenvalue, coefficient, f"{self.errors[k]:.0e}"))
         title = f"The first {len(rows)} of {count} modes" if len(rows) < count else ""
         yield TextTable(title, ("Mode", "eigenvalue", "coefficient", "error"), rows)
         yield TextTable("Slip, over Dh", (), list(self.slip or ()))
+
+
+def _format_coefficient(value: float, absolute_error: float) -> str:
+    """Write a number with the decimals that its error leaves certain: from one to nine."""
+    error_exponent = math.floor(math.log10(min(max(absolute_error, 1e-10), 1e-2)))
+    decimals = -error_exponent - 1
+    return f"{value:.{decimals}f}"
 
 
 @analysis
@@ -151,28 +165,31 @@ def modes(
     started = time.perf_counter()
     request = request_from(ModesRequest, locals())
     prepared = prepare(request)
+    pass_on(prepared.notices)
     solution = solve_modes(prepared.duct, request.count)
-    spectrum, drawn = solution.spectrum, None
+    spectrum = solution.spectrum
+    mode_shapes = None
     if request.shapes:
         sampled = sample_fields(solution.space, spectrum.shapes, SHAPE_TRIANGLES)
-        drawn = ModeShapes(
+        mode_shapes = ModeShapes(
             **display_mesh(prepared.section, sampled), values=rounded(sampled.values)
         )
-    worst = np.concatenate(
+    # Each kind of error is rescaled from its own tolerance to the first, so that one can be judged.
+    error = np.concatenate(
         [
             solution.errors[:LEADING],
             solution.errors[LEADING:] * TOLERANCE / LATER_TOLERANCE,
             solution.series_errors[:LEADING] * TOLERANCE / COEFFICIENT_TOLERANCE,
         ]
     ).max()
+    warn_if_not_converged(error, TOLERANCE)
     return ModesResult(
         geometry=prepared.geometry,
         eigenvalues=spectrum.eigenvalues.tolist(),
         coefficients=spectrum.coefficients.tolist(),
         errors=solution.errors.tolist(),
         coefficient_errors=solution.coefficient_errors.tolist(),
-        shapes=drawn,
+        shapes=mode_shapes,
         slip=prepared.slip,
-        solver=report(solution.space, worst, TOLERANCE, started, prepared.notices),
-        warnings=prepared.notices,
+        solver=describe_solver(solution.space, error, TOLERANCE, started),
     )

@@ -13,9 +13,12 @@ from ductwise.geometry.section import Section
 from ductwise.geometry.shape import check_counts
 from ductwise.geometry.shapes import AnyShape
 
+# A message lists at most this many walls.
+WALLS_LISTED = 12
+
 
 def _plain_section(section: Any) -> Any:
-    """Shapely polygons and NumPy arrays of points become plain lists."""
+    """Turn a Shapely polygon, or NumPy arrays of points, into the plain lists of a request."""
     if isinstance(section, shapely.Geometry):
         if isinstance(section, shapely.MultiPolygon) and len(section.geoms) == 1:
             section = section.geoms[0]
@@ -29,7 +32,7 @@ def _plain_section(section: Any) -> Any:
 
 
 def listed(value: Any) -> Any:
-    """NumPy arrays as lists; anything else as it is."""
+    """Turn a NumPy array, or a list of arrays, into lists. Return anything else as it is."""
     if isinstance(value, list | tuple) and value and isinstance(value[0], np.ndarray):
         return [item.tolist() if isinstance(item, np.ndarray) else item for item in value]
     return value.tolist() if isinstance(value, np.ndarray) else value
@@ -51,6 +54,8 @@ def _one_or_several(names: Any) -> Any:
 
 
 class HeatedSectionRequest(SectionRequest):
+    """A request about one cross-section, of which some walls may be unheated."""
+
     adiabatic: Annotated[list[str], Field(fail_fast=True), BeforeValidator(_one_or_several)] = (
         Field(
             default=[],
@@ -60,15 +65,23 @@ class HeatedSectionRequest(SectionRequest):
 
 
 def heated_walls(section: Section, adiabatic: list[str]) -> list[str]:
-    """The walls that are not adiabatic; at least one."""
+    """Return the names of the walls that are not adiabatic.
+
+    An unknown name is refused, and so is a section that is left with no heated wall.
+    """
     if not adiabatic:
         return section.walls
     unheated = set(adiabatic)
-    if unknown := unheated.difference(section.wall_names):
-        walls = ", ".join(section.walls[:12]) + (", …" if len(section.walls) > 12 else "")
+    unknown = unheated.difference(section.wall_names)
+    if unknown:
+        walls = ", ".join(section.walls[:WALLS_LISTED])
+        if len(section.walls) > WALLS_LISTED:
+            walls += ", …"
         detail = f"adiabatic: the section has no wall {min(unknown)[:80]!r}. Its walls are {walls}."
         raise InputError("unknown_wall", detail)
-    if empty := unheated.difference(section.walls):
+    # `wall_names` also holds the walls of no length, which `walls` leaves out.
+    empty = unheated.difference(section.walls)
+    if empty:
         message = f"Wall {min(empty)!r} has no length, so making it adiabatic changes nothing."
         warn("empty_wall", message)
     heated = [wall for wall in section.walls if wall not in unheated]
@@ -78,21 +91,32 @@ def heated_walls(section: Section, adiabatic: list[str]) -> list[str]:
 
 
 def request_fields(value: Any) -> dict[str, Any]:
-    """The fields of a request. An outline that is far too long is refused before validation."""
+    """Return parsed JSON as the fields of a request, after checks that precede validation."""
     if not isinstance(value, dict):
         raise InputError("invalid_request", 'A request is an object, such as {"section": {…}}.')
     if "section" not in value:
         problems = [{"field": "section", "message": "this field is required"}]
         detail = "section: this field is required."
         raise InputError("invalid_request", detail, extra={"errors": problems})
-    section = value["section"]
-    if isinstance(section, dict) and isinstance(holes := section.get("holes", []), list):
-        rings = [ring for ring in (section.get("points"), *holes) if isinstance(ring, list)]
-        closing = sum(len(ring) > 1 and ring[0] == ring[-1] for ring in rings)
-        check_counts(sum(map(len, rings)) - closing, len(holes))
+    if isinstance(value["section"], dict):
+        _check_outline_size(value["section"])
     return value
 
 
+def _check_outline_size(section: dict[str, Any]) -> None:
+    """Refuse too many points or holes at once, since validating them all would take long."""
+    holes = section.get("holes", [])
+    if not isinstance(holes, list):
+        return
+    rings = [ring for ring in (section.get("points"), *holes) if isinstance(ring, list)]
+    # A last point that repeats the first one is no vertex of its own.
+    closed_rings = [ring for ring in rings if len(ring) > 1 and ring[0] == ring[-1]]
+    check_counts(sum(map(len, rings)) - len(closed_rings), len(holes))
+
+
 def estimate_fields(request: dict[str, Any]) -> dict[str, Any]:
-    """A solve request as one for the models, which refuse physics that they would leave out."""
+    """Return the fields of a solve request for use in an estimate, which has no tolerance.
+
+    Other options stay, so that the estimate refuses physics that its models would leave out.
+    """
     return {field: value for field, value in request.items() if field != "tolerance"}

@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from ductwise.base.outputs import Output
-from ductwise.base.warnings import Notice
+from ductwise.base.warnings import warn
 from ductwise.geometry.outline import coordinates
 from ductwise.geometry.polygon import Polygon
 from ductwise.geometry.section import Section
@@ -21,10 +21,12 @@ if TYPE_CHECKING:
     from ductwise.fem.duct import Duct
     from ductwise.fem.problems.wall_forces import WallPoints
     from ductwise.sections.duct import PreparedDuct
+    from ductwise.sections.solve_request import SolveRequest
 
-# About how many points of the walls a picture gets.
+# A picture gets about this many points along all walls together.
 WALL_POINTS = 600
-SHORT_TABLE = 8
+# A short report shows this many rows of each table.
+SHORT_TABLE_ROWS = 8
 
 
 class Derivatives(Output):
@@ -39,6 +41,9 @@ class Derivatives(Output):
 
 
 NUMBERS = tuple(Derivatives.model_fields)
+"""The quantities that are differentiated, in the order of the rows of the arrays below."""
+SOLVED_NUMBERS = ("fRe", "Nu_H1", "Nu_H2", "Nu_T")
+"""The first of `NUMBERS`, which come from the solver and not from the geometry alone."""
 
 
 class PointDerivatives(Output):
@@ -80,101 +85,131 @@ class Sensitivities(Output):
     )
 
     def tables(self, full: bool) -> Iterator[TextTable]:
-        points = {
-            f"{k} {axis}": found for k, point in enumerate(self.points) for axis, found in point
-        }
+        """Yield the derivatives with the sizes, the walls and the points, as one table each."""
         walls = {**self.walls, "all walls": self.all_walls}
-        parts = {"size": self.sizes, "outward move of wall": walls, "move of point": points}
-        for kind, entries in parts.items():
-            rows = [
-                (name, *(f"{value:.4g}" for _, value in found))
-                for name, found in entries.items()
-                if found
-            ]
-            shown = rows[: None if full else SHORT_TABLE]
-            title = f"Change per unit {kind}"
-            title += f", the first {len(shown)} of {len(rows)}" if len(shown) < len(rows) else ""
-            yield TextTable(title, ("", *NUMBERS), shown)
+        points = {
+            f"{number} {axis}": derivatives
+            for number, point in enumerate(self.points)
+            for axis, derivatives in point
+        }
+        yield _derivative_table("Change per unit size", self.sizes, full)
+        yield _derivative_table("Change per unit outward move of wall", walls, full)
+        yield _derivative_table("Change per unit move of point", points, full)
+
+
+def _derivative_table(title: str, entries: dict[str, Derivatives | None], full: bool) -> TextTable:
+    rows = [
+        (name, *(f"{value:.4g}" for _, value in derivatives))
+        for name, derivatives in entries.items()
+        if derivatives is not None
+    ]
+    if not full and len(rows) > SHORT_TABLE_ROWS:
+        title += f", the first {SHORT_TABLE_ROWS} of {len(rows)}"
+        rows = rows[:SHORT_TABLE_ROWS]
+    return TextTable(title, ("", *NUMBERS), rows)
 
 
 def differentiate(
-    shape: Shape,
-    prepared: "PreparedDuct",
-    duct: "Duct",
-    solution: "Developed",
-    physics: tuple[float, float | None],
-    for_picture: bool,
+    request: "SolveRequest", prepared: "PreparedDuct", duct: "Duct", solution: "Developed"
 ) -> Sensitivities:
-    """`duct` is what was solved, with every edge kept; `physics` is Br and Pe."""
+    """Return the derivatives of `NUMBERS` with every size, point and wall, from one solution.
+
+    `duct` is what was solved: the prepared duct or a sector of it, with no edges joined.
+    """
     from ductwise.fem.problems.chambers import has_rival_chambers
     from ductwise.fem.problems.unfolding import unfold
     from ductwise.fem.problems.variations import Variations
     from ductwise.fem.problems.wall_forces import wall_forces, wall_pressures
     from ductwise.geometry.motion import Motion
 
-    space, section = solution.space, prepared.section
+    shape = request.section
+    section = prepared.section
+    space = solution.space
     assert solution.flow is not None
-    values = np.array(values_of(prepared, solution))
-    variations = Variations(duct, space, solution.flow).of_all(solution.fields, values[3], *physics)
+    values = differentiated_values(prepared, solution)
+    variations = Variations(duct, space, solution.flow).of_all(
+        solution.fields, values["Nu_T"], request.brinkman or 0, request.peclet
+    )
+    # These are relative changes at points of the walls. Times the values, they are absolute.
     forces = unfold(wall_forces(duct, space, variations), duct, section)
-    motion = Motion(shape, section, forces.edges, forces.t, forces.values * values[:, None])
+    value_column = np.array([[values[name]] for name in NUMBERS])
+    motion = Motion(shape, section, forces.edges, forces.t, forces.values * value_column)
+
     walls, all_walls = motion.by_walls()
-    is_polygon = isinstance(shape, Polygon)
-    points, *holes = [_by_point(loop) for loop in motion.by_points()] if is_polygon else [[]]
+    outline: list[dict[str, Any]] = []
+    holes: list[list[dict[str, Any]]] = []
+    if isinstance(shape, Polygon):
+        outline, *holes = [_point_derivatives(loop) for loop in motion.by_points()]
     if not section.outline.is_convex and has_rival_chambers(duct, space, solution.fields.h1):
-        message = (
+        warn(
+            "competing_chambers",
             "The section has chambers of about the same size, and Nu_T follows the one "
             "that cools slowest. Its derivatives may hold only for very small changes, or for "
-            "those that keep the chambers alike."
+            "those that keep the chambers alike.",
         )
-        prepared.notices.append(Notice(code="competing_chambers", message=message))
-    along = None
-    if for_picture:
-        count = int(np.clip(WALL_POINTS / space.facets_on().sum(), 2, 40))
-        along = _along_walls(section, wall_pressures(duct, space, variations[:4], count))
+    along_walls = None
+    if request.fields and request.sensitivities:
+        points_per_facet = int(np.clip(WALL_POINTS / space.facets_on().sum(), 2, 40))
+        solved = variations[: len(SOLVED_NUMBERS)]
+        along_walls = _along_walls(section, wall_pressures(duct, space, solved, points_per_facet))
+    sizes = {name: _by_name(motion.by_size(name).tolist()) for name in continuous_sizes(shape)}
     return Sensitivities.model_validate(
         {
-            "sizes": {name: _named(motion.by_size(name).tolist()) for name in sizes_of(shape)},
-            "points": points,
+            "sizes": sizes,
+            "points": outline,
             "holes": holes,
-            "walls": {name: _named(found.tolist()) for name, found in walls.items()},
-            "all_walls": _named(all_walls.tolist()),
-            "along_walls": along,
+            "walls": {name: _by_name(derivatives.tolist()) for name, derivatives in walls.items()},
+            "all_walls": _by_name(all_walls.tolist()),
+            "along_walls": along_walls,
         }
     )
 
 
-def values_of(prepared: "PreparedDuct", solution: "Developed") -> list[float]:
-    """In the order of `NUMBERS`."""
-    exact = [solution.numbers[name][0] for name in NUMBERS[:4]]
-    return [*exact, prepared.geometry.area, prepared.geometry.perimeter]
+def differentiated_values(prepared: "PreparedDuct", solution: "Developed") -> dict[str, float]:
+    """Return the value of each of `NUMBERS`: fRe and Nu on Dh, and sizes in the user's unit."""
+    solved = {name: value for name, (value, _) in solution.numbers.items()}
+    return solved | {"area": prepared.geometry.area, "perimeter": prepared.geometry.perimeter}
 
 
-def sizes_of(shape: Shape) -> list[str]:
-    """Those that can change smoothly."""
+def continuous_sizes(shape: Shape) -> list[str]:
+    """Return the names of a shape's real-valued sizes. A count, such as `sides`, is not one."""
     return [name for name, field in type(shape).model_fields.items() if field.annotation is float]
 
 
-def _named(values: Sequence[float]) -> dict[str, float] | None:
-    return dict(zip(NUMBERS, values, strict=True)) if math.isfinite(sum(values)) else None
+def _by_name(derivatives: Sequence[float]) -> dict[str, float] | None:
+    """Name one derivative for each of `NUMBERS`. Return None if any of them is not finite."""
+    if not math.isfinite(sum(derivatives)):
+        return None
+    return dict(zip(NUMBERS, derivatives, strict=True))
 
 
-def _by_point(gradients: Any) -> list[dict[str, Any]]:
+def _point_derivatives(gradients: Any) -> list[dict[str, Any]]:
+    """Return the members of each point's `PointDerivatives`.
+
+    `gradients` is (numbers, points), and holds ∂/∂x + i·∂/∂y.
+    """
     pairs = zip(gradients.real.T.tolist(), gradients.imag.T.tolist(), strict=True)
-    return [{"x": _named(x), "y": _named(y)} for x, y in pairs]
+    return [{"x": _by_name(by_x), "y": _by_name(by_y)} for by_x, by_y in pairs]
 
 
 def _along_walls(section: Section, pressures: "WallPoints") -> list[WallResponse]:
-    firsts = pressures.edges.searchsorted(np.arange(len(section.edges) + 1))
+    """Split the response to a bulge, sampled along the edges, into unbroken stretches of wall."""
+    # The samples of edge k are those from edge_starts[k] up to edge_starts[k + 1].
+    edge_starts = pressures.edges.searchsorted(np.arange(len(section.edges) + 1))
+    # The change per area of bulge, times the whole area, is the change in % for 1% of area.
     changes = np.round(np.nan_to_num(pressures.values * section.moments.area), 5)
-    stretches, edge = [], 0
+    stretches = []
+    edge_number = 0
     for loop in section.loops:
-        for name, group in groupby(loop, key=lambda edge: edge.wall):
-            first, traced = firsts[edge], []
-            for curve, _ in group:
-                traced.append(curve.at(pressures.t[firsts[edge] : firsts[edge + 1]]))
-                edge += 1
+        for name, edges in groupby(loop, key=lambda edge: edge.wall):
+            first_sample = edge_starts[edge_number]
+            traced = []
+            for edge in edges:
+                on_edge = slice(edge_starts[edge_number], edge_starts[edge_number + 1])
+                traced.append(edge.curve.at(pressures.t[on_edge]))
+                edge_number += 1
             points = coordinates(section.origin + section.size * np.concatenate(traced)).tolist()
-            numbers = dict(zip(NUMBERS, changes[:, first : firsts[edge]].tolist(), strict=False))
+            on_stretch = changes[:, first_sample : edge_starts[edge_number]]
+            numbers = dict(zip(SOLVED_NUMBERS, on_stretch.tolist(), strict=True))
             stretches.append(WallResponse(name=name, points=points, **numbers))
     return stretches

@@ -23,16 +23,25 @@ class SkfemSolution:
     walls: FacetBasis
     heated_walls: FacetBasis
     velocity: Reals
-    """u/ū"""
+    """The velocity over its mean, u/ū."""
     temperature_H1: Reals
     temperature_H2: Reals
     temperature_T: Reals
 
 
 def as_skfem(duct: Duct, solution: Developed) -> SkfemSolution:
+    """Return the solution of a whole duct as scikit-fem bases and coefficient vectors."""
     space = solution.space
     basis = basis_of(space, BlendedMapping(space.mesh, duct.section.origin, duct.section.size))
     vectors = np.empty((4, space.size))
     vectors[:, space.dofs] = solution.scaled_fields(duct)
-    walls, heated = (wall_basis(basis, space.facets_on(edges)) for edges in (None, duct.heated))
-    return SkfemSolution(basis, walls, heated, *vectors)
+    velocity, temperature_h1, temperature_h2, temperature_t = vectors
+    return SkfemSolution(
+        basis=basis,
+        walls=wall_basis(basis, space.facets_on()),
+        heated_walls=wall_basis(basis, space.facets_on(duct.heated)),
+        velocity=velocity,
+        temperature_H1=temperature_h1,
+        temperature_H2=temperature_h2,
+        temperature_T=temperature_t,
+    )

@@ -53,35 +53,44 @@ class SolveRequest(DuctRequest, EstimateRequest):
 
     @property
     def differentiates(self) -> bool:
+        """Whether derivatives are needed, for their own sake or for the spread."""
         return self.sensitivities or bool(self.size_tolerances)
 
 
 def part_to_solve(request: SolveRequest, duct: "Duct") -> "Duct":
-    """One sector of a symmetric section, where that serves the request."""
+    """Return one sector of a symmetric duct where that suffices, and otherwise the whole duct."""
     if request.fields or request.engine != "fast":
         return duct
     sector = duct.smallest_sector(request.tolerance)
-    tiles = abs(1 / sector.share - round(1 / sector.share)) < 1e-9
-    return sector if tiles or not request.differentiates else duct
+    if not request.differentiates:
+        return sector
+    # Derivatives are mirrored from the sector on to the whole, which its copies must tile.
+    copies = 1 / sector.share
+    return sector if abs(copies - round(copies)) < 1e-9 else duct
 
 
 def engine_for(request: SolveRequest, plain_mesh: bool = False) -> Callable[["Duct"], "Developed"]:
-    """A plain mesh has no mapped elements at its corners."""
+    """Return the function that solves a duct with the request's engine and options.
+
+    With `plain_mesh`, no element at a corner is mapped to crowd its polynomials there. That is
+    slower, but the export to scikit-fem and the picture of the sensitivities need it.
+    """
     from ductwise.fem.adaptive.developed import solve_developed, solve_developed_by_skfem
 
-    tolerance = request.tolerance
-    plain_mesh = plain_mesh or (request.fields and request.sensitivities)
-    if request.engine == "fast":
-        return lambda duct: solve_developed(
-            duct,
-            tolerance,
-            request.brinkman or 0,
-            request.peclet,
-            for_derivatives=request.differentiates,
-            map_corners=not plain_mesh,
-            numbers_only=not (plain_mesh or request.fields or request.differentiates),
-        )
-    if unsupported := " or ".join(n for n in ("brinkman", "peclet") if getattr(request, n)):
-        detail = f"The scikit-fem engine does not take {unsupported}. Leave out `engine`."
-        raise InputError("unsupported_option", detail)
-    return lambda duct: solve_developed_by_skfem(duct, tolerance)
+    if request.engine == "scikit-fem":
+        unsupported = " or ".join(name for name in ("brinkman", "peclet") if getattr(request, name))
+        if unsupported:
+            detail = f"The scikit-fem engine does not take {unsupported}. Leave out `engine`."
+            raise InputError("unsupported_option", detail)
+        return lambda duct: solve_developed_by_skfem(duct, request.tolerance)
+    needs_plain_mesh = plain_mesh or (request.fields and request.sensitivities)
+    needs_fields = needs_plain_mesh or request.fields or request.differentiates
+    return lambda duct: solve_developed(
+        duct,
+        request.tolerance,
+        request.brinkman or 0,
+        request.peclet,
+        for_derivatives=request.differentiates,
+        map_corners=not needs_plain_mesh,
+        numbers_only=not needs_fields,
+    )

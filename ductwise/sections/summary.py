@@ -24,6 +24,7 @@ class Geometry(Output):
     fill: float = Field(description="A over the area of the smallest enclosing rectangle.")
 
     def table(self, full: bool) -> TextTable:
+        """Return the main sizes as a table; `full` adds I_p/A² and the names of the walls."""
         unit = self.unit
         heated = self.heated_perimeter if self.heated_perimeter != self.perimeter else None
         sizes = [
@@ -33,13 +34,17 @@ class Geometry(Output):
             ("Hydraulic diameter", self.hydraulic_diameter, unit),
             ("I_p/A²", self.polar_moment_star if full else None, ""),
         ]
-        rows = [(name, f"{size:.7g}", of) for name, size, of in sizes if size is not None]
+        rows = [(name, f"{size:.7g}", symbol) for name, size, symbol in sizes if size is not None]
         return quantities("Section", [*rows, ("Walls", self.walls if full else None, "")])
 
 
 def summarise(
     section: Section, properties: Properties, heated: list[str] | None = None
 ) -> Geometry:
+    """Scale a section's normalised properties back to the user's unit and coordinates.
+
+    `heated` names the heated walls. Without it, all walls count as heated.
+    """
     size = section.size
     centroid = section.to_user(properties.centroid)
     heated_perimeter = properties.perimeter

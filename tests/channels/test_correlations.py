@@ -70,13 +70,14 @@ def test_published_values(name, arguments, expected, tolerance):
 def test_sadeghi_tables_4_and_5(section, submodel, expected):
     geometry = ductwise.estimate(section).geometry
     shape = geometry.polar_moment_star, math.sqrt(geometry.area) / geometry.perimeter
-    assert compact.sadeghi(*shape)[submodel] == approx(expected, abs=6e-4)
+    assert compact.sadeghi_nusselt(*shape)[submodel] == approx(expected, abs=6e-4)
     assert formula(f"sadeghi_{submodel}")(*shape) == approx(expected * 4 * shape[1], rel=2e-4)
 
 
 def test_every_entry_is_described_and_documented():
     quantities = catalogue().quantities
     page = (Path(__file__).parents[2] / "docs" / "correlations.md").read_text(encoding="utf-8")
+    assert ENTRIES
     for entry in ENTRIES:
         assert {*entry.inputs, *entry.range} <= set(quantities), entry.name
         assert entry.source and entry.range and " = " in entry.equation, entry.name
@@ -84,6 +85,7 @@ def test_every_entry_is_described_and_documented():
 
 
 def applying(result):
+    """Return the correlations that apply to a rating, by name."""
     assert len(result.correlations) == len(ENTRIES)
     assert all(row.applies != bool(row.reasons) for row in result.correlations)
     return {row.name: row for row in result.correlations if row.applies}

@@ -57,6 +57,33 @@ def test_outside_the_fit(request_):
     assert "model_not_applicable" in codes(result)
 
 
+def test_warnings_are_listed_in_the_order_of_the_work():
+    flat_top = {"type": "trapezoid", "bottom": 2, "top": 0, "height": 1}
+    result = ductwise.solve(
+        flat_top,
+        adiabatic="top",
+        slip={"knudsen": 0.2},
+        brinkman=0.01,
+        size_tolerances={"height": 0.5},
+        tolerance=1e-2,
+    )
+    assert codes(result) == [
+        "empty_wall",
+        "beyond_slip_regime",
+        "large_tolerance",
+        "model_not_applicable",
+        "brinkman_not_in_Nu_T",
+        "wall_work_left_out",
+    ]
+
+
+@pytest.mark.filterwarnings("error")
+def test_solving_again_for_an_export_repeats_no_warning():
+    result = ductwise.solve(CIRCLE, slip={"knudsen": 0.2}, tolerance=1e-2)
+    assert result.to_skfem().velocity.any()
+    assert codes(result) == ["beyond_slip_regime", "model_not_applicable"]
+
+
 def test_past_the_slip_regime():
     assert "beyond_slip_regime" in codes(ductwise.solve(CIRCLE, slip={"knudsen": 0.2}))
     assert "beyond_slip_regime" not in codes(ductwise.solve(CIRCLE, slip={"knudsen": 0.1}))
