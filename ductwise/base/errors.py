@@ -1,4 +1,4 @@
-"""What the user is told when something is amiss: refusals and failures."""
+"""The exceptions that users see: refused input, and work that failed."""
 
 from typing import Any
 
@@ -33,16 +33,18 @@ class Failure(Exception):
 
     def __init__(self, code: str, detail: str) -> None:
         super().__init__(code, detail)
-        self.code, self.detail = code, detail
+        self.code = code
+        self.detail = detail
 
     def __str__(self) -> str:
         return self.detail
 
 
 class Unavailable(Failure):
-    """There was nowhere to do the work. The same work may succeed later."""
+    """A failure for lack of a worker or of another resource. The same work may succeed later."""
 
 
 def place(point: complex) -> str:
-    """A point as it is written in messages."""
+    """Write the point x + iy as "(x, y)", for a message."""
+    # Adding zero turns −0.0 into 0.0.
     return f"({point.real + 0:.9g}, {point.imag + 0:.9g})"

@@ -8,6 +8,8 @@ from ductwise.base.errors import InputError
 
 
 def json_text(data: bytes) -> str:
+    """Decode the bytes of a JSON document: quickly if they are UTF-8, else by detection."""
+    # UTF-16 and UTF-32 have a zero among their first four bytes.
     if b"\0" not in data[:4]:
         try:
             return data.decode("utf-8-sig")
@@ -19,7 +21,10 @@ def json_text(data: bytes) -> str:
 
 
 def read_json(data: bytes | str) -> Any:
-    """NaN and infinity pass here, to be refused with the name of their field."""
+    """Parse JSON, or raise an InputError.
+
+    NaN and infinity are let through, so that validation can refuse them by their field's name.
+    """
     text = data if isinstance(data, str) else json_text(data)
     try:
         return from_json(text)

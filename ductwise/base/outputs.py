@@ -13,7 +13,7 @@ class Output(BaseModel):
     )
 
     def __str__(self) -> str:
-        """One field a line, with long lists cut short."""
+        """Show one field a line, with long lists cut short."""
         names = list(type(self).model_fields)
         width = max(map(len, names), default=0)
         return "\n".join(f"{name:{width}}  {_in_brief(getattr(self, name))}" for name in names)

@@ -29,7 +29,10 @@ class Problem(Output):
 
 
 def details_of(error: BaseException) -> dict[str, Any]:
-    """`code`, `detail` and any further members. Any other error is a bug, and is logged."""
+    """Return the `code`, the `detail` and any further members that describe an error to a user.
+
+    An error that is no InputError, Failure or MemoryError is a bug, and is logged.
+    """
     if isinstance(error, InputError):
         place = {"where": list(error.where)} if error.where is not None else {}
         return {"code": error.code, "detail": error.detail} | error.extra | place
