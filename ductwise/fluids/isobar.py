@@ -5,24 +5,34 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.interpolate import CubicHermiteSpline, PchipInterpolator
 
-from ductwise.fluids.properties import PLAUSIBLE, FluidState
+from ductwise.fem.arrays import Reals
+from ductwise.fluids.properties import FluidState
 
-Reals = NDArray[np.float64]
-Lookup = Callable[[float], FluidState | None]
-"""The state at a temperature, or the nearest that the phase has; None if there are no data."""
+StateLookup = Callable[[float], FluidState | None]
+"""Gives the state at a temperature, or the nearest that the phase has; None without data."""
 
-# The first nodes lie this factor apart. An interval is halved while a straight line through the
-# logarithms misses its middle by more than BEND, which leaves a spline good to about 1e-4.
-FIRST_RATIO, BEND, MOST_HALVINGS = 1.15, 2e-3, 9
-# The splines are sampled this finely in each interval, and then read linearly, which is quick.
-SAMPLES = 12
-COLDEST, HOTTEST = 1e-2, 1e5
+# The first nodes lie this factor apart in temperature.
+FIRST_RATIO = 1.15
+# An interval is halved while a straight line through the logarithms of the properties is off by
+# more than this at its middle. That leaves a spline good to about 1e-4.
+MAX_LINEAR_ERROR = 2e-3
+MAX_HALVINGS = 9
+# The splines are sampled this many times in each interval, and then read linearly, which is quick.
+SAMPLES_PER_INTERVAL = 12
+# The search for the ends of the data stops at these temperatures, in K, or when its step in ln T
+# has shrunk to MIN_LOG_STEP.
+COLDEST = 1e-2
+HOTTEST = 1e5
+MIN_LOG_STEP = 1e-3
+# Across a smaller fraction of the temperature, a difference of enthalpies is mostly round-off.
+MIN_RELATIVE_HALF_STEP = 1e-5
 
 
 class Local(NamedTuple):
+    """The four properties of a fluid in SI units, each with one value for each temperature."""
+
     density: Reals
     viscosity: Reals
     conductivity: Reals
@@ -30,93 +40,133 @@ class Local(NamedTuple):
 
 
 class Isobar:
-    """Beyond its data the properties stay as they are at the nearer end."""
+    """Interpolates a fluid's properties and enthalpy against temperature, at one pressure.
 
-    def __init__(self, lookup: Lookup, start: FluidState, has_enthalpy: bool) -> None:
+    The table reaches from the state `start` to both ends of its phase or its data, which are
+    `coldest` and `hottest`, in K. Beyond them the properties stay as they are at the nearer end.
+    With `has_enthalpy` the states' own enthalpies are used; otherwise cp is integrated.
+    """
+
+    def __init__(self, lookup: StateLookup, start: FluidState, has_enthalpy: bool) -> None:
         self.pressure = start.pressure
-        colder, warmer = (_outward(lookup, start, FIRST_RATIO**side) for side in (-1, 1))
-        coarse = [*colder[::-1], start, *warmer]
-        states = coarse[:1]
-        for state in coarse[1:]:
-            states += _refined(lookup, states[-1], state, MOST_HALVINGS)
-        if len(states) == 1:
-            nodes, states = start.temperature + np.array([0, 1e-3]), states * 2
-        else:
-            nodes = np.array([state.temperature for state in states])
-        fine = np.interp(
-            np.arange(SAMPLES * (len(nodes) - 1) + 1) / SAMPLES, range(len(nodes)), nodes
-        )
-        spline = PchipInterpolator(np.log(nodes), [_logarithms(state) for state in states])
-        self._logs, self._log_temperatures = spline(np.log(fine)).T.copy(), np.log(fine)
-        heats = np.exp(self._logs[3])
-        if has_enthalpy and states[0] is not states[1]:
+        states = _states_at_nodes(lookup, start)
+        nodes = np.array([state.temperature for state in states])
+        is_constant = len(states) == 1
+        if is_constant:
+            # A spline needs two nodes.
+            states = [start, start]
+            nodes = start.temperature + np.array([0, 1e-3])
+        sample_count = SAMPLES_PER_INTERVAL * (len(nodes) - 1) + 1
+        in_intervals = np.arange(sample_count) / SAMPLES_PER_INTERVAL
+        temperatures = np.interp(in_intervals, range(len(nodes)), nodes)
+        self.coldest = float(temperatures[0])
+        self.hottest = float(temperatures[-1])
+        self._temperatures = temperatures
+        self._log_temperatures = np.log(temperatures)
+
+        spline = PchipInterpolator(np.log(nodes), [_log_properties(state) for state in states])
+        self._logs = Local(*spline(self._log_temperatures).T.copy())
+        cp = np.exp(self._logs.specific_heat)
+        self._end_specific_heats = cp[[0, -1]]
+        if has_enthalpy and not is_constant:
             enthalpies = [state.enthalpy - start.enthalpy for state in states]
             slopes = [state.specific_heat for state in states]
-            enthalpy = np.maximum.accumulate(CubicHermiteSpline(nodes, enthalpies, slopes)(fine))
+            sampled = CubicHermiteSpline(nodes, enthalpies, slopes)(temperatures)
+            # The enthalpy must never fall, so that it can be inverted.
+            self._enthalpies = np.maximum.accumulate(sampled)
         else:
-            enthalpy = np.append(0, np.cumsum((heats[1:] + heats[:-1]) / 2 * np.diff(fine)))
-        self._temperatures, self._enthalpies, self._end_heats = fine, enthalpy, heats[[0, -1]]
-        self.coldest, self.hottest = float(fine[0]), float(fine[-1])
+            trapezoids = (cp[1:] + cp[:-1]) / 2 * np.diff(temperatures)
+            self._enthalpies = np.append(0, np.cumsum(trapezoids))
 
     def at(self, temperatures: Reals) -> Local:
-        logs = np.log(np.maximum(temperatures, self.coldest))
-        return Local(*(np.exp(np.interp(logs, self._log_temperatures, row)) for row in self._logs))
+        """Return all four properties at temperatures in K."""
+        log_t = np.log(np.maximum(temperatures, self.coldest))
+        return Local(*(np.exp(np.interp(log_t, self._log_temperatures, row)) for row in self._logs))
 
     def transport(self, temperatures: Reals) -> tuple[Reals, Reals]:
-        """Viscosity and conductivity."""
-        logs, (_, viscous, conducting, _) = (
-            np.log(np.maximum(temperatures, self.coldest)),
-            self._logs,
-        )
-        both = np.interp(logs, self._log_temperatures, viscous + 1j * conducting)
+        """Return only the viscosity and the conductivity, at temperatures in K."""
+        log_t = np.log(np.maximum(temperatures, self.coldest))
+        # As the parts of a complex number, both are interpolated with one search.
+        packed = self._logs.viscosity + 1j * self._logs.conductivity
+        both = np.interp(log_t, self._log_temperatures, packed)
         return np.exp(both.real), np.exp(both.imag)
 
     def enthalpy(self, temperatures: Reals) -> Reals:
-        """In J/kg, from an arbitrary zero."""
-        return _continued(temperatures, self._temperatures, self._enthalpies, self._end_heats)
+        """Return the specific enthalpy in J/kg, from an arbitrary zero."""
+        return _extrapolated(
+            temperatures, self._temperatures, self._enthalpies, self._end_specific_heats
+        )
 
     def temperature(self, enthalpies: Reals) -> Reals:
-        return _continued(enthalpies, self._enthalpies, self._temperatures, 1 / self._end_heats)
+        """Return the temperatures in K at which `enthalpy` has these values."""
+        return _extrapolated(
+            enthalpies, self._enthalpies, self._temperatures, 1 / self._end_specific_heats
+        )
 
     def specific_heats(self, temperatures: Reals) -> Reals:
-        """From each temperature to the next: the rise of enthalpy over that of temperature."""
-        # Across less than this, a difference of enthalpies is mostly round-off.
+        """Return the mean cp = Δh/ΔT from each temperature to the next, in J/(kg·K)."""
         middle = (temperatures[1:] + temperatures[:-1]) / 2
-        half = np.maximum(abs(np.diff(temperatures)) / 2, 1e-5 * abs(middle))
+        half = np.maximum(abs(np.diff(temperatures)) / 2, MIN_RELATIVE_HALF_STEP * abs(middle))
         return (self.enthalpy(middle + half) - self.enthalpy(middle - half)) / (2 * half)
 
 
-def _continued(x: Reals, nodes: Reals, values: Reals, end_slopes: Reals) -> Reals:
-    before, beyond = np.minimum(x - nodes[0], 0), np.maximum(x - nodes[-1], 0)
+def _extrapolated(x: Reals, nodes: Reals, values: Reals, end_slopes: Reals) -> Reals:
+    """Interpolate linearly between the nodes, and continue past each end with its given slope."""
+    before = np.minimum(x - nodes[0], 0)
+    beyond = np.maximum(x - nodes[-1], 0)
     return np.interp(x, nodes, values) + before * end_slopes[0] + beyond * end_slopes[1]
 
 
-def _logarithms(state: FluidState) -> Reals:
-    return np.log([getattr(state, name) for name in PLAUSIBLE])
+def _log_properties(state: FluidState) -> Reals:
+    """Return the logarithms of the four properties, in the order of `Local`."""
+    return np.log([getattr(state, name) for name in Local._fields])
 
 
-def _outward(lookup: Lookup, start: FluidState, ratio: float) -> list[FluidState]:
-    """In one direction, to the end of the phase or of the data."""
-    states, last = [], start.temperature
-    while abs(math.log(ratio)) > 1e-3 and COLDEST < last < HOTTEST:
-        if (state := lookup(last * ratio)) is None:
-            ratio **= 0.5
-        elif (state.temperature / last - 1) / (ratio - 1) < 1e-6:
-            break
-        else:
-            states.append(state)
-            last = state.temperature
+def _states_at_nodes(lookup: StateLookup, start: FluidState) -> list[FluidState]:
+    """Return states from the coldest to the hottest, close enough together to interpolate."""
+    colder = _step_outward(lookup, start, FIRST_RATIO**-1)
+    warmer = _step_outward(lookup, start, FIRST_RATIO)
+    coarse = [*reversed(colder), start, *warmer]
+    states = [coarse[0]]
+    for state in coarse[1:]:
+        states += _bisect(lookup, states[-1], state, MAX_HALVINGS)
     return states
 
 
-def _refined(lookup: Lookup, low: FluidState, high: FluidState, halvings: int) -> list[FluidState]:
-    """The states after `low`, up to `high`."""
+def _step_outward(lookup: StateLookup, start: FluidState, ratio: float) -> list[FluidState]:
+    """Return the states at temperatures `ratio` apart, from after `start` to the end of the data.
+
+    A step that finds no data is halved and tried again.
+    """
+    states = []
+    temperature = start.temperature
+    while abs(math.log(ratio)) > MIN_LOG_STEP and COLDEST < temperature < HOTTEST:
+        state = lookup(temperature * ratio)
+        if state is None:
+            ratio **= 0.5
+            continue
+        # At the end of the phase, the lookup gives the same nearest state again.
+        fraction_of_step = (state.temperature / temperature - 1) / (ratio - 1)
+        if fraction_of_step < 1e-6:
+            break
+        states.append(state)
+        temperature = state.temperature
+    return states
+
+
+def _bisect(
+    lookup: StateLookup, low: FluidState, high: FluidState, halvings: int
+) -> list[FluidState]:
+    """Halve an interval in ln T until it interpolates well, at most `halvings` times over.
+
+    Return the states after `low`, up to and including `high`.
+    """
     middle = lookup(math.sqrt(low.temperature * high.temperature)) if halvings else None
     if middle is None or not low.temperature < middle.temperature < high.temperature:
         return [high]
-    miss = abs((_logarithms(low) + _logarithms(high)) / 2 - _logarithms(middle)).max()
-    if miss < BEND:
+    linear = (_log_properties(low) + _log_properties(high)) / 2
+    if abs(linear - _log_properties(middle)).max() < MAX_LINEAR_ERROR:
         return [middle, high]
-    return _refined(lookup, low, middle, halvings - 1) + _refined(
-        lookup, middle, high, halvings - 1
-    )
+    lower_half = _bisect(lookup, low, middle, halvings - 1)
+    upper_half = _bisect(lookup, middle, high, halvings - 1)
+    return lower_half + upper_half

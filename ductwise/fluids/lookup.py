@@ -12,7 +12,11 @@ from ductwise.fluids.properties import (
 
 
 def data_of(fluid: str | FluidTable, pressure: float) -> FluidData:
-    """Imports only what it needs: CoolProp is slow to load."""
+    """Return the source of properties for a fluid's name or table.
+
+    `pressure`, in Pa, is the one at which the table of a gas gives its densities.
+    """
+    # Each is imported only when it is needed, since CoolProp is slow to load.
     if isinstance(fluid, str):
         from ductwise.fluids.named import NamedFluid
 
@@ -23,7 +27,7 @@ def data_of(fluid: str | FluidTable, pressure: float) -> FluidData:
 
 
 def fluid_state(fluid: Fluid, temperature: float, pressure: float = ATMOSPHERE) -> FluidState:
-    """The properties at one temperature and pressure, or an InputError."""
+    """Return the properties at a temperature in K and a pressure in Pa, or raise InputError."""
     if isinstance(fluid, FluidConstants):
         return plain_state(temperature, pressure, **dict(fluid))
     return data_of(fluid, pressure).state(temperature, pressure)

@@ -1,4 +1,7 @@
-"""From the name that a user types to an entry of CoolProp's lists, which alone reaches CoolProp."""
+"""From the name that a user types to an entry of CoolProp's lists.
+
+Only such an entry is passed to CoolProp, never the user's own text.
+"""
 
 import difflib
 import re
@@ -9,11 +12,14 @@ from CoolProp import CoolProp
 
 from ductwise.base.errors import InputError
 
+_MAX_NAME_CHARACTERS = 80
+# A name may start with INCOMP::, and end in a concentration, as in MEG-30% or MEG[0.3].
 _SPELLING = re.compile(
     r"(?P<incompressible>incomp::)?(?P<name>.+?)"
     r"(?:[- ]?(?<=[- ])(?P<percent>\d+(?:\.\d+)?) ?%|\[(?P<fraction>\d*\.?\d+)\])?",
     re.ASCII | re.DOTALL,
 )
+# A blend is a glycol and its percentage in either order, as in PG25, EGW 50/50 or 30% EG.
 _GLYCOL = r"(?P<glycol>[ep]gw?|(?:ethylene|propylene)[- ]?glycol)(?:[-/ ](?:in )?water)?"
 _SHARE = r"(?P<share>\d\d(?:\.\d+)?)(?: ?%|/(?P<water>\d\d))?"
 _BLENDS = [re.compile(f"{a}[- ]?{b}", re.ASCII) for a, b in ((_GLYCOL, _SHARE), (_SHARE, _GLYCOL))]
@@ -22,7 +28,7 @@ _HINT = (
     "mixture. Give any other fluid by its constants, or by a table against temperature."
 )
 # What people call CoolProp's fluids.
-_EVERYDAY = {
+_EVERYDAY_NAMES = {
     "ethyleneglycol": "meg",
     "propyleneglycol": "mpg",
     "seawater": "mitsw",
@@ -48,66 +54,100 @@ _EVERYDAY = {
 }
 
 
-class Entry(NamedTuple):
+class CoolPropEntry(NamedTuple):
+    """One fluid in CoolProp's lists."""
+
     backend: str
+    """HEOS for an equation of state, or INCOMP for fits to the properties of a liquid."""
     name: str
-    solution: bool = False
+    is_solution: bool = False
+    """Whether it is a solution, which needs a concentration."""
 
 
-def _key(name: str) -> str:
+def _name_key(name: str) -> str:
+    """Return a name in lower case and without spaces or hyphens, as the lists are keyed."""
     return re.sub(r"[ -]", "", name.casefold())
 
 
 @cache
-def _pure_fluids() -> dict[str, Entry]:
+def _pure_fluids() -> dict[str, CoolPropEntry]:
     return {
-        _key(alias): Entry("HEOS", name)
+        _name_key(alias): CoolPropEntry("HEOS", name)
         for name in CoolProp.get_global_param_string("FluidsList").split(",")
         for alias in (name, *CoolProp.get_aliases(name))
     }
 
 
 @cache
-def _liquids() -> dict[str, Entry]:
+def _incompressible_liquids() -> dict[str, CoolPropEntry]:
     return {
-        _key(name): Entry("INCOMP", name, kind == "solution")
+        _name_key(name): CoolPropEntry("INCOMP", name, kind == "solution")
         for kind in ("pure", "solution")
         for name in CoolProp.get_global_param_string(f"incompressible_list_{kind}").split(",")
         if not name.startswith("Example")
     }
 
 
-def _glycol_blend(text: str) -> tuple[Entry, float] | None:
-    """The trade's PG25 and EGW 50/50 are by volume. Spelt out, a glycol is by mass, as MEG is."""
-    found = next(filter(None, (blend.fullmatch(text) for blend in _BLENDS)), None)
-    if not found or (found["water"] and float(found["share"]) + float(found["water"]) != 100):
+def _glycol_blend(text: str) -> tuple[CoolPropEntry, float] | None:
+    """Return the entry and the concentration of a glycol in water, or None for another name.
+
+    The trade's PG25 and EGW 50/50 are by volume. Spelt out, a glycol is by mass, as MEG is.
+    """
+    match = next(filter(None, (blend.fullmatch(text) for blend in _BLENDS)), None)
+    if match is None:
         return None
-    measure = "a" if len(found["glycol"]) <= 3 else "m"
-    return _liquids()[f"{measure}{found['glycol'][0]}g"], float(found["share"]) / 100
+    percent = float(match["share"])
+    if match["water"] and percent + float(match["water"]) != 100:
+        return None
+    # CoolProp's AEG and APG are ethylene and propylene glycol by volume, its MEG and MPG by mass.
+    is_abbreviated = len(match["glycol"]) <= 3
+    prefix = "a" if is_abbreviated else "m"
+    initial = match["glycol"][0]
+    return _incompressible_liquids()[f"{prefix}{initial}g"], percent / 100
 
 
-def look_up(text: str) -> tuple[Entry, float | None]:
-    """The entry, and the concentration of a solution."""
-    spelled = _SPELLING.fullmatch(text.strip().casefold()) if len(text) <= 80 else None
-    if not spelled:
-        raise InputError("unknown_fluid", f"fluid: {text[:80]!r} is no fluid's name. {_HINT}")
-    if blend := _glycol_blend(spelled[0]):
+def find_coolprop_fluid(text: str) -> tuple[CoolPropEntry, float | None]:
+    """Return the entry that a name means, and its concentration as a fraction if it has one."""
+    spelling = None
+    if len(text) <= _MAX_NAME_CHARACTERS:
+        spelling = _SPELLING.fullmatch(text.strip().casefold())
+    if spelling is None:
+        shown = text[:_MAX_NAME_CHARACTERS]
+        raise InputError("unknown_fluid", f"fluid: {shown!r} is no fluid's name. {_HINT}")
+    if blend := _glycol_blend(spelling[0]):
         return blend
-    share = float(spelled["percent"]) / 100 if spelled["percent"] else None
-    share = float(spelled["fraction"]) if spelled["fraction"] else share
-    known = _liquids() if spelled["incompressible"] else _liquids() | _pure_fluids()
-    key = _key(spelled["name"])
-    entry = known.get(_EVERYDAY.get(key, key))
+    known = _incompressible_liquids()
+    if not spelling["incompressible"]:
+        known = known | _pure_fluids()
+    key = _name_key(spelling["name"])
+    entry = known.get(_EVERYDAY_NAMES.get(key, key))
     if entry is None:
-        # One digit away from a refrigerant's number is another fluid.
-        close = [] if re.search(r"\d", key) else difflib.get_close_matches(key, known, 1, 0.8)
-        guess = f" Did you mean {known[close[0]].name}?" if close else ""
-        raise InputError("unknown_fluid", f"fluid: {text!r} is not known.{guess} {_HINT}")
-    if entry.solution != (share is not None):
-        cure = (
-            f"is a solution: give its concentration, as in {entry.name}-30%"
-            if entry.solution
-            else "takes no concentration; glycols in water are MEG-30% and MPG-30%"
-        )
-        raise InputError("unknown_fluid", f"fluid: {entry.name} {cure}.")
-    return entry, share
+        suggestion = _suggestion(key, known)
+        raise InputError("unknown_fluid", f"fluid: {text!r} is not known.{suggestion} {_HINT}")
+    concentration = None
+    if spelling["percent"]:
+        concentration = float(spelling["percent"]) / 100
+    elif spelling["fraction"]:
+        concentration = float(spelling["fraction"])
+    _check_concentration(entry, concentration)
+    return entry, concentration
+
+
+def _suggestion(key: str, known: dict[str, CoolPropEntry]) -> str:
+    """Return a sentence that suggests a similar name, after a space; or an empty string."""
+    # One digit away from a refrigerant's number is another fluid.
+    if re.search(r"\d", key):
+        return ""
+    similar = difflib.get_close_matches(key, known, n=1, cutoff=0.8)
+    return f" Did you mean {known[similar[0]].name}?" if similar else ""
+
+
+def _check_concentration(entry: CoolPropEntry, concentration: float | None) -> None:
+    """Refuse a solution without a concentration, and a pure fluid with one."""
+    if entry.is_solution and concentration is None:
+        advice = f"is a solution: give its concentration, as in {entry.name}-30%"
+    elif not entry.is_solution and concentration is not None:
+        advice = "takes no concentration; glycols in water are MEG-30% and MPG-30%"
+    else:
+        return
+    raise InputError("unknown_fluid", f"fluid: {entry.name} {advice}.")

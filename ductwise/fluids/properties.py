@@ -12,12 +12,16 @@ Phase = Literal["liquid", "gas"]
 
 Temperature = Annotated[float, Field(gt=0, le=1e4), NotBoolean]
 Pressure = Annotated[float, Field(ge=1e-3, le=1e10), NotBoolean]
-_Property = Annotated[float, Field(ge=1e-12, le=1e12), NotBoolean]
+_PropertyValue = Annotated[float, Field(ge=1e-12, le=1e12), NotBoolean]
 
 ATMOSPHERE = 101_325.0
+"""The standard atmosphere, in Pa."""
 MAX_ROWS = 1000
-LIGHTEST_LIQUID, DENSEST_GAS = 30.0, 700.0
-# From helium to liquid metals and polymer melts. Outside, a wrong unit is the likely cause.
+# A liquid that is lighter, or a gas that is denser, probably has the wrong phase; in kg/m³.
+LIGHTEST_LIQUID = 30.0
+DENSEST_GAS = 700.0
+# The lowest value, the highest value and the unit of each property, from helium to liquid metals
+# and polymer melts. Outside this range, a wrong unit is the likely cause.
 PLAUSIBLE = {
     "density": (1e-6, 2.5e4, "kg/m³"),
     "viscosity": (3e-7, 1e6, "Pa·s"),
@@ -29,19 +33,19 @@ PLAUSIBLE = {
 class FluidConstants(Input):
     """Properties that do not change with temperature."""
 
-    density: _Property = Field(
+    density: _PropertyValue = Field(
         description="In kg/m³. For a gas, at the inlet temperature and the pressure that the "
         "request gives; from there it follows the law of an ideal gas."
     )
-    viscosity: _Property = Field(description="Dynamic viscosity, in Pa·s.")
-    conductivity: _Property = Field(description="Thermal conductivity, in W/(m·K).")
-    specific_heat: _Property = Field(description="At constant pressure, in J/(kg·K).")
+    viscosity: _PropertyValue = Field(description="Dynamic viscosity, in Pa·s.")
+    conductivity: _PropertyValue = Field(description="Thermal conductivity, in W/(m·K).")
+    specific_heat: _PropertyValue = Field(description="At constant pressure, in J/(kg·K).")
     phase: Phase = Field(
         default="liquid", description="Friction heats a liquid; a gas expands, and may slip."
     )
 
 
-_Column = _Property | Annotated[list[_Property], Field(max_length=MAX_ROWS)]
+_PropertyColumn = _PropertyValue | Annotated[list[_PropertyValue], Field(max_length=MAX_ROWS)]
 
 
 class FluidTable(Input):
@@ -50,12 +54,12 @@ class FluidTable(Input):
     temperature: list[Temperature] = Field(
         min_length=2, max_length=MAX_ROWS, description="Of each row, in K and in any order."
     )
-    density: _Column = Field(
+    density: _PropertyColumn = Field(
         description="In kg/m³. For a gas, at the pressure that the request gives."
     )
-    viscosity: _Column = Field(description="Dynamic viscosity, in Pa·s.")
-    conductivity: _Column = Field(description="Thermal conductivity, in W/(m·K).")
-    specific_heat: _Column = Field(description="At constant pressure, in J/(kg·K).")
+    viscosity: _PropertyColumn = Field(description="Dynamic viscosity, in Pa·s.")
+    conductivity: _PropertyColumn = Field(description="Thermal conductivity, in W/(m·K).")
+    specific_heat: _PropertyColumn = Field(description="At constant pressure, in J/(kg·K).")
     phase: Phase = Field(
         default="liquid", description="Friction heats a liquid; a gas expands, and may slip."
     )
@@ -66,7 +70,7 @@ class FluidTable(Input):
     name: str = Field(default="The fluid", max_length=80, description="For messages.")
 
     @model_validator(mode="after")
-    def _one_value_a_row(self) -> Self:
+    def _check_rows(self) -> Self:
         rows = len(self.temperature)
         if len({f"{temperature:.9g}" for temperature in self.temperature}) < rows:
             raise ValueError("a temperature occurs twice")
@@ -79,8 +83,11 @@ class FluidTable(Input):
 Fluid: TypeAlias = str | FluidConstants | FluidTable
 
 
-def _by_kind(fluid: Any) -> Any:
-    # Choosing here keeps the other members' complaints out of the error message.
+def _parse_fluid(fluid: Any) -> Any:
+    """Validate a fluid as a name, as constants or as a table, whichever it looks like.
+
+    Left to try all three, Pydantic would report the errors of each.
+    """
     if isinstance(fluid, Fluid):
         return fluid
     if not isinstance(fluid, dict):
@@ -94,12 +101,12 @@ def _by_kind(fluid: Any) -> Any:
     return (FluidTable if is_table else FluidConstants).model_validate(fields)
 
 
-FluidField = Annotated[Fluid, BeforeValidator(_by_kind)]
+FluidField = Annotated[Fluid, BeforeValidator(_parse_fluid)]
 
 
 @dataclass(frozen=True)
 class FluidState:
-    """SI units."""
+    """A fluid's properties at one temperature and pressure, in SI units."""
 
     temperature: float
     pressure: float
@@ -111,15 +118,16 @@ class FluidState:
     heat_capacity_ratio: float = 1.0
     speed_of_sound: float | None = None
     enthalpy: float = 0.0
-    """Of a named fluid."""
+    """The specific enthalpy in J/kg. Only a named fluid has one; for others it is zero."""
 
     @property
     def prandtl(self) -> float:
+        """The Prandtl number, Pr = μ·cp/k."""
         return self.viscosity * self.specific_heat / self.conductivity
 
     @property
     def mean_free_path(self) -> float:
-        """Of a gas, from its viscosity by kinetic theory."""
+        """The mean free path of a gas by kinetic theory, λ = μ·√(π/(2·ρ·p)), in m."""
         return self.viscosity * math.sqrt(math.pi / (2 * self.density * self.pressure))
 
 
@@ -132,13 +140,27 @@ def plain_state(
     conductivity: float,
     specific_heat: float,
 ) -> FluidState:
-    """Of a fluid that has no equation of state; a gas is then ideal."""
-    ratio, sound = 1.0, None
+    """Return the state of a fluid that has no equation of state, from its four properties.
+
+    A gas is taken as ideal, which gives its heat capacity ratio γ and its speed of sound a::
+
+        R = p/(ρ·T),  γ = cp/(cp − R),  a = √(γ·p/ρ)
+    """
+    gamma = 1.0
+    speed_of_sound = None
     if phase == "gas":
-        # An ideal gas has R = p/(ρT) and cv = cp − R, and cp/cv is 5/3 at the most.
         gas_constant = pressure / (density * temperature)
-        ratio = 1 / max(1 - gas_constant / specific_heat, 0.6)
-        sound = math.sqrt(ratio * pressure / density)
+        # No ideal gas has a larger γ than a monatomic one, 5/3.
+        gamma = 1 / max(1 - gas_constant / specific_heat, 3 / 5)
+        speed_of_sound = math.sqrt(gamma * pressure / density)
     return FluidState(
-        temperature, pressure, phase, density, viscosity, conductivity, specific_heat, ratio, sound
+        temperature,
+        pressure,
+        phase,
+        density,
+        viscosity,
+        conductivity,
+        specific_heat,
+        gamma,
+        speed_of_sound,
     )

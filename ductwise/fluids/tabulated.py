@@ -8,12 +8,19 @@ from ductwise.fluids.properties import PLAUSIBLE, FluidState, FluidTable, Phase,
 
 
 class TabulatedFluid(FluidData):
+    """Interpolates a table of properties. A gas's density is proportional to its pressure.
+
+    `pressure`, in Pa, is the one at which a gas has the table's densities.
+    """
+
     def __init__(self, table: FluidTable, pressure: float) -> None:
-        """`pressure` is the one at which a gas has the table's densities."""
-        self._table, self._pressure, self.name = table, pressure, table.name
+        self.name = table.name
+        self._table = table
+        self._table_pressure = pressure
         order = np.argsort(table.temperature)
         temperatures = np.take(table.temperature, order)
-        self.coldest, self.hottest = float(temperatures[0]), float(temperatures[-1])
+        self.coldest = float(temperatures[0])
+        self.hottest = float(temperatures[-1])
         columns = [np.broadcast_to(getattr(table, name), order.shape)[order] for name in PLAUSIBLE]
         # Logarithms against ln T are nearly straight, and this spline never overshoots its data.
         self._spline = PchipInterpolator(np.log(temperatures), np.log(columns).T)
@@ -26,7 +33,8 @@ class TabulatedFluid(FluidData):
         values = np.exp(self._spline(np.log(max(temperature, self.coldest))))
         density, viscosity, conductivity, specific_heat = values.tolist()
         phase = self._table.phase
-        density *= pressure / self._pressure if phase == "gas" else 1
+        if phase == "gas":
+            density *= pressure / self._table_pressure
         return plain_state(
             temperature, pressure, phase, density, viscosity, conductivity, specific_heat
         )
