@@ -15,10 +15,14 @@ SUBMODELS = {"upper": (BLUE, "-"), "middle": (GREEN, "-."), "lower": (ORANGE, "-
 
 
 class Family(NamedTuple):
+    """Sections that differ in one parameter. `request` makes a solve's keywords from a value."""
+
     name: str
     parameter: str
     values: Sequence[float]
     request: Callable[[float], dict[str, Any]]
+    scale: str = "linear"
+    """The scale of the parameter's axis."""
 
 
 def shape(kind: str, **sizes: Any) -> dict[str, Any]:
@@ -26,6 +30,7 @@ def shape(kind: str, **sizes: Any) -> dict[str, Any]:
 
 
 def ell(arm: float) -> dict[str, Any]:
+    """Return the request for an L of unit length, whose arms have this width."""
     return shape("polygon", points=[[0, 0], [1, 0], [1, arm], [arm, arm], [arm, 1], [0, 1]])
 
 
@@ -37,15 +42,22 @@ def steps(low: float, high: float) -> list[float]:
     return np.linspace(low, high, POINTS).tolist()
 
 
-def flat(kind: str, low: float = 0.05, high: float = 1, **others: Any) -> tuple[Any, ...]:
-    return "height/width", ratios(low, high), lambda x: shape(kind, width=1, height=x, **others)
+def by_aspect(name: str, kind: str, low: float = 0.05, high: float = 1, **others: Any) -> Family:
+    """Return the family of a shape whose height over width runs from `low` to `high`."""
+    return Family(
+        name,
+        "height/width",
+        ratios(low, high),
+        lambda x: shape(kind, width=1, height=x, **others),
+        scale="log",
+    )
 
 
 FAMILIES = [
-    Family("Rectangle", *flat("rectangle")),
-    Family("Ellipse", *flat("ellipse")),
-    Family("Stadium", *flat("stadium")),
-    Family("Hyperellipse, exponent 4", *flat("hyperellipse", exponent=4)),
+    by_aspect("Rectangle", "rectangle"),
+    by_aspect("Ellipse", "ellipse"),
+    by_aspect("Stadium", "stadium"),
+    by_aspect("Hyperellipse, exponent 4", "hyperellipse", exponent=4),
     Family(
         "Regular polygon",
         "sides",
@@ -57,12 +69,14 @@ FAMILIES = [
         "height/base",
         ratios(0.1, 10),
         lambda x: shape("isosceles_triangle", base=1, height=x),
+        scale="log",
     ),
     Family(
         "Right triangle",
         "height/base",
         ratios(0.1, 1),
         lambda x: shape("right_triangle", base=1, height=x),
+        scale="log",
     ),
     Family("Rhombus", "angle (°)", steps(10, 90), lambda x: shape("rhombus", side=1, angle=x)),
     Family(
@@ -77,18 +91,20 @@ FAMILIES = [
         steps(40, 340),
         lambda x: shape("circular_segment", radius=1, angle=x),
     ),
-    Family("Sine", *flat("sine", 0.2, 2)),
+    by_aspect("Sine", "sine", 0.2, 2),
     Family(
         "Trapezoid, etched at 54.7°",
         "height/bottom",
         ratios(0.05, 10),
         lambda x: shape("trapezoid", bottom=1, top=1 + 2**0.5 * x, height=x),
+        scale="log",
     ),
     Family(
         "Isotropic etch",
         "depth/mask_width",
         ratios(0.05, 10),
         lambda x: shape("isotropic_etch", mask_width=1, depth=x),
+        scale="log",
     ),
     Family(
         "Annulus",
@@ -102,33 +118,44 @@ FAMILIES = [
         "height/width",
         ratios(0.1, 10),
         lambda x: shape("rectangle", width=1, height=x) | {"adiabatic": ["top"]},
+        scale="log",
     ),
 ]
 
 
 def models_of(family: Family) -> list[Any]:
+    """Solve each member of a family, and return the `models` block of each answer."""
     return [ductwise.solve(**family.request(x), tolerance=1e-4).models for x in family.values]
 
 
-def selected(models: list[Any]) -> np.ndarray:
+def selected_deviations(models: list[Any]) -> np.ndarray:
+    """Return the deviation of each member's selected submodel, in percent."""
     return np.array([100 * getattr(m.sadeghi, m.sadeghi.selected).deviation for m in models])
 
 
 def table_row(family: Family, models: list[Any]) -> str:
+    """Return a family's row of the page's table, in Markdown."""
+
     def span(percents: Any) -> str:
         low, high = (
             f"{round(value):+d}".replace("+0", "0") for value in (min(percents), max(percents))
         )
         return f"{low} to {high}".replace("-", "−")
 
-    applies = {model.sadeghi.applicable for model in models}
+    applicable = [model.sadeghi.applicable for model in models]
+    if all(applicable):
+        applies = "yes"
+    elif any(applicable):
+        applies = "in part"
+    else:
+        applies = "no"
     cells = [
         family.name,
         f"{family.parameter} {family.values[0]:g} to {family.values[-1]:g}",
         ", ".join(name for name in SUBMODELS if any(m.sadeghi.selected == name for m in models)),
-        span(selected(models)),
+        span(selected_deviations(models)),
         span([100 * model.bahrami.deviation for model in models]),
-        "in part" if len(applies) > 1 else "yes" if True in applies else "no",
+        applies,
     ]
     return f"| {' | '.join(cells)} |"
 
@@ -138,11 +165,13 @@ def draw(axes: Any, family: Family, models: list[Any]) -> None:
     for name, (colour, style) in SUBMODELS.items():
         percents = [100 * getattr(model.sadeghi, name).deviation for model in models]
         axes.plot(family.values, percents, style, color=colour, label=name)
-    axes.plot(family.values, selected(models), "o", color=INK, markersize=3, label="selected")
+    axes.plot(
+        family.values, selected_deviations(models), "o", color=INK, markersize=3, label="selected"
+    )
     label(axes, family.parameter, "", family.name)
-    reach = max(50, 1.15 * abs(selected(models)).max())
-    axes.set_ylim(-reach, reach)
-    if family.parameter.startswith(("height", "depth")):
+    limit = max(50, 1.15 * abs(selected_deviations(models)).max())
+    axes.set_ylim(-limit, limit)
+    if family.scale == "log":
         axes.set_xscale("log")
         axes.xaxis.set(major_formatter=FormatStrFormatter("%g"), minor_formatter=NullFormatter())
 

@@ -8,20 +8,26 @@ from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
 from ductwise.pictures.style import BLUE, GREEN, INK, ORANGE, RED, label, new_figure
 
-Series = Sequence[float]
+# The points of a curve are marked if it has fewer than this many.
+FEW_POINTS = 15
 
 
 def draw_entrance(
-    x_star: Series, curves: Mapping[str, tuple[Series, Series]], friction: Series | None = None
+    x_star: Sequence[float],
+    curves: Mapping[str, tuple[Sequence[float], Sequence[float]]],
+    friction: Sequence[float] | None = None,
 ) -> Figure:
-    """`curves` holds the local and the mean Nu of each wall condition, `friction` apparent fRe."""
+    """Plot Nu against x*, and below it the apparent fRe if `friction` gives that.
+
+    `curves` holds the local and the mean Nu of each of the three wall conditions.
+    """
     figure = new_figure(7.5, 7 if friction else 4.8)
     order = np.argsort(x_star)
     x = np.take(x_star, order)
     position = r"$x^* = x\,/\,(D_h\,Re\,Pr)$"
     if friction:
         axes, below = figure.subplots(2, sharex=True, height_ratios=[2, 1])
-        marker = "o" if len(x) < 15 else ""
+        marker = "o" if len(x) < FEW_POINTS else ""
         below.loglog(x, np.take(friction, order), marker=marker, markersize=4, color=INK)
         below.yaxis.set(major_locator=LogLocator(subs=(1, 3)), minor_formatter=NullFormatter())
         below.yaxis.set_major_formatter(FormatStrFormatter("%g"))
@@ -30,7 +36,7 @@ def draw_entrance(
         axes = figure.subplots()
     for (name, (local, mean)), colour in zip(curves.items(), (BLUE, RED, GREEN), strict=True):
         for kind, curve, style, symbol in (("local", local, "-", "o"), ("mean", mean, "--", "^")):
-            marker = symbol if len(x) < 15 else ""
+            marker = symbol if len(x) < FEW_POINTS else ""
             values = np.take(curve, order)
             axes.loglog(
                 x, values, style, marker=marker, markersize=4, color=colour, label=f"{name} {kind}"
@@ -44,9 +50,17 @@ def draw_entrance(
 
 
 def draw_axial(
-    distance: Series, bulk: Series, wall: Series, heated: Series, heat_flux: Series
+    distance: Sequence[float],
+    bulk: Sequence[float],
+    wall: Sequence[float],
+    heated: Sequence[float],
+    heat_flux: Sequence[float],
 ) -> Figure:
-    """In m, K and W/m²."""
+    """Plot the temperatures along a channel in a solid, and the heat flux into the fluid.
+
+    `distance` is in m and `heat_flux` in W/m². `bulk`, `wall` and `heated` are the temperatures of
+    the fluid, the wetted wall and the heated face, in K.
+    """
     figure = new_figure(7.5, 6)
     above, below = figure.subplots(2, sharex=True, height_ratios=[2, 1])
     x = 1e3 * np.array(distance)
@@ -60,23 +74,27 @@ def draw_axial(
     flux = 1e-3 * np.array(heat_flux)
     below.plot(x, flux, color=GREEN)
     label(below, "distance from the inlet (mm)", "into the fluid (kW/m²)")
-    # It is unbounded at the inlet's very edge.
-    shown = [0, *np.interp(np.linspace(0.02, 1, 50) * x[-1], x, flux) * 1.3]
+    shown = [0, *_axis_range_samples(x, flux)]
     if any(shown):
         below.set_ylim(min(shown), max(shown))
     return figure
 
 
 def draw_profiles(
-    distance: Series,
-    temperatures: Mapping[str, Series],
-    pressure: Series,
-    nusselt: Series,
-    mach: Series | None,
+    distance: Sequence[float],
+    temperatures: Mapping[str, Sequence[float]],
+    pressure: Sequence[float],
+    nusselt: Sequence[float],
+    mach: Sequence[float] | None,
 ) -> Figure:
-    """In m, K and Pa. `temperatures` are listed from the bulk's outward."""
+    """Plot the temperatures, the pressure, the local Nu and any Mach number along a channel.
+
+    Values are in m, K and Pa. `temperatures` holds up to four curves by name, of which the bulk's
+    comes first.
+    """
     panels = [("pressure (kPa)", 1e-3 * np.array(pressure)), ("local Nu", np.array(nusselt))]
-    panels += [("Mach number", np.array(mach))] if mach else []
+    if mach:
+        panels.append(("Mach number", np.array(mach)))
     figure = new_figure(7.5, 3.4 + 1.6 * len(panels))
     top, *rows = figure.subplots(
         1 + len(panels), sharex=True, height_ratios=[2] + [1] * len(panels)
@@ -92,6 +110,14 @@ def draw_profiles(
         label(axes, "distance from the inlet (mm)" if axes is rows[-1] else "", name)
     for axes in (top, *rows):
         axes.ticklabel_format(axis="y", useOffset=False)
-    # Nu is unbounded at the inlet's very edge.
-    rows[1].set_ylim(0, 1.3 * np.interp(np.linspace(0.02, 1, 50) * x[-1], x, nusselt).max())
+    nusselt_axes = rows[1]
+    nusselt_axes.set_ylim(0, _axis_range_samples(x, np.array(nusselt)).max())
     return figure
+
+
+def _axis_range_samples(x: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """Return samples of a curve from which to set the limits of its axis, enlarged by 30%.
+
+    The first 2% of the length are left out, since heat transfer is unbounded at the inlet.
+    """
+    return 1.3 * np.interp(np.linspace(0.02, 1, 50) * x[-1], x, values)

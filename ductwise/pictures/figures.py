@@ -22,25 +22,30 @@ class Drawable(Report):
     """An answer with a picture, which a notebook shows."""
 
     @abstractmethod
-    def _draw(self) -> "Figure": ...
+    def _draw(self) -> "Figure":
+        """Return the picture, or raise an InputError if this answer has nothing to draw."""
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
-        """The picture; with a path that ends in .png or .svg, also saved there."""
-        kind = None if path is None else format_of(path)
+        """Return the picture. With a path that ends in .png or .svg, also save it there."""
+        if path is None:
+            return self._draw()
+        # A wrong ending is refused before any time is spent on drawing.
+        kind = format_of(path)
         figure = self._draw()
-        if path is not None and kind:
-            write_whole(path, render(figure, kind))
+        write_whole(path, render(figure, kind))
         return figure
 
     def _repr_png_(self) -> bytes | None:
         try:
             return render(self._draw(), "png", dpi=90)
-        except InputError:  # nothing to draw, so the notebook shows the text
+        except InputError:
+            # There is nothing to draw, so the notebook shows the text.
             return None
 
     def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
-        """A notebook shows only one form, so the picture goes inside the table's HTML."""
-        if (png := self._repr_png_()) is None:
+        """Put the picture inside the tables' HTML, since a notebook shows only one form."""
+        png = self._repr_png_()
+        if png is None:
             return {}
         encoded = base64.b64encode(png).decode()
         image = f'<img alt="The answer as a plot" src="data:image/png;base64,{encoded}">'
@@ -48,6 +53,7 @@ class Drawable(Report):
 
 
 def format_of(path: str | os.PathLike[str]) -> Format:
+    """Return the picture format that a path's ending names, or raise an InputError."""
     ending = Path(path).suffix.lower()
     if ending not in (".png", ".svg"):
         raise InputError("unsupported_format", f"A picture's file must end in .png or .svg: {path}")
@@ -55,6 +61,7 @@ def format_of(path: str | os.PathLike[str]) -> Format:
 
 
 def render(figure: "Figure", kind: Format, dpi: int = 130) -> bytes:
+    """Return a figure as the bytes of a file. An SVG gets no date, so that it is reproducible."""
     file = io.BytesIO()
     figure.savefig(file, format=kind, dpi=dpi, metadata={"Date": None} if kind == "svg" else None)
     return file.getvalue()

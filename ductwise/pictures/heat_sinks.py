@@ -8,28 +8,35 @@ from matplotlib.figure import Figure
 
 from ductwise.pictures.style import BLUE, GREEN, INK, ORANGE, RED, label, new_figure
 
-Curve = Sequence[tuple[float, float]]
-Series = Sequence[float]
+FlowPressurePairs = Sequence[tuple[float, float]]
+"""A characteristic curve, as pairs of volume flow in m³/s and pressure difference in Pa."""
+
+# These factors turn such a pair into L/min and kPa.
+TO_PLOT_UNITS = np.array([6e4, 1e-3])
 
 
 def draw_heat_sink(
     resistances: Mapping[str, float],
     operating_point: tuple[float, float],
-    sink: Curve,
-    pump: Curve | None,
-    profiles: tuple[Series, Series, Series],
+    sink: FlowPressurePairs,
+    pump: FlowPressurePairs | None,
+    profiles: tuple[Sequence[float], Sequence[float], Sequence[float]],
     peak: float,
 ) -> Figure:
-    """All in SI units. `profiles` holds the distance, the base's and the coolant's temperature."""
+    """Plot a heat sink's thermal resistances, its operating point, and its temperatures.
+
+    All values are in SI units. `profiles` holds the distance from the inlet, and the temperatures
+    of the base and the coolant there. `peak` is the chip's highest temperature.
+    """
     figure = new_figure(9.5, 6.6)
     axes = figure.subplot_mosaic([["parts", "flow"], ["along", "along"]])
-    _draw_parts(axes["parts"], resistances)
-    _draw_flow(axes["flow"], operating_point, sink, pump)
-    _draw_along(axes["along"], *profiles, peak)
+    _draw_resistances(axes["parts"], resistances)
+    _draw_operating_point(axes["flow"], operating_point, sink, pump)
+    _draw_temperatures(axes["along"], *profiles, peak)
     return figure
 
 
-def _draw_parts(axes: Any, resistances: Mapping[str, float]) -> None:
+def _draw_resistances(axes: Any, resistances: Mapping[str, float]) -> None:
     values = list(resistances.values())
     bars = axes.barh(list(resistances), values, color=ORANGE, height=0.6)
     axes.bar_label(bars, [f"{value:.3g}" for value in values], padding=3)
@@ -39,13 +46,15 @@ def _draw_parts(axes: Any, resistances: Mapping[str, float]) -> None:
     label(axes, "K/W", "", f"Thermal resistance: {sum(values):.4g} K/W")
 
 
-def _draw_flow(axes: Any, point: tuple[float, float], sink: Curve, pump: Curve | None) -> None:
-    scales = np.array([6e4, 1e-3])  # to L/min and kPa
-    flow, pressure = scales * point
-    axes.plot(*(scales * sink).T, color=BLUE, label="heat sink")
+def _draw_operating_point(
+    axes: Any, point: tuple[float, float], sink: FlowPressurePairs, pump: FlowPressurePairs | None
+) -> None:
+    flow, pressure = TO_PLOT_UNITS * point
+    axes.plot(*(TO_PLOT_UNITS * sink).T, color=BLUE, label="heat sink")
     if pump:
-        axes.plot(*(scales * pump).T, ".-", color=GREEN, label="pump")
-        axes.set_ylim(top=1.25 * max(scales[1] * rise for _, rise in pump))
+        pump_flows, pump_pressures = (TO_PLOT_UNITS * pump).T
+        axes.plot(pump_flows, pump_pressures, ".-", color=GREEN, label="pump")
+        axes.set_ylim(top=1.25 * pump_pressures.max())
     axes.plot(flow, pressure, "o", color=INK)
     axes.set_xlim(left=0)
     axes.set_ylim(bottom=0)
@@ -54,7 +63,13 @@ def _draw_flow(axes: Any, point: tuple[float, float], sink: Curve, pump: Curve |
     axes.legend(frameon=False)
 
 
-def _draw_along(axes: Any, distance: Series, base: Series, coolant: Series, peak: float) -> None:
+def _draw_temperatures(
+    axes: Any,
+    distance: Sequence[float],
+    base: Sequence[float],
+    coolant: Sequence[float],
+    peak: float,
+) -> None:
     x = 1e3 * np.array(distance)
     axes.plot(x, base, color=RED, label="heated face of the base")
     axes.plot(x, coolant, color=BLUE, label="coolant")

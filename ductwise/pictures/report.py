@@ -12,6 +12,7 @@ from ductwise.pictures.text import TextTable, escaped, printable
 if TYPE_CHECKING:
     from rich.console import Console
 
+# The width of a report that is returned as text, in characters.
 WIDTH = 100
 
 
@@ -20,17 +21,18 @@ class Report(Output):
 
     @abstractmethod
     def _tables(self, full: bool) -> Iterable[TextTable]:
-        """The main numbers; with `full`, as the command line asks, the details too."""
+        """Return the main numbers as tables. `full` adds the details that commands print."""
 
     def _warnings(self) -> list[Notice]:
         return getattr(self, "warnings", [])
 
     def _footer(self) -> str:
+        """Return the line below the tables, which says how the solver did; or an empty one."""
         solver = getattr(self, "solver", None)
         return solver.summary() if solver else ""
 
     def report(self, full: bool = True) -> str:
-        """The answer as the command line prints it, or in short."""
+        """Return the answer as the command line prints it, or in short without `full`."""
         from rich.console import Console
 
         text = io.StringIO()

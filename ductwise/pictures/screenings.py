@@ -19,7 +19,9 @@ from ductwise.pictures.style import (
 )
 
 # More marks than this are stored as pixels, also in an SVG.
-MANY = 2000
+MAX_VECTOR_MARKS = 2000
+# About this many points of a Pareto front are named.
+NAMED_POINTS = 7
 
 
 def draw_front(
@@ -29,16 +31,18 @@ def draw_front(
     labels: tuple[str, str, str],
     falling: bool = False,
 ) -> Figure:
-    """`points` holds an x and a y for each name; `labels` are those of x, y and the whole.
+    """Plot the rows of a screening as points, and join those on its Pareto front.
 
-    A `falling` front seeks the least of both. Its axes are logarithmic where they span a decade.
+    `points` is (rows, 2), with an x and a y for each name. `labels` are those of the x axis and the
+    y axis, and the title. A `falling` front is one that seeks the least of both x and y; its axes
+    are logarithmic where they span more than a decade.
     """
     figure = new_figure(7.5, 5)
     axes = figure.subplots()
     x, y = points.T
     front = np.flatnonzero(on_front)
     front = front[x[front].argsort()]
-    many = len(x) > MANY
+    many = len(x) > MAX_VECTOR_MARKS
     axes.plot(
         x,
         y,
@@ -57,7 +61,7 @@ def draw_front(
         label="Pareto front",
         rasterized=many,
     )
-    for k in front[:: 1 + len(front) // 7]:
+    for k in front[:: 1 + len(front) // NAMED_POINTS]:
         place = x[k], y[k]
         axes.annotate(
             literal(names[k]),
@@ -83,33 +87,37 @@ def draw_models(
     models: Mapping[str, np.ndarray],
     exact: np.ndarray | None,
 ) -> Figure:
-    """Nu_H1 on √A of three models against `x`, which is called `name`, and their deviations."""
-    order, is_exact = x.argsort(), exact is not None
-    figure = new_figure(7.5, 6.2 if is_exact else 4.6)
-    panels = np.atleast_1d(
-        figure.subplots(1 + is_exact, sharex=True, height_ratios=[2, 1][: 1 + is_exact])
-    )
+    """Plot Nu_H1 on √A of three models against `x`, whose label is `name`.
+
+    With `exact` values, a second panel shows the models' deviations. `is_curve` says that the rows
+    differ only in `x`, so that lines may join them.
+    """
+    order = x.argsort()
+    if exact is None:
+        figure = new_figure(7.5, 4.6)
+        above = figure.subplots()
+    else:
+        figure = new_figure(7.5, 6.2)
+        above, below = figure.subplots(2, sharex=True, height_ratios=[2, 1])
 
     def draw(axes: Any, values: np.ndarray, style: str, **keywords: Any) -> None:
-        many = len(x) > MANY
+        many = len(x) > MAX_VECTOR_MARKS
         axes.plot(x[order], values[order], style, markersize=4, rasterized=many, **keywords)
 
     styles = ("-", "-.", "--") if is_curve else ("^", "s", "v")
     for model, colour, style in zip(models, (BLUE, GREEN, ORANGE), styles, strict=True):
-        draw(panels[0], models[model], style, color=colour, label=model)
+        draw(above, models[model], style, color=colour, label=model)
         if exact is not None:
-            draw(panels[1], 100 * (models[model] / exact - 1), style, color=colour)
-    label(
-        panels[0],
-        "" if is_exact else name,
-        r"Nu$_{H1}$ on $\sqrt{A}$",
-        "Compact models" + " and exact values" * is_exact,
-    )
-    if exact is not None:
-        draw(panels[0], exact, "o", color=INK, label="exact")
-        panels[1].axhspan(-10, 10, color=GREY, alpha=0.18, linewidth=0)
-        label(panels[1], name, "deviation (%)")
+            draw(below, 100 * (models[model] / exact - 1), style, color=colour)
+    nusselt_label = r"Nu$_{H1}$ on $\sqrt{A}$"
+    if exact is None:
+        label(above, name, nusselt_label, "Compact models")
+    else:
+        label(above, "", nusselt_label, "Compact models and exact values")
+        draw(above, exact, "o", color=INK, label="exact")
+        below.axhspan(-10, 10, color=GREY, alpha=0.18, linewidth=0)
+        label(below, name, "deviation (%)")
     if x.min() > 0 and x.max() > 50 * x.min():
-        panels[0].set_xscale("log")
-    panels[0].legend(frameon=False)
+        above.set_xscale("log")
+    above.legend(frameon=False)
     return figure

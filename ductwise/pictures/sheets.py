@@ -23,45 +23,44 @@ from ductwise.pictures.style import (
     unit_name,
 )
 
-NUMBERED = 60
-# Areas that fill less of the sheet's width than this get a second, closer view.
-SMALL = 0.3
+CandidateMembers = Mapping[str, Any]
+"""One enclosed area, with the members of an answer's `Candidate`."""
+
+# Areas with a higher number are not labelled, unless they are chosen.
+MAX_NUMBERED = 60
+# The following are fractions of the size of the view.
+# Areas that together span less than this get a second, closer view.
+CLOSE_UP_BELOW = 0.3
+# The number of a smaller area than this stands beside it.
+LABEL_BESIDE_BELOW = 0.06
+# Areas that are nearer to each other than this count as neighbours.
+NEIGHBOUR_GAP = 1e-4
+# Turning each label by this angle from the last, in radians, keeps labels that are close apart.
+GOLDEN_ANGLE = 2.4
 
 
 def draw_sheet(
     lines: Sequence[Any],
-    candidates: Sequence[Mapping[str, Any]],
+    candidates: Sequence[CandidateMembers],
     unit: str | None,
     flaw: tuple[float, float] | None = None,
 ) -> Figure:
+    """Draw a drawing's polylines, and fill and number the areas that they enclose.
+
+    `flaw` is a point to circle, which a refusal has named.
+    """
     whole = _bounds(lines)
-    parts = [each["outline"] for each in candidates if each["chosen"]] or [
-        each["outline"] for each in candidates if not each["of_sheet"]
-    ]
-    views = [whole]
-    if (
-        parts
-        and not flaw
-        and np.ptp(_bounds(parts), axis=0).max() < SMALL * np.ptp(whole, axis=0).max()
-    ):
-        views.append(_bounds(parts))
+    views = [(_title(candidates), whole)]
+    close_up = None if flaw else _close_up(candidates, whole)
+    if close_up is not None:
+        views.append(("Closer", close_up))
     width, height = np.ptp(whole, axis=0)
-    figure = new_figure(
-        8 + 4 * (len(views) - 1), float(np.clip(1.2 + 6.5 * height / (width or 1), 3, 8))
-    )
+    figure_height = float(np.clip(1.2 + 6.5 * height / (width or 1), 3, 8))
+    figure = new_figure(8 if close_up is None else 12, figure_height)
     suffix = f" [{unit_name(unit)}]" if unit else ""
-    taken = [str(each["number"]) for each in candidates if each["chosen"]]
-    title = (
-        f"Enclosed areas; taken as the fluid: {', '.join(taken[:8])}" if taken else "Enclosed areas"
-    )
-    for k, view in enumerate(views):
-        axes = figure.add_subplot(1, len(views), k + 1)
-        label(
-            axes,
-            f"x{suffix}",
-            f"y{suffix}",
-            "Closer" if k else title if candidates else "No enclosed area",
-        )
+    for number, (title, view) in enumerate(views, start=1):
+        axes = figure.add_subplot(1, len(views), number)
+        label(axes, f"x{suffix}", f"y{suffix}", title)
         _draw_view(axes, lines, candidates, view)
         if flaw:
             axes.plot(
@@ -70,77 +69,113 @@ def draw_sheet(
     return figure
 
 
+def _title(candidates: Sequence[CandidateMembers]) -> str:
+    chosen = [str(area["number"]) for area in candidates if area["chosen"]]
+    if chosen:
+        return f"Enclosed areas; taken as the fluid: {', '.join(chosen[:8])}"
+    return "Enclosed areas" if candidates else "No enclosed area"
+
+
+def _close_up(candidates: Sequence[CandidateMembers], whole: np.ndarray) -> np.ndarray | None:
+    """Return the bounds of the areas that matter, or None if the whole view shows them well.
+
+    Those are the chosen areas, or else all but the sheet's own margins and title block.
+    """
+    outlines = [area["outline"] for area in candidates if area["chosen"]]
+    if not outlines:
+        outlines = [area["outline"] for area in candidates if not area["of_sheet"]]
+    if not outlines:
+        return None
+    bounds = _bounds(outlines)
+    return bounds if _extent(bounds) < CLOSE_UP_BELOW * _extent(whole) else None
+
+
 def _bounds(lines: Sequence[Any]) -> np.ndarray:
+    """Return the lower left and the upper right corner of the box round some polylines."""
     points = np.concatenate(lines) if len(lines) else np.zeros((1, 2))
     return np.array([points.min(axis=0), points.max(axis=0)])
 
 
+def _extent(points: Any) -> float:
+    """Return the longer side of the box round some [x, y] points."""
+    return float(np.ptp(points, axis=0).max())
+
+
 def _draw_view(
-    axes: Any, lines: Sequence[Any], candidates: Sequence[Mapping[str, Any]], view: np.ndarray
+    axes: Any, lines: Sequence[Any], candidates: Sequence[CandidateMembers], view: np.ndarray
 ) -> None:
-    size = np.ptp(view, axis=0).max() or 1
-    # Of the sheet's own areas, the many fields of a title block would only hide the drawing.
-    fields = [each["number"] for each in candidates if each["of_sheet"]][2:]
-    for each, colour in zip(candidates, _colours(candidates, size), strict=True):
-        if each["chosen"] or not each["of_sheet"]:
-            rings = [
-                _ring(each["outline"], 1),
-                *(_ring(hole, -1) for hole in each["holes"] if hole),
-            ]
-            path = Path.make_compound_path(*rings)
-            axes.add_artist(
-                PathPatch(
-                    path, facecolor=colour, alpha=0.5 if each["chosen"] else 0.25, linewidth=0
-                )
-            )
-        if each["chosen"] or (each["number"] <= NUMBERED and each["number"] not in fields):
-            _number(axes, each, size)
+    """Draw everything, and set the axes to show the box `view`."""
+    size = _extent(view) or 1
+    # Of the sheet's own areas, only the two largest are numbered. The many cells of a title block
+    # would hide the drawing.
+    unnumbered = [area["number"] for area in candidates if area["of_sheet"]][2:]
+    for area, colour in zip(candidates, _colours(candidates, size), strict=True):
+        if area["chosen"] or not area["of_sheet"]:
+            _fill(axes, area, colour)
+        if area["chosen"] or (area["number"] <= MAX_NUMBERED and area["number"] not in unnumbered):
+            _write_number(axes, area, size)
     axes.add_collection(LineCollection(lines, colors=INK, linewidths=0.7), autolim=False)
     axes.update_datalim(view + np.array([[-0.05], [0.05]]) * size)
     axes.autoscale_view()
     axes.set_aspect("equal", adjustable="datalim")
 
 
-def _colours(candidates: Sequence[Mapping[str, Any]], size: float) -> list[str]:
-    """Neighbours differ, as far as four colours allow without a search."""
-    filled = [shapely.Polygon(_ring(each["outline"], 1).vertices) for each in candidates]
+def _colours(candidates: Sequence[CandidateMembers], size: float) -> list[str]:
+    """Return a colour for each area: blue if chosen, else that least used by its neighbours."""
+    polygons = [
+        shapely.Polygon(_closed_path(area["outline"], anticlockwise=True).vertices)
+        for area in candidates
+    ]
     colours: list[str] = []
-    for k, each in enumerate(candidates):
-        near = np.flatnonzero(shapely.dwithin(filled[k], filled, 1e-4 * size)[:k]).tolist()
-        used = [colours[j] for j in near if not candidates[j]["of_sheet"]]
-        colours.append(
-            BLUE if each["chosen"] else min((ORANGE, GREEN, PURPLE, GREY), key=used.count)
-        )
+    for k, area in enumerate(candidates):
+        is_neighbour = shapely.dwithin(polygons[k], polygons, NEIGHBOUR_GAP * size)
+        neighbours = np.flatnonzero(is_neighbour[:k]).tolist()
+        used = [colours[j] for j in neighbours if not candidates[j]["of_sheet"]]
+        least_used = min((ORANGE, GREEN, PURPLE, GREY), key=used.count)
+        colours.append(BLUE if area["chosen"] else least_used)
     return colours
 
 
-def _ring(points: Sequence[Any], sense: int) -> Path:
-    """Holes must run against their outline to stay unfilled."""
+def _fill(axes: Any, area: CandidateMembers, colour: str) -> None:
+    outline = _closed_path(area["outline"], anticlockwise=True)
+    # Holes must run against their outline to stay unfilled.
+    holes = [_closed_path(hole, anticlockwise=False) for hole in area["holes"] if hole]
+    path = Path.make_compound_path(outline, *holes)
+    alpha = 0.5 if area["chosen"] else 0.25
+    axes.add_artist(PathPatch(path, facecolor=colour, alpha=alpha, linewidth=0))
+
+
+def _closed_path(points: Sequence[Any], anticlockwise: bool) -> Path:
+    """Return a polygon as a closed path that runs in the given sense."""
     xy = np.array([*points, points[0]])
     x, y = (xy - xy[0]).T
-    return Path(xy if sense * (x[:-1] @ y[1:] - x[1:] @ y[:-1]) > 0 else xy[::-1], closed=True)
+    twice_signed_area = x[:-1] @ y[1:] - x[1:] @ y[:-1]
+    has_that_sense = twice_signed_area > 0 if anticlockwise else twice_signed_area < 0
+    return Path(xy if has_that_sense else xy[::-1], closed=True)
 
 
-def _number(axes: Any, candidate: Mapping[str, Any], size: float) -> None:
-    """Beside an area that it would hide, on a line to it."""
-    is_small = np.ptp(candidate["outline"], axis=0).max() < 0.06 * size
-    turn = 2.4 * candidate["number"]
+def _write_number(axes: Any, area: CandidateMembers, size: float) -> None:
+    """Write an area's number inside it, or beside it on a line if the number would hide it."""
+    offset = (0.0, 0.0)
+    line = None
+    if _extent(area["outline"]) < LABEL_BESIDE_BELOW * size:
+        angle = GOLDEN_ANGLE * area["number"]
+        offset = (20 * np.cos(angle), 20 * np.sin(angle))
+        line = {"arrowstyle": "-", "color": INK, "linewidth": 0.5, "shrinkB": 0}
     axes.annotate(
-        str(candidate["number"]),
-        candidate["inside"],
-        xytext=(20 * np.cos(turn), 20 * np.sin(turn)) if is_small else (0, 0),
+        str(area["number"]),
+        area["inside"],
+        xytext=offset,
         textcoords="offset points",
         ha="center",
         va="center",
         fontsize=8.5,
-        color="white" if candidate["chosen"] else INK,
+        color="white" if area["chosen"] else INK,
         bbox={
             "boxstyle": "round,pad=0.25",
-            "facecolor": BLUE if candidate["chosen"] else "white",
+            "facecolor": BLUE if area["chosen"] else "white",
             "edgecolor": INK,
             "linewidth": 0.5,
         },
-        arrowprops={"arrowstyle": "-", "color": INK, "linewidth": 0.5, "shrinkB": 0}
-        if is_small
-        else None,
+        arrowprops=line,
     ).set_in_layout(False)

@@ -8,9 +8,14 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     import rich.table
 
+# A cell shows at most this many members of a list.
+LIST_MEMBERS_SHOWN = 12
+
 
 @dataclass(frozen=True)
 class TextTable:
+    """A title, a header and rows of values, which `cell` turns into text when they are shown."""
+
     title: str
     header: Sequence[str]
     """Empty for a list of names and values."""
@@ -48,35 +53,47 @@ class TextTable:
 
 
 def quantities(title: str, rows: Iterable[tuple[str, Any, str]]) -> TextTable:
-    """Name, value and unit; those without a value are left out."""
+    """Return a table from rows of name, value and unit, without those whose value is None."""
     given = [(name, f"{cell(v)} {unit}".rstrip()) for name, v, unit in rows if v is not None]
     return TextTable(title, (), given)
 
 
 def spread(count: int, most: int) -> list[int]:
-    """Up to `most` row numbers out of `count`, evenly apart and with both ends."""
+    """Pick up to `most` row numbers out of `count`, evenly spaced and including both ends."""
     return sorted({k * (count - 1) // (most - 1) for k in range(most)}) if count else []
 
 
 def cell(value: Any) -> str:
+    """Write any value as the text of one cell of a table."""
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
         return f"{value:.6g}"
     if isinstance(value, list):
-        return ", ".join(map(cell, value[:12])) + (", …" if value[12:] else "")
+        shown = ", ".join(map(cell, value[:LIST_MEMBERS_SHOWN]))
+        return f"{shown}, …" if len(value) > LIST_MEMBERS_SHOWN else shown
     return "-" if value is None else printable(str(value))
 
 
 def percent(fraction: float | None) -> str:
+    """Write a fraction as a signed percentage, such as "+1.5%"."""
     return "-" if fraction is None else f"{fraction:+.1%}"
 
 
 def printable(text: str) -> str:
-    """One line, in which a user's control characters cannot steer the terminal."""
-    return "".join(c if c.isprintable() else " " if c.isspace() else ascii(c)[1:-1] for c in text)
+    """Return text as one line, in which a user's control characters cannot steer the terminal."""
+    return "".join(map(_printable_character, text))
+
+
+def _printable_character(character: str) -> str:
+    if character.isprintable():
+        return character
+    if character.isspace():
+        return " "
+    # This is Python's escape sequence for it, without the quotes.
+    return ascii(character)[1:-1]
 
 
 def escaped(text: str) -> str:
-    """Text that stays text in a notebook, which also reads dollar signs as formulas."""
+    """Escape text for a notebook's HTML, in which dollar signs would also start a formula."""
     return html.escape(text).replace("$", "<span>$</span>")

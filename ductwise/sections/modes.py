@@ -174,7 +174,7 @@ def modes(
         mode_shapes = ModeShapes(
             **display_mesh(prepared.section, sampled), values=rounded(sampled.values)
         )
-    # Each kind of error is rescaled from its own tolerance to the first, so that one can be judged.
+    # Each error is scaled from its own tolerance to TOLERANCE, so that the largest one decides.
     error = np.concatenate(
         [
             solution.errors[:LEADING],

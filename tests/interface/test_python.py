@@ -1,4 +1,4 @@
-"""The Python door: signatures, docstrings, arguments and printing."""
+"""The Python interface: signatures, docstrings, arguments and printing."""
 
 import ast
 import doctest

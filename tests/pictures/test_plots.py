@@ -1,4 +1,4 @@
-"""Pictures through the three doors."""
+"""Pictures from Python, over HTTP and from the command line."""
 
 import json
 from xml.etree import ElementTree
