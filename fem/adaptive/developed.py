@@ -8,7 +8,7 @@ from ductwise.fem.arrays import Reals, dot
 from ductwise.fem.duct import Duct
 from ductwise.fem.elements.space import Space
 from ductwise.fem.problems.developed import Fields, solve_on
-from ductwise.fem.problems.estimated import Estimated
+from ductwise.fem.problems.quantity_of_interest import Estimated
 from ductwise.fem.problems.profile import Profile
 from ductwise.fem.problems.velocity import FlowSolution
 

@@ -20,7 +20,7 @@ from ductwise.fem.arrays import Reals
 from ductwise.fem.duct import Duct
 from ductwise.fem.problems.entrance import DEVELOPED_WITHIN, NusseltCurves
 from ductwise.fem.problems.march import March, MarchSetup, Station
-from ductwise.fem.problems.march_fields import Condition
+from ductwise.fem.problems.march_momentum import Condition
 from ductwise.fem.problems.transport import Transport
 
 CONDITIONS: tuple[Condition, ...] = ("T", "H1", "H2")

@@ -10,7 +10,7 @@ from ductwise.fem.arrays import Reals
 from ductwise.fem.elements.hierarchical import TOP_DEGREES
 from ductwise.fem.elements.space import Space
 from ductwise.fem.mesh.corners import SMOOTH, Corners
-from ductwise.fem.problems.estimated import Estimated
+from ductwise.fem.problems.quantity_of_interest import Estimated
 from ductwise.fem.problems.velocity import FlowSolution
 
 # Over two degrees, the energy is taken to fall to between these fractions.

@@ -12,7 +12,7 @@ from ductwise.fem.adaptive.indicators import Indicators
 from ductwise.fem.arrays import NotPositiveDefinite, Reals
 from ductwise.fem.elements.space import Space
 from ductwise.fem.linalg.threads import single_threaded
-from ductwise.fem.problems.estimated import Estimated
+from ductwise.fem.problems.quantity_of_interest import Estimated
 from ductwise.fem.problems.velocity import FlowSolution
 
 MAX_PASSES = 16

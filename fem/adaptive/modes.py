@@ -9,9 +9,9 @@ from ductwise.fem.adaptive.loop import converge
 from ductwise.fem.arrays import Reals
 from ductwise.fem.duct import Duct
 from ductwise.fem.elements.space import Space
-from ductwise.fem.problems.estimated import Estimated
+from ductwise.fem.problems.quantity_of_interest import Estimated
 from ductwise.fem.problems.modes import Spectrum, solve_on
-from ductwise.fem.problems.spectrum import SAME_EIGENVALUE
+from ductwise.fem.problems.eigenpair_search import SAME_EIGENVALUE
 from ductwise.fem.problems.velocity import FlowSolution
 
 LEADING = 20

@@ -7,7 +7,7 @@ from ductwise.fem.duct import Duct
 from ductwise.fem.elements.space import Space
 from ductwise.fem.linalg.operator import Operator
 from ductwise.fem.linalg.skeleton import Skeleton
-from ductwise.fem.problems.estimated import Estimated
+from ductwise.fem.problems.quantity_of_interest import Estimated
 from ductwise.fem.problems.heat_flux import solve_h1, solve_h2, thermal_walls
 from ductwise.fem.problems.profile import Profile, describe_profile
 from ductwise.fem.problems.velocity import FlowSolution, friction_number, solve_flow

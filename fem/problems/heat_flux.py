@@ -9,7 +9,7 @@ from ductwise.fem.arrays import Flags, Reals, dot
 from ductwise.fem.duct import Duct
 from ductwise.fem.elements.space import Space
 from ductwise.fem.linalg.operator import Inverse, Operator, Walls
-from ductwise.fem.problems.estimated import Estimated
+from ductwise.fem.problems.quantity_of_interest import Estimated
 from ductwise.fem.problems.velocity import FlowSolution
 
 MAX_CORRECTIONS = 4

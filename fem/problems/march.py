@@ -10,7 +10,7 @@ import numpy as np
 
 from ductwise.fem.arrays import Reals
 from ductwise.fem.duct import Duct
-from ductwise.fem.problems.march_fields import Condition, Factor, Motion, Temperature, Velocity
+from ductwise.fem.problems.march_momentum import Condition, Factor, Motion, Temperature, Velocity
 from ductwise.fem.problems.stepping import Step, Strides, anderson_fixed_point
 from ductwise.fem.problems.transport import Transport
 

@@ -10,9 +10,9 @@ from ductwise.fem.duct import Duct
 from ductwise.fem.elements.space import Space
 from ductwise.fem.linalg.operator import Operator
 from ductwise.fem.linalg.skeleton import Skeleton
-from ductwise.fem.problems.estimated import Estimated
+from ductwise.fem.problems.quantity_of_interest import Estimated
 from ductwise.fem.problems.heat_flux import thermal_walls
-from ductwise.fem.problems.spectrum import SAME_EIGENVALUE, Search
+from ductwise.fem.problems.eigenpair_search import SAME_EIGENVALUE, Search
 from ductwise.fem.problems.velocity import FlowSolution, solve_flow
 
 

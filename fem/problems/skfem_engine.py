@@ -14,7 +14,7 @@ from ductwise.fem.elements.space import Space
 from ductwise.fem.linalg.operator import Walls
 from ductwise.fem.problems import forms
 from ductwise.fem.problems.developed import Fields
-from ductwise.fem.problems.estimated import Estimated
+from ductwise.fem.problems.quantity_of_interest import Estimated
 from ductwise.fem.problems.heat_flux import MAX_CORRECTIONS
 from ductwise.fem.problems.profile import Profile, describe_profile
 from ductwise.fem.problems.velocity import FlowSolution

@@ -9,7 +9,7 @@ from ductwise.fem.arrays import Reals, dot
 from ductwise.fem.duct import Duct
 from ductwise.fem.linalg.lanczos import UNKNOWN, Gap, lowest_eigenpair
 from ductwise.fem.linalg.operator import Inverse, Operator, Walls
-from ductwise.fem.problems.estimated import Estimated
+from ductwise.fem.problems.quantity_of_interest import Estimated
 from ductwise.fem.problems.velocity import FlowSolution
 
 MAX_UPDATES = 30
