@@ -1,4 +1,4 @@
-"""The mesh of a march, and smooth curves through its stations."""
+"""Runs a march as far as it is needed, and lays smooth curves through its stations."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -9,96 +9,52 @@ from scipy.interpolate import CubicSpline
 
 from ductwise.base import progress
 from ductwise.base.errors import InputError
-from ductwise.base.limits import current_limits
-from ductwise.fem.adaptive.discretisation import Discretisation
+from ductwise.fem.adaptive.march_mesh import (
+    MESH_TOLERANCE,
+    grid_on,
+    layer_depth,
+    layered_mesh,
+    unknowns,
+)
 from ductwise.fem.arrays import NotPositiveDefinite, Reals
-from ductwise.fem.duct import Duct
-from ductwise.fem.elements.space import InvertedElement, Space
+from ductwise.fem.elements.space import InvertedElement
 from ductwise.fem.linalg.threads import single_threaded
-from ductwise.fem.mesh.grading import Grading
-from ductwise.fem.mesh.mesh import Mesh
-from ductwise.fem.mesh.wall_layers import GROWTH, SPARING_GROWTH, grade_walls
-from ductwise.fem.mesh.wall_strips import add_wall_strips
 from ductwise.fem.problems.march import March, Station
-from ductwise.fem.problems.stepping import STARTING
-from ductwise.fem.problems.transport import Transport
+from ductwise.fem.problems.stepping import STARTUP_RATIO
 
-# The mesh follows the walls, and grades their corners, as for this error in developed flow.
-MESH_TOLERANCE = 2e-3
-# The first layer of elements is this many times √x deep; a boundary layer is five times.
-FIRST_LAYER = 3.0
-# Unsymmetric factors of whole elements are large, so a march gets this share of the limit.
-UNKNOWNS_SHARE = 0.3
-# Nothing changes any more once a step moves every Nu by less than this.
+__all__ = [
+    "MESH_TOLERANCE",
+    "AxialFunction",
+    "MarchSolution",
+    "grid_on",
+    "layer_depth",
+    "layered_mesh",
+    "marching",
+    "unknowns",
+]
+
+# The flow is fully developed once a step changes every Nu by less than this fraction.
 STATIONARY = 1e-6
+# No march goes beyond this x⁺.
 FARTHEST = 1e14
-# The natural logarithm of how much smaller the elements are in a right-angled corner.
-CORNER_DEPTH = 1.5
-# Over Dh. Corners between shorter sides are a wall's roughness, and get no layers for the march.
-ROUGHNESS = 0.01
-# In a corner sharper than this, in radians, each layer is this fraction of the last.
-SHARP_ANGLE, SHARP_RATIO = 0.7, 0.4
-# Strips along the walls save elements but serve corners less well, so they take a mesh this large.
-MANY_VERTICES = 60
-
+# The law of a thin boundary layer is fitted at the first trusted x⁺, and at this many times that.
+FIT_RATIO = 5
+# A thin layer's Nu falls as x^−m: where the velocity's layer starts with it, and where it does not.
+BLASIUS_EXPONENT, LEVEQUE_EXPONENT = 1 / 2, 1 / 3
+# A length average is integrated from this fraction of the first trusted x⁺,
+AVERAGE_START = 1e-8
+# on this many points for each unit of ln x⁺.
+AVERAGE_POINTS = 8
+# The velocity counts as developed when its peak is within this fraction of the final one.
+PEAK_VELOCITY_WITHIN = 0.01
 
 AxialFunction = Callable[[Reals], Reals]
-
-
-def layer_depth(x_plus: float, prandtl: float, uniform_inlet: bool) -> float:
-    """Over Dh: that of the first elements, if the thinner boundary layer is to be resolved here."""
-    leveque = 1.3 * (x_plus / prandtl) ** (1 / 3)
-    blasius = FIRST_LAYER * math.sqrt(x_plus) / max(prandtl, 1) ** (1 / 3)
-    return min(leveque, blasius if uniform_inlet else 1, 0.1)
-
-
-def layered_mesh(duct: Duct, depth: float) -> tuple[Mesh, float]:
-    """With layers along all walls, and the error of following them. `depth` is over Dh."""
-    plan = Discretisation(duct, MESH_TOLERANCE, fewest_elements=8 * duct.share**0.5)
-    mesh = _with_layers(plan, depth, GROWTH)
-    return mesh if fits(mesh, 2) else _with_layers(plan, depth, SPARING_GROWTH), plan.wall_error
-
-
-def _with_layers(plan: Discretisation, depth: float, growth: float) -> Mesh:
-    duct, corners = plan.duct, plan.corners
-    # The flow is slow in a corner, so the layers there are thicker, and change along the wall.
-    sharpness = np.log(np.clip(corners.exponent / 2.5, 1, 10))
-    needed = (corners.strength > 0.1) * (CORNER_DEPTH + 1.5 * sharpness)
-    needed *= np.array(plan.corner_plan.reaches) > ROUGHNESS
-    depths = np.maximum(plan.corner_plan.depths, needed)
-    sliver = math.pi / SHARP_ANGLE
-    layers = plan.corner_plan.entrance_layers(depths, plan.order, sliver, SHARP_RATIO)
-    grading = Grading(plan.coarse)
-    grading.grade_corners(layers)
-    is_wall, depth = duct.walls.tolist().__getitem__, depth * duct.hydraulic_diameter
-    if plan.blending or len(plan.coarse.points) < MANY_VERTICES:
-        grade_walls(grading, is_wall, depth, growth)
-    else:
-        add_wall_strips(grading, is_wall, depth, growth, {})
-    return grading.mesh(plan.blending)
-
-
-def unknowns(mesh: Mesh, order: int) -> float:
-    return len(mesh.vertices) * order**2 / 2
-
-
-def fits(mesh: Mesh, order: int) -> bool:
-    return unknowns(mesh, order) <= UNKNOWNS_SHARE * current_limits().max_unknowns
-
-
-def grid_on(duct: Duct, mesh: Mesh, order: int) -> Transport:
-    if not fits(mesh, order):
-        raise InputError(
-            "too_many_unknowns",
-            f"Marching this section would take {unknowns(mesh, order):.0f} unknowns, more than its "
-            "share of the limit. Simplify the section, or raise DUCTWISE_MAX_UNKNOWNS.",
-        )
-    return Transport(Space(mesh, order), duct.hydraulic_diameter)
+"""Takes positions x⁺, and gives a quantity's values there."""
 
 
 @contextmanager
 def marching() -> Iterator[None]:
-    """Turns a breakdown of the arithmetic into a refusal."""
+    """Run a `with` block on one thread, and turn a breakdown of its arithmetic into a refusal."""
     try:
         with single_threaded(), np.errstate(over="raise", invalid="raise"):
             yield
@@ -111,71 +67,102 @@ def marching() -> Iterator[None]:
 
 
 class MarchSolution:
-    """The stations of one march, as functions of x⁺. Past the last one the flow is developed."""
+    """The stations of one march, as functions of x⁺. Past the last one the flow is developed.
+
+    Methods that take a `condition` take its index among the conditions of the march's setup.
+    """
 
     def __init__(
         self, march: March, start: float, per_decade: float, is_far: Callable[[Station], bool]
     ) -> None:
-        """Marches until a station `is_far` enough, or until nothing changes."""
+        """March from x⁺ = `start` until a station `is_far` enough, or until nothing changes.
+
+        Call this inside `marching`, which turns a failure into a refusal.
+        """
+        setup = march.setup
+        self.prandtl = setup.prandtl
+        self.developed_gradient = march.momentum.developed_gradient
+        """−dp/dx⁺ of developed flow over ρū², which is 2·fRe, on the march's own mesh."""
+        self.trusted = STARTUP_RATIO * start
+        """The x⁺ from which the stations no longer show how the march was started."""
+        self._jump_length = march.jump_length
+        layers_start_together = setup.uniform_inlet and not setup.lead
+        self._thin_layer_exponent = BLASIUS_EXPONENT if layers_start_together else LEVEQUE_EXPONENT
+
         self.stations: list[Station] = []
-        is_plug = march.course.uniform_inlet and not march.course.lead
-        self._jump, self._exponent = march.jump, 1 / 2 if is_plug else 1 / 3
-        self.prandtl = march.course.prandtl
-        self.developed_gradient = march.velocity.developed_gradient
+        shortest = FIT_RATIO * STARTUP_RATIO * start
         for station in march.stations(start, per_decade):
             progress.step(f"Marching, at x⁺ = {station.x:.2g}")
             self.stations.append(station)
-            if station.x > 5 * STARTING * start and (
+            if station.x > shortest and (
                 is_far(station) or self.is_stationary() or station.x > FARTHEST
             ):
                 break
-        self.x, self.trusted = self.column("x"), STARTING * start
-        late = [station for station in self.stations if station.x > self.trusted / 4]
-        self.unsettled = max(station.unsettled for station in late)
-        self.swings = np.array([station.nusselt for station in late]).min(axis=0) <= 0
-        """For each condition, whether Nu fell below zero where it should be trusted."""
-        if min(late[-1].nusselt, default=1) <= 0:
+        self.x = self.column("x")
+        """The x⁺ of each station."""
+
+        # The splines also feel the stations shortly before the first trusted one.
+        used = [station for station in self.stations if station.x > self.trusted / 4]
+        self.unsettled = max(station.residual for station in used)
+        """The largest residual at which the iteration of a step ended."""
+        self.swings = np.array([station.nusselt for station in used]).min(axis=0) <= 0
+        """For each condition, whether Nu oscillated below zero where it should be trusted."""
+        if min(used[-1].nusselt, default=1) <= 0:
             raise FloatingPointError
 
     def reaches(self, x: float) -> bool:
+        """Return whether the solution holds as far as x⁺."""
         return bool(x <= self.x[-1]) or self.is_stationary()
 
     def is_stationary(self) -> bool:
+        """Return whether the flow is fully developed at the last station, thermally too."""
         before, last = self.stations[-2:]
-        changes = [b / a - 1 for a, b in zip(before.nusselt, last.nusselt, strict=True)]
+        changes = [new / old - 1 for old, new in zip(before.nusselt, last.nusselt, strict=True)]
         changes.append(last.friction_rise - before.friction_rise)
         return last.arrived and max(map(abs, changes)) < STATIONARY
 
     def column(self, name: str) -> Reals:
+        """Return the named attribute of `Station` at all stations."""
         return np.array([getattr(station, name) for station in self.stations])
 
     def through(self, values: Reals) -> AxialFunction:
-        """Level before the first station that can be trusted, and past the last."""
+        """Return the cubic spline in ln x⁺ through one value for each station.
+
+        It is held constant before the first trusted x⁺, and past the last station.
+        """
         spline = CubicSpline(np.log(self.x), values)
         return lambda x: spline(np.log(np.clip(x, self.trusted, self.x[-1])))
 
     def local(self, condition: int) -> AxialFunction:
-        """Nu. A thin layer has a/xᵐ + b, in series with any jump of the temperature at the wall."""
+        """Return the local Nu.
+
+        Before the first trusted x⁺ it follows the law of a thin boundary layer, in series with any
+        temperature jump at the wall. The constants a and b are fitted to the trusted stations:
+
+            1/Nu = 1/(a·x^−m + b) + ℓ_j/Dh
+        """
         values = self.column("nusselt")[:, condition]
-        # In a cusp the first steps can swing below zero under H2.
-        logarithm = self.through(np.log(np.interp(self.x, self.x[values > 0], values[values > 0])))
-        trusted, exponent, jump = self.trusted, self._exponent, self._jump
-        resistances = np.exp(-logarithm(trusted * np.array([1, 5])))
+        # In a cusp the first steps can oscillate below zero under H2. Those stations are bridged.
+        is_positive = values > 0
+        values = np.interp(self.x, self.x[is_positive], values[is_positive])
+        logarithm = self.through(np.log(values))
+        trusted, exponent, jump = self.trusted, self._thin_layer_exponent, self._jump_length
+        resistances = np.exp(-logarithm(trusted * np.array([1, FIT_RATIO])))
         near, far = 1 / np.maximum(resistances - jump, 1e-6 * resistances)
-        thinning = max(near - far, 0) / (1 - 5**-exponent)
+        amplitude = max(near - far, 0) / (1 - FIT_RATIO**-exponent)
 
         def nusselt(x: Reals) -> Reals:
-            layer = near + thinning * (np.maximum(trusted / x, 1) ** exponent - 1)
-            return np.where(x < trusted, 1 / (1 / layer + jump), np.exp(logarithm(x)))
+            thin_layer = near + amplitude * (np.maximum(trusted / x, 1) ** exponent - 1)
+            return np.where(x < trusted, 1 / (1 / thin_layer + jump), np.exp(logarithm(x)))
 
         return nusselt
 
     def average(self, local: AxialFunction) -> AxialFunction:
-        """From the inlet."""
-        first, end = 1e-8 * self.trusted, self.x[-1]
-        x = np.geomspace(first, end, round(8 * math.log(end / first)))
-        values = local(x)
-        integral = CubicSpline(np.log(x), values * x).antiderivative()
+        """Return the length average from the inlet, (1/x)·∫ local dx, of a local quantity."""
+        first, end = AVERAGE_START * self.trusted, self.x[-1]
+        nodes = np.geomspace(first, end, round(AVERAGE_POINTS * math.log(end / first)))
+        values = local(nodes)
+        integral = CubicSpline(np.log(nodes), values * nodes).antiderivative()
 
         def mean(x: Reals) -> Reals:
             beyond = values[-1] * np.maximum(x - end, 0)
@@ -184,34 +171,50 @@ class MarchSolution:
         return mean
 
     def logarithmic_mean(self, condition: int) -> AxialFunction:
-        """The mean Nu under T. It counts the heat of the first steps, whose error is then that of
+        """Return the mean Nu under T, which goes with the log-mean temperature difference.
+
+        It is the length average of the local Nu, scaled so that the heat agrees with the march's
+        bulk temperature. That counts the heat of the first steps, whose error is then only that of
         a slightly longer channel.
         """
-        local, conductivity = self.local(condition), self.through(self.column("conductivity"))
-        plain, weighted = self.average(local), self.average(lambda x: local(x) * conductivity(x))
-        surplus = self.through(self.column("units") - weighted(self.x) * self.x)
-        return lambda x: (
-            plain(x)
-            * (1 + surplus(x) / np.maximum(x, self.trusted) / weighted(np.maximum(x, self.trusted)))
-        )
+        local = self.local(condition)
+        conductivity = self.through(self.column("conductivity"))
+        mean = self.average(local)
+        on_reference = self.average(lambda x: local(x) * conductivity(x))
+        missing = self.through(self.column("nusselt_integral") - on_reference(self.x) * self.x)
+
+        def nusselt(x: Reals) -> Reals:
+            trusted_x = np.maximum(x, self.trusted)
+            return mean(x) * (1 + missing(x) / trusted_x / on_reference(trusted_x))
+
+        return nusselt
 
     def by_temperature(self, condition: int) -> AxialFunction:
-        """Under a heat input, the Nu of the length-averaged wall-to-bulk difference."""
+        """Return the Nu of the length-averaged wall-to-bulk difference, under H1 or H2.
+
+        That is the harmonic mean of the local Nu.
+        """
         local = self.local(condition)
         resistance = self.average(lambda x: 1 / local(x))
         return lambda x: 1 / resistance(x)
 
     def excess(self, x: Reals) -> Reals:
-        """The pressure drop beyond that of developed flow, over ρū². It starts as √x."""
+        """Return the pressure drop up to x⁺ beyond that of developed flow, over ρū².
+
+        It starts as √x⁺, so its ratio to that is interpolated.
+        """
         over_root = self.through(self.column("excess") / np.sqrt(self.x))
         return over_root(x) * np.sqrt(np.minimum(x, self.x[-1]))
 
-    def last_beyond(self, distances: Reals, limit: float) -> float:
-        """Where the distances come within the limit for good; 0 if they start so."""
+    def development_length(self, deviations: Reals, limit: float) -> float:
+        """Return the x⁺ from which deviations, one for each station, stay within ±limit.
+
+        It is 0 if they do so at all trusted stations.
+        """
         x = np.geomspace(self.trusted, self.x[-1], 100 * len(self.x))
-        outside = np.flatnonzero(abs(self.through(distances)(x)) > limit)
+        outside = np.flatnonzero(abs(self.through(deviations)(x)) > limit)
         return float(x[outside[-1]]) if outside.size else 0.0
 
     def hydrodynamic_length(self) -> float:
-        """The x⁺ at which the peak velocity has 99% of its end value (Shah and London, 1978)."""
-        return self.last_beyond(self.column("peak_velocity") - 1, 0.01)
+        """Return the x⁺ where the peak velocity is 99% developed (Shah and London, 1978)."""
+        return self.development_length(self.column("peak_velocity") - 1, PEAK_VELOCITY_WITHIN)

@@ -1,4 +1,13 @@
-"""Raises the order on one mesh until two results agree, for results that are whole curves."""
+"""Raises the order on one mesh until two results agree, for results that are whole curves.
+
+The estimate is of each value's relative discretisation error at the higher order. If every order
+divides the error by a gain g, then two results that are Δp orders apart give
+
+    error = |lower/higher − 1| / (g^Δp − 1)
+
+An error that both orders share, such as that of a corner's last layer, is not seen. The callers
+add an allowance for it.
+"""
 
 from collections.abc import Callable, Sequence
 from itertools import pairwise
@@ -17,55 +26,65 @@ from ductwise.fem.mesh.mesh import Mesh
 BASIS_SHARE = 0.4
 # One more order divides the error by at least this much.
 LEAST_GAIN = 2.0
+# These orders are tried: as a rule, on a mesh of many elements, and where the limit leaves no room.
+USUAL_ORDERS, ORDERS_IF_LARGE, SPARING_ORDERS = (4, 6, 8, 10), (3, 4, 5, 6, 8), (2, 3)
+MANY_ELEMENTS = 1500
 
-Result = TypeVar("Result")
+ComparedT = TypeVar("ComparedT")
 
 
 def raise_order(
-    mesh: Mesh, tolerance: float, solve: Callable[[Space], tuple[Result, Reals]]
-) -> tuple[Space, Result, Reals]:
-    """The last result, and the relative error of each of its figures."""
-    steps: Sequence[int] = (4, 6, 8, 10) if len(mesh.vertices) < 1500 else (3, 4, 5, 6, 8)
+    mesh: Mesh, tolerance: float, solve: Callable[[Space], tuple[ComparedT, Reals]]
+) -> tuple[Space, ComparedT, Reals]:
+    """Call `compare_orders` with the orders and the limit that suit a reduced basis."""
+    orders: Sequence[int] = USUAL_ORDERS if len(mesh.vertices) < MANY_ELEMENTS else ORDERS_IF_LARGE
     limit = BASIS_SHARE * current_limits().max_unknowns
-    if mesh.unknowns(steps[1]) > limit:
-        steps = (2, 3)
-    return compare_orders(mesh, steps, limit, lambda _: tolerance, solve)
+    if mesh.unknowns(orders[1]) > limit:
+        orders = SPARING_ORDERS
+    return compare_orders(mesh, orders, limit, lambda _: tolerance, solve)
 
 
 def compare_orders(
     mesh: Mesh,
-    steps: Sequence[int],
-    limit: float,
-    tolerance: Callable[[Result], float],
-    solve: Callable[[Space], tuple[Result, Reals]],
+    orders: Sequence[int],
+    max_unknowns: float,
+    tolerance_for: Callable[[ComparedT], float],
+    solve: Callable[[Space], tuple[ComparedT, Reals]],
     usual_gain: float = LEAST_GAIN,
-) -> tuple[Space, Result, Reals]:
-    """As `raise_order`, through those of these orders that stay within a limit on unknowns.
+) -> tuple[Space, ComparedT, Reals]:
+    """Solve at rising orders, and return the last space, its result, and each value's error.
 
-    Each order is taken to divide the error by `usual_gain`, unless the last ones have gained less.
-    `tolerance` says how much a result leaves for this error.
+    `solve` gives a result and the values to be compared. `tolerance_for` says how much error a
+    result leaves for the order. Each order is taken to divide the error by `usual_gain`, unless the
+    last ones have gained less. Orders with more than `max_unknowns` are left out.
     """
-    orders = [order for order in steps if mesh.unknowns(order) <= limit]
+    orders = [order for order in orders if mesh.unknowns(order) <= max_unknowns]
     if len(orders) < 2:
         raise InputError(
             "too_many_unknowns",
-            f"This analysis would need more than {limit:.0f} unknowns, its share of the limit. "
-            "Simplify the section, or raise DUCTWISE_MAX_UNKNOWNS.",
+            f"This analysis would need more than {max_unknowns:.0f} unknowns, its share of the "
+            "limit. Simplify the section, or raise DUCTWISE_MAX_UNKNOWNS.",
         )
     try:
         with single_threaded():
-            before, earlier, span = solve(Space(mesh, orders[0]))[1], 0.0, 1
+            lower_values = solve(Space(mesh, orders[0]))[1]
+            previous_change = 0.0
+            previous_step = 1
             for lower, order in pairwise(orders):
-                result, figures = solve(space := Space(mesh, order))
-                change = abs(before / figures - 1)
-                gain, latest = usual_gain, float(change.max())
-                if earlier:
-                    seen = (earlier / (latest + 1e-300)) ** (1 / span)
-                    gain = min(max(seen, LEAST_GAIN), usual_gain)
-                errors = change / (gain ** (order - lower) - 1)
-                if errors.max() <= tolerance(result):
+                space = Space(mesh, order)
+                result, values = solve(space)
+                changes = abs(lower_values / values - 1)
+                change = float(changes.max())
+                gain = usual_gain
+                if previous_change:
+                    observed_gain = (previous_change / (change + 1e-300)) ** (1 / previous_step)
+                    gain = min(max(observed_gain, LEAST_GAIN), usual_gain)
+                errors = changes / (gain ** (order - lower) - 1)
+                if errors.max() <= tolerance_for(result):
                     break
-                before, earlier, span = figures, latest, order - lower
+                lower_values = values
+                previous_change = change
+                previous_step = order - lower
     except (NotPositiveDefinite, InvertedElement, np.linalg.LinAlgError):
         detail = "The sizes in this request are too far apart for double precision."
         raise InputError("ill_conditioned", detail) from None

@@ -7,29 +7,31 @@ from ductwise.fem.adaptive.forecast import OrderWeights
 
 @dataclass(frozen=True)
 class Tuning:
-    """Of the first guess. These change how soon an answer comes, and never what `error` claims."""
+    """The numbers of the first guess. They decide how soon an answer comes, and not its `error`."""
 
     fewest_elements: float
     """No coarse triangle is larger than the section over this. A sector gets fewer, by the root of
     its share. Fewer triangles need a higher order."""
     min_angle: float
-    """Of a coarse triangle, in degrees. A smaller one saves triangles, but approximates worse."""
+    """The least angle of a coarse triangle, in degrees. Less saves triangles, but fits worse."""
     distortion: float
     """A curved wall may change the sine of a triangle's angle by this factor before it is split."""
     grading_order: float
     """Corners are graded for the lowest order at a tolerance of 1e-3, plus this for each digit."""
     corner_share: float
-    """The part of the tolerance that the forecast errors of the corners may use up."""
-    corner_reach: float
-    """Order p resolves a plain corner down to this, over p², of its elements' size."""
+    """The share of the tolerance that the forecast errors of the corners may use up."""
+    unresolved_radius: float
+    """Order p resolves a plain corner down to this, over p², times its elements' size."""
     order_weights: OrderWeights
-    """They lean to the high side: one order too many costs less than a second pass."""
+    """The order's forecast. It leans high, as one order too many costs less than a second pass."""
     tip_radius: float = 0.0
-    """Over Dh, at power 2. A tip has fewer polynomials left for the smooth part, so it is small."""
+    """The radius over Dh of a tip of power 2. A tip has fewer polynomials left for the smooth part
+    of the solution, so it is small."""
     tip_shrinking: float = 0.0
-    """The radius falls with this exponent of the power, which keeps that part's error level."""
+    """A tip's radius falls as its power to this exponent, which keeps the smooth error level."""
     widest_tip: float = 0.0
-    """In radians. The far side of a wide tip passes close to its corner, but halving it costs."""
+    """The widest angle of a tip, in radians. The far side of a wide tip passes close to its corner,
+    but halving it costs elements."""
     layer_ratio: float = 0.0
     """The least size of a layer round a tip, over that of the one outside it."""
     tip_remainder: float = 0.0
@@ -42,7 +44,7 @@ WITH_TIPS = Tuning(
     distortion=2.8,
     grading_order=0.7,
     corner_share=0.15,
-    corner_reach=4.0,
+    unresolved_radius=4.0,
     order_weights=OrderWeights(
         corners=8.43,
         corner_tips=1.06,
@@ -55,7 +57,7 @@ WITH_TIPS = Tuning(
         gap_size=0.56,
         gap_slenderness=0.07,
         rods=4.94,
-        rod_reach=1.14,
+        size_at_rods=1.14,
         digits=0.85,
         mild_detail=-0.48,
         rough_detail=2.62,
@@ -72,7 +74,7 @@ WITH_LAYERS = Tuning(
     distortion=2.0,
     grading_order=1.0,
     corner_share=0.4,
-    corner_reach=4.0,
+    unresolved_radius=4.0,
     order_weights=OrderWeights(
         corners=9.0,
         corner_tips=0.94,
@@ -85,7 +87,7 @@ WITH_LAYERS = Tuning(
         gap_size=1.11,
         gap_slenderness=-0.12,
         rods=4.43,
-        rod_reach=0.35,
+        size_at_rods=0.35,
         digits=0.78,
         mild_detail=-0.19,
         rough_detail=1.23,
@@ -94,21 +96,25 @@ WITH_LAYERS = Tuning(
 
 
 @dataclass(frozen=True)
-class Safety:
-    """Of the error estimate: what an element's missing degrees are taken to hold."""
+class SafetyFactors:
+    """The factors of the error estimate, which say what an element's missing degrees hold."""
 
     smooth: float
-    """Times what they would if the decay of the highest degrees went on."""
+    """The factor on the energy that they would hold if the decay of the highest degrees went on."""
     corner: float
-    """Times what the singular term of a corner on the element would leave."""
+    """The factor on the energy that the singular term of a corner on the element would leave."""
     layer: float
-    """Next to a corner the decay is slow too: at least this times the top degree's energy."""
+    """In a corner's layers the decay is slow too, and at least this times the top degree's energy
+    is taken to be missing."""
     low_order: float
-    """The same at orders 4 and 5, where the quadratic part of a field hides its decay."""
+    """As `layer`, for the other elements at orders 4 and 5. There the quadratic part of a field
+    hides its decay."""
     velocity: float
-    """A further factor on all but `corner`, as the velocity is nearly quadratic at any order."""
+    """A further factor for the velocity on all but `corner`, as it is nearly quadratic."""
     lowest_mode: float
-    """The same for the T mode, whose degrees fall ever faster, as those of a cosine do."""
+    """As `velocity`, for the T mode, whose degrees fall ever faster, as those of a cosine do."""
 
 
-SAFETY = Safety(smooth=2.9, corner=2.6, layer=0.33, low_order=0.27, velocity=2.4, lowest_mode=0.46)
+SAFETY = SafetyFactors(
+    smooth=2.9, corner=2.6, layer=0.33, low_order=0.27, velocity=2.4, lowest_mode=0.46
+)

@@ -1,4 +1,8 @@
-"""Whether a section has several chambers in which the T mode would be about equally at home."""
+"""Finds out whether a section has several chambers that cool about equally slowly.
+
+Nu_T follows the chamber that cools slowest. Where two compete, it has a kink as a function of the
+geometry, and its derivatives hold only for very small changes. The test is our own rule.
+"""
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -7,24 +11,28 @@ from scipy.sparse.csgraph import connected_components
 from ductwise.fem.arrays import Reals
 from ductwise.fem.duct import Duct
 from ductwise.fem.elements.space import Space
-from ductwise.fem.problems.wall_forces import mirror_lines
 
-# Fractions of the field's peak: chambers are parted where it falls below the first, and compete
-# if it reaches the second in each.
-NECK, RIVAL = 0.5, 0.9
+# Chambers are parted where the field falls below this fraction of its peak.
+NECK_LEVEL = 0.5
+# Chambers compete if the field reaches this fraction of its peak in each.
+RIVAL_LEVEL = 0.9
 
 
 def has_rival_chambers(duct: Duct, space: Space, field: Reals) -> bool:
-    """By the H1 temperature, which is high where the T mode decays slowly."""
+    """Return whether chambers compete, by the H1 `field`, which is high where T decays slowly."""
     count, mesh = space.element_count, space.mesh
-    on_facets = (field @ space.reference.facet_values.T).reshape(count, 3, -1).max(axis=2)
-    peaks = np.maximum(space.values(field).max(axis=1), on_facets.max(axis=1))
-    elements, local = np.nonzero(on_facets > NECK * peaks.max())
-    facets = count + mesh.facets[elements, local]
-    links = coo_array((np.ones(len(facets)), (elements, facets)), shape=(4 * count, 4 * count))
-    chambers = connected_components(links, directed=False)[1][:count]
-    rivals = np.unique(chambers[peaks > RIVAL * peaks.max()])
-    # In a sector, a chamber that does not reach a mirror line has its image for a rival.
-    lines, turns = mirror_lines(duct)
-    edges = mesh.facet_edges[elements, local][chambers[elements] == rivals[0]]
-    return len(rivals) > 1 or len(set(lines[edges[edges >= 0]].tolist()) - {-1}) < len(turns)
+    facet_peaks = (field @ space.reference.facet_values.T).reshape(count, 3, -1).max(axis=2)
+    peaks = np.maximum(space.values(field).max(axis=1), facet_peaks.max(axis=1))
+    # A chamber is a connected part of the graph that links each element to its high facets.
+    elements, sides = np.nonzero(facet_peaks > NECK_LEVEL * peaks.max())
+    facet_nodes = count + mesh.facets[elements, sides]
+    links = coo_array((np.ones(len(elements)), (elements, facet_nodes)), shape=(4 * count,) * 2)
+    chamber_of_element = connected_components(links, directed=False)[1][:count]
+    rivals = np.unique(chamber_of_element[peaks > RIVAL_LEVEL * peaks.max()])
+    if len(rivals) > 1:
+        return True
+    # In a sector, a chamber that does not reach every mirror line has its own image for a rival.
+    line_of_edge, reflections = duct.mirror_lines()
+    edges = mesh.facet_edges[elements, sides][chamber_of_element[elements] == rivals[0]]
+    lines_reached = set(line_of_edge[edges[edges >= 0]].tolist()) - {-1}
+    return len(lines_reached) < len(reflections)

@@ -1,4 +1,6 @@
-"""The weak forms of fully developed flow. u is the trial and v the test function.
+"""The weak forms of fully developed flow, from which each problem's equation is put together.
+
+u is the trial function, v the test function, and w holds the known coefficients.
 
 `skfem_engine.py` assembles them with scikit-fem. `Space` computes the same integrals faster, and
 a test holds it to these forms, matrix by matrix.
@@ -12,41 +14,41 @@ from skfem.helpers import dot, grad
 
 @BilinearForm
 def diffusion(u: Any, v: Any, _: Any) -> Any:
-    """−∇²u, of momentum and of heat alike."""
+    """∫ ∇u·∇v is the weak form of −∇²u, for momentum and for heat alike."""
     return dot(grad(u), grad(v))
 
 
 @BilinearForm
 def convection(u: Any, v: Any, w: Any) -> Any:
-    """The heat that the flow carries along the channel: the right side of the T problem."""
+    """∫ velocity·u·v is the heat carried along the channel: the right side of the T problem."""
     return w.velocity * u * v
 
 
 @BilinearForm
 def wall_slip(u: Any, v: Any, w: Any) -> Any:
-    """On walls, u + length·∂u/∂n = 0: a slip of the velocity, or a jump of the temperature."""
+    """∮ u·v/length imposes u + length·∂u/∂n = 0: a velocity slip, or a temperature jump."""
     return u * v / w.length
 
 
 @LinearForm
 def diffusion_of(v: Any, w: Any) -> Any:
-    """Diffusion of a known field, for a residual."""
+    """∫ ∇field·∇v is the diffusion of a known field, which a residual needs."""
     return dot(grad(w.field), grad(v))
 
 
 @LinearForm
 def uniform(v: Any, _: Any) -> Any:
-    """The pressure gradient; on walls, the flux of H2."""
+    """∫ v is the load of the pressure gradient, and ∮ v that of the uniform wall flux of H2."""
     return v
 
 
 @LinearForm
 def heat_uptake(v: Any, w: Any) -> Any:
-    """Under H1 and H2 the fluid takes up heat in proportion to its velocity."""
+    """∫ velocity·v is the heat that the fluid takes up under H1 and H2."""
     return w.velocity * v
 
 
 @LinearForm
 def dissipation(v: Any, w: Any) -> Any:
-    """The heat of friction."""
+    """∫ |∇velocity|²·v is the heat of viscous dissipation."""
     return dot(grad(w.velocity), grad(w.velocity)) * v

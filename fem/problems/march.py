@@ -1,8 +1,24 @@
-"""Marches velocity and temperature from the inlet, by the equations of `march_forms.py`."""
+"""Marches velocity and temperature from the inlet, through one cross-section after another.
+
+Lengths across the section are over Dh, and the axial position is x = x⁺ = distance/(Dh·Re). The
+velocity u is over its mean ū, and G = −dp/dx is over ρū². The viscosity μ and the conductivity k
+are over their reference values. ∇ acts across the section. The density is constant, and there is no
+diffusion along the channel.
+
+    Momentum     u·∂u/∂x + ∇φ·∇u = G + ∇·(μ∇u)                  in `march_momentum.py`
+    Continuity   ∂u/∂x + ∇²φ = 0                                 in `transport.py`
+    Energy       Pr·(u·∂θ/∂x + ∇φ·∇θ) = ∇·(k∇θ) + μ·|∇u|²       in `march_energy.py`
+
+The flow across the section is taken to be irrotational, with the potential φ. That is exact in a
+tube and in a concentric annulus, and a model elsewhere.
+
+Each step extrapolates the fields from the last stations, and corrects them by a fixed-point
+iteration on the implicit equations. With constant properties the velocity is iterated alone, and
+the temperatures follow from it. With varying ones all are iterated together.
+"""
 
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
@@ -10,256 +26,332 @@ import numpy as np
 
 from ductwise.fem.arrays import Reals
 from ductwise.fem.duct import Duct
-from ductwise.fem.problems.march_momentum import Condition, Factor, Motion, Temperature, Velocity
-from ductwise.fem.problems.stepping import Step, Strides, anderson_fixed_point
+from ductwise.fem.problems.march_energy import EnergyEquation, SharedFactorisations
+from ductwise.fem.problems.march_momentum import MomentumEquation, VelocityState
+from ductwise.fem.problems.march_setup import MarchSetup, VaryingProperties
+from ductwise.fem.problems.stepping import BackwardDifference, StepSizeControl, anderson_fixed_point
 from ductwise.fem.problems.transport import Transport
 
-# A step has settled when its fields change by less than this, in the root mean square.
-SETTLED = 1e-4
-# One that ends above the first of these is replaced by a cautious step, and at the second at once.
-ROUGH, HOPELESS = 0.02, 10.0
-# Iterations on one factorisation, and factorisations in one step.
-TRIES, ATTEMPTS = 8, 4
-# A velocity this close to the developed one is taken to have arrived.
-ARRIVED = 1e-5
+__all__ = ["March", "MarchSetup", "Station", "VaryingProperties"]
 
-
-@dataclass(frozen=True)
-class VaryingProperties:
-    """How viscosity and conductivity follow the temperature."""
-
-    properties: Callable[[Reals], tuple[Reals, Reals]]
-    """Both over their reference values, at these rises above the inlet, in K."""
-    heat: float
-    """Under T the wall's rise, and else the heat per length over k; in K."""
-    friction: float
-    """μū²/k, in K."""
-
-
-@dataclass(frozen=True)
-class MarchSetup:
-    """What is to be marched."""
-
-    uniform_inlet: bool
-    conditions: tuple[Condition, ...] = ()
-    prandtl: float = 1.0
-    friction_heat: bool = False
-    variation: VaryingProperties | None = None
-    """This and `friction_heat` go with one condition only."""
-    lead: float = 0.0
-    """The x⁺ over which a uniform velocity develops before the heating, and the march, begin."""
+# A step's residual is the root mean square of its last iteration's change: of the velocity over its
+# mean, and of each temperature over its wall-to-bulk difference. A step has converged below this.
+STEP_TOLERANCE = 1e-4
+# A step that ends above this residual is done again from a safer guess,
+ACCEPTABLE_RESIDUAL = 0.02
+# and at this one its iteration is given up at once.
+DIVERGED_RESIDUAL = 10.0
+ITERATIONS_PER_FACTORISATION = 8
+FACTORISATIONS_PER_STEP = 4
+# With a known velocity only the decay rate of T needs iterating, and longer at the first station.
+DECAY_ITERATIONS, FIRST_DECAY_ITERATIONS = 2, 8
+# A velocity that is everywhere this close to the developed one is no longer marched.
+DEVELOPED_VELOCITY_TOLERANCE = 1e-5
+# The velocity is nearly developed at this x⁺. The march of an unheated inlet length starts at least
+# this many decades before that, and before its own end.
+DEVELOPMENT_LENGTH, LEAD_DECADES = 0.05, 3
 
 
 class Station(NamedTuple):
-    """Local values are on the viscosity and conductivity at the local bulk temperature."""
+    """The results at one cross-section. Local values use μ and k at the local bulk temperature."""
 
     x: float
+    """The position x⁺."""
     excess: float
-    """The pressure drop beyond that of developed flow at the bulk viscosity, over ρū²."""
+    """The pressure drop up to here, less that of developed flow at the bulk viscosity, over ρū²."""
     viscosity: float
-    """At the bulk temperature, over the reference."""
+    """The viscosity at the bulk temperature, over the reference."""
     peak_velocity: float
-    """Over that of developed flow."""
+    """The highest velocity, over that of developed flow with constant properties."""
     arrived: bool
-    """Whether the velocity has stopped changing."""
+    """Whether the velocity is fully developed. With varying properties it never is."""
     nusselt: tuple[float, ...]
-    """For each condition."""
-    units: float
-    """Under T, the integral of Nu over x⁺ from the inlet, on the reference conductivity."""
+    """The local Nu on Dh, for each of the setup's conditions."""
+    nusselt_integral: float
+    """Under T, ∫ Nu dx⁺ from the inlet, on the reference conductivity; else 0."""
     conductivity: float
-    """As `viscosity`."""
+    """The conductivity at the bulk temperature, over the reference."""
     hot_spot: float
-    """Under H2, the hottest point's difference from the bulk over the wall's mean difference."""
+    """Under H2 alone, (T_hottest − T_bulk)/(T_wall − T_bulk), with T_wall the mean; else 1."""
     friction_rise: float
-    """By how much friction lifts a wall that passes no heat above the bulk, over μū²/k."""
-    unsettled: float
-    """The last change in this step's iteration."""
+    """T_wall − T_bulk at zero heat flux, which dissipation causes, over μū²/k."""
+    residual: float
+    """The residual at which this step's iteration ended."""
+
+
+class _StepSolution(NamedTuple):
+    """The fields at a new station."""
+
+    velocity: VelocityState
+    temperatures: list[Reals]
+    """One field for each energy equation."""
+    residual: float = 0.0
 
 
 class March:
-    def __init__(self, grid: Transport, duct: Duct, course: MarchSetup) -> None:
-        self.grid, self._duct, self.course = grid, duct, course
-        self.perimeter = duct.heated_perimeter / duct.hydraulic_diameter
-        self.jump = duct.jump_length / duct.hydraulic_diameter
-        self.velocity = Velocity(grid, duct)
-        fields = [(condition, False) for condition in course.conditions]
-        fields += [(course.conditions[0], True)] if course.friction_heat else []
-        self._heats = [Temperature(grid, duct, c, course.prandtl, f) for c, f in fields]
-        self._norm = np.sqrt(abs(grid.uniform) / grid.area)
+    """One march along a channel. `stations` carries it out, and can be called only once."""
+
+    def __init__(self, grid: Transport, duct: Duct, setup: MarchSetup) -> None:
+        self.setup = setup
+        self.jump_length = duct.jump_length / duct.hydraulic_diameter
+        """The length of the temperature jump, over Dh."""
+        self.momentum = MomentumEquation(grid, duct)
+        self._transport = grid
+        self._duct = duct
+        self._heated_perimeter = duct.heated_perimeter / duct.hydraulic_diameter
+        self._developed_peak = float(self.momentum.developed.values.max())
+        self._rms_weights = np.sqrt(abs(grid.uniform_load) / grid.area)
+
+        prandtl = setup.prandtl
+        self._heating = [EnergyEquation(grid, duct, each, prandtl) for each in setup.conditions]
+        # These are all the energy equations: those of the heating, and then that of dissipation.
+        self._energy = list(self._heating)
+        if setup.friction_heat:
+            condition = setup.conditions[0]
+            self._energy.append(EnergyEquation(grid, duct, condition, prandtl, is_dissipation=True))
+        # These are the ones that have to be iterated together with the velocity.
+        self._coupled_energy = self._energy if setup.variation else []
 
     def stations(self, start: float, per_decade: float) -> Iterator[Station]:
-        """Without end. The positions grow by a fixed factor, except where Nu under T plunges."""
-        velocity, course = self.velocity, self.course
+        """Yield the stations without end, from x⁺ = `start`, with about so many in each decade."""
+        momentum = self.momentum
+        steps = StepSizeControl(start, per_decade)
         positions: list[float] = []
-        excesses = [0.0]
-        top = float(velocity.developed.values.max())
-        moving = course.uniform_inlet or course.variation is not None
-        strides = Strides(start, per_decade)
+        excess_drops = [0.0]
+        is_developing = self.setup.uniform_inlet or self.setup.variation is not None
         while True:
-            step = Step.to(strides.x, positions)
-            motion, excess, unsettled = velocity.developed, excesses[-1], 0.0
-            fields = [heat.begin(step) for heat in self._heats]
-            if not positions and course.uniform_inlet and course.lead:
-                motion = self._after_lead(per_decade)
-            elif not positions and course.uniform_inlet:
-                motion, drop = velocity.thin_layer(step.x)
-                excess = drop - velocity.developed_gradient * step.x
-            if positions and moving:
-                motion, fields, unsettled = self._step(velocity.begin(step), fields)
-            if not (positions and course.variation):
-                fields = self._heated(motion, fields, 1 if positions else 4)
-            viscosity, conductivity = self._at_bulk()
-            if positions and moving:
-                surplus = velocity.gradient - viscosity * velocity.developed_gradient
-                excess = step.integral(surplus, excesses)
-            velocity.accept(motion.field)
-            for heat, field in zip(self._heats, fields, strict=True):
-                heat.accept(field)
-            positions.append(step.x)
-            excesses.append(excess)
-            if not course.variation:
-                moving = moving and abs(motion.values - velocity.developed.values).max() > ARRIVED
+            difference = BackwardDifference.at(steps.x, positions)
+            predicted = [equation.begin_step(difference) for equation in self._energy]
+            excess = excess_drops[-1]
+            if not positions:
+                velocity, excess = self._first_velocity(difference.x, per_decade)
+                solution = self._with_known_velocity(velocity, predicted, FIRST_DECAY_ITERATIONS)
+            elif is_developing:
+                solution = self._developing_step(difference, predicted)
+            else:
+                solution = self._with_known_velocity(momentum.developed, predicted)
+            viscosity, conductivity = self._bulk_properties()
+            if positions and is_developing:
+                slope = momentum.pressure_gradient - viscosity * momentum.developed_gradient
+                excess = difference.integrate(slope, excess_drops)
+
+            self._accept(solution)
+            positions.append(difference.x)
+            excess_drops.append(excess)
+            if is_developing and not self.setup.variation:
+                deviation = abs(solution.velocity.values - momentum.developed.values).max()
+                is_developing = deviation > DEVELOPED_VELOCITY_TOLERANCE
             yield Station(
-                step.x,
-                excess,
-                viscosity,
-                float(motion.values.max()) / top,
-                not moving,
-                tuple(self._conductance(h) / conductivity / self.perimeter for h in self._main),
-                self._units(),
-                conductivity,
-                self._hot_spot(),
-                self._friction_rise() * conductivity / viscosity,
-                unsettled,
+                x=difference.x,
+                excess=excess,
+                viscosity=viscosity,
+                peak_velocity=float(solution.velocity.values.max()) / self._developed_peak,
+                arrived=not is_developing,
+                nusselt=self._nusselt(conductivity),
+                nusselt_integral=self._nusselt_integral(),
+                conductivity=conductivity,
+                hot_spot=self._hot_spot(),
+                friction_rise=self._adiabatic_wall_rise() * conductivity / viscosity,
+                residual=solution.residual,
             )
-            strides.advance([self._conductance(heat) for heat in self._main if heat.decays])
+            steps.advance([equation.conductance for equation in self._heating if equation.decays])
 
-    def _after_lead(self, per_decade: float) -> Motion:
-        lead = self.course.lead
-        steps = math.ceil(per_decade * (3 + max(math.log10(lead / 0.05), 0)))
-        march = March(self.grid, self._duct, MarchSetup(uniform_inlet=True))
-        for _ in islice(march.stations(lead / 10 ** (steps / per_decade), per_decade), steps + 1):
+    def _first_velocity(self, x: float, per_decade: float) -> tuple[VelocityState, float]:
+        """Return the velocity at the first station, and the excess pressure drop up to it."""
+        if not self.setup.uniform_inlet:
+            return self.momentum.developed, 0.0
+        if self.setup.lead:
+            return self._velocity_after_lead(per_decade), 0.0
+        velocity, drop = self.momentum.start_from_uniform_inlet(x)
+        return velocity, drop - self.momentum.developed_gradient * x
+
+    def _velocity_after_lead(self, per_decade: float) -> VelocityState:
+        """March the velocity alone over the unheated inlet length, and return it at its end."""
+        lead = self.setup.lead
+        decades = LEAD_DECADES + max(math.log10(lead / DEVELOPMENT_LENGTH), 0)
+        steps = math.ceil(per_decade * decades)
+        start = lead / 10 ** (steps / per_decade)
+        march = March(self._transport, self._duct, MarchSetup(uniform_inlet=True))
+        for _ in islice(march.stations(start, per_decade), steps + 1):
             pass
-        return march.velocity.steady(march.velocity.past[-1])
+        return march.momentum.parallel_flow(march.momentum.earlier_fields[-1])
 
-    @property
-    def _main(self) -> list[Temperature]:
-        return self._heats[: len(self.course.conditions)]
+    def _accept(self, solution: _StepSolution) -> None:
+        self.momentum.accept(solution.velocity.field)
+        for equation, field in zip(self._energy, solution.temperatures, strict=True):
+            equation.accept(field)
 
-    def _factorise(self, motion: Motion, conductivity: Reals | float) -> None:
-        known: dict[tuple[bool, float], Factor] = {}
-        for heat in self._heats:
-            heat.factorise(motion, conductivity, known)
+    def _factorise_energy(self, velocity: VelocityState, conductivity: Reals | float) -> None:
+        shared: SharedFactorisations = {}
+        for equation in self._energy:
+            equation.factorise(velocity, conductivity, shared)
 
-    def _heated(self, motion: Motion, fields: list[Reals], passes: int) -> list[Reals]:
-        """The temperatures under a known velocity, where properties do not vary."""
-        self._factorise(motion, 1.0)
-        for k, heat in enumerate(self._heats):
-            for _ in range(2 * passes if heat.decays else 1):
-                fields[k] = heat.improved(fields[k], motion, 1.0, 1.0)
-        return fields
+    def _with_known_velocity(
+        self,
+        velocity: VelocityState,
+        guesses: list[Reals],
+        decay_iterations: int = DECAY_ITERATIONS,
+    ) -> _StepSolution:
+        """Solve for the temperatures under a known velocity, with the reference properties."""
+        self._factorise_energy(velocity, conductivity=1.0)
+        temperatures = []
+        for equation, field in zip(self._energy, guesses, strict=True):
+            for _ in range(decay_iterations if equation.decays else 1):
+                field = equation.iterate(field, velocity, viscosity=1.0, conductivity=1.0)
+            temperatures.append(field)
+        return _StepSolution(velocity, temperatures)
 
-    def _step(self, guess: Reals, fields: list[Reals]) -> tuple[Motion, list[Reals], float]:
-        """If the prediction leads nowhere, a cautious step gives another, or else the result."""
-        if (found := self._coupled(guess, fields))[2] < ROUGH:
-            return found
-        heats = self._heats if self.course.variation else []
-        viscosity, conductivity = self._properties(np.array([heat.past[-1] for heat in heats]))
-        motion = self.velocity.cautious(viscosity)
-        gradient = self.velocity.gradient
+    def _developing_step(
+        self, difference: BackwardDifference, predicted: list[Reals]
+    ) -> _StepSolution:
+        """Solve for the velocity and the temperatures, of which a prediction is given."""
+        coupled = predicted if self.setup.variation else []
+        solution = self._iterate(self.momentum.begin_step(difference), coupled)
+        # A residual of NaN also fails this test.
+        if not solution.residual < ACCEPTABLE_RESIDUAL:
+            solution = self._recover()
+        if self.setup.variation:
+            return solution
+        heated = self._with_known_velocity(solution.velocity, predicted)
+        return heated._replace(residual=solution.residual)
 
-        def heated() -> list[Reals]:
-            if not heats:
-                return fields
-            for heat in heats:
-                heat.restore()
-            self._factorise(motion, conductivity)
-            return [heat.improved(heat.past[-1], motion, viscosity, conductivity) for heat in heats]
+    def _recover(self) -> _StepSolution:
+        """Iterate a failed step again from a crude linear one, or else return the crude one."""
+        last_fields = [equation.earlier_fields[-1] for equation in self._coupled_energy]
+        viscosity, conductivity = self._properties(last_fields)
+        velocity = self.momentum.fallback_step(viscosity)
+        pressure_gradient = self.momentum.pressure_gradient
 
-        if (found := self._coupled(motion.field, heated()))[2] < ROUGH:
-            return found
-        self.velocity.gradient = gradient
-        return motion, heated(), ROUGH
+        def crude_temperatures() -> list[Reals]:
+            """Take the linear step, which also resets what each equation has kept of a failure."""
+            if not self._coupled_energy:
+                return []
+            for equation in self._coupled_energy:
+                equation.restart_step()
+            self._factorise_energy(velocity, conductivity)
+            return self._iterate_energy(last_fields, velocity, viscosity, conductivity)
 
-    def _coupled(self, guess: Reals, fields: list[Reals]) -> tuple[Motion, list[Reals], float]:
-        """The velocity, and with it the temperatures if the viscosity follows them."""
-        velocity, heats = self.velocity, self._heats if self.course.variation else []
-        state = np.array([guess, *fields[: len(heats)]])
-        spans = [1.0, *(max(abs(heat.wall - heat.bulk), 1e-9) for heat in heats)]
-        scale = self._norm / np.array(spans)[:, None]
-        motion = velocity.motion(guess)
+        solution = self._iterate(velocity.field, crude_temperatures())
+        if solution.residual < ACCEPTABLE_RESIDUAL:
+            return solution
+        self.momentum.pressure_gradient = pressure_gradient
+        return _StepSolution(velocity, crude_temperatures(), ACCEPTABLE_RESIDUAL)
 
-        def improve(state: Reals) -> Reals:
-            nonlocal motion
-            if not np.array_equal(state[0], motion.field):
-                motion = velocity.motion(state[0])
-            viscosity, conductivity = self._properties(state[1:])
-            field = velocity.improved(motion, viscosity)
-            if not heats:
-                return field[None]
-            motion = velocity.motion(field)
-            pairs = zip(heats, state[1:], strict=True)
-            return np.array(
-                [field, *(h.improved(old, motion, viscosity, conductivity) for h, old in pairs)]
+    def _iterate(self, velocity_guess: Reals, temperatures: list[Reals]) -> _StepSolution:
+        """Iterate the velocity and the coupled temperatures, if any, from these guesses."""
+        momentum, coupled = self.momentum, self._coupled_energy
+        sizes = [1.0, *(max(abs(equation.wall_to_bulk), 1e-9) for equation in coupled)]
+        scale = self._rms_weights / np.array(sizes)[:, None]
+        velocity = momentum.state_of(velocity_guess)
+
+        def sweep(fields: Reals) -> Reals:
+            """Improve the velocity, which is the first row, and then each temperature."""
+            nonlocal velocity
+            velocity_field, *old_temperatures = fields
+            # The cross flow costs a substitution, so it is kept while the velocity is the same.
+            if not np.array_equal(velocity_field, velocity.field):
+                velocity = momentum.state_of(velocity_field)
+            viscosity, conductivity = self._properties(old_temperatures)
+            velocity_field = momentum.iterate(velocity, viscosity)
+            if not coupled:
+                return velocity_field[None]
+            velocity = momentum.state_of(velocity_field)
+            improved = self._iterate_energy(old_temperatures, velocity, viscosity, conductivity)
+            return np.array([velocity_field, *improved])
+
+        fields = np.array([velocity_guess, *temperatures])
+        for _ in range(FACTORISATIONS_PER_STEP):
+            viscosity, conductivity = self._properties(temperatures)
+            momentum.factorise(velocity, viscosity)
+            if coupled:
+                self._factorise_energy(velocity, conductivity)
+            fields, residual = anderson_fixed_point(
+                sweep,
+                fields,
+                scale,
+                STEP_TOLERANCE,
+                ITERATIONS_PER_FACTORISATION,
+                DIVERGED_RESIDUAL,
             )
-
-        for _ in range(ATTEMPTS):
-            viscosity, conductivity = self._properties(state[1:])
-            velocity.factorise(motion, viscosity)
-            if heats:
-                self._factorise(motion, conductivity)
-            state, change = anderson_fixed_point(improve, state, scale, SETTLED, TRIES, HOPELESS)
-            if not change < HOPELESS:
+            velocity_field, *temperatures = fields
+            if not residual < DIVERGED_RESIDUAL:
                 break
-            motion = motion if heats else velocity.motion(state[0])
-            if change <= SETTLED:
+            if not coupled:
+                velocity = momentum.state_of(velocity_field)
+            if residual <= STEP_TOLERANCE:
                 break
-        return motion, list(state[1:]) if heats else fields, change
+        return _StepSolution(velocity, temperatures, residual)
 
-    def _rise(self, values: list[Reals]) -> Reals:
-        """In K. A layer that the mesh does not resolve yet overshoots, which is cut off.
+    def _iterate_energy(
+        self,
+        fields: Sequence[Reals],
+        velocity: VelocityState,
+        viscosity: Reals | float,
+        conductivity: Reals | float,
+    ) -> list[Reals]:
+        """Return each coupled temperature field after one more iteration."""
+        pairs = zip(self._coupled_energy, fields, strict=True)
+        return [each.iterate(field, velocity, viscosity, conductivity) for each, field in pairs]
 
-        A field is for a unit of heat into the sector, which takes only its share.
-        """
-        variation, heat = self.course.variation, self._heats[0]
-        assert variation
-        share = (
-            np.clip(1 - math.exp(heat.log_amplitude()) * values[0], 0, 1)
-            if heat.decays
-            else self._duct.share * values[0]
-        )
-        rise = variation.heat * np.maximum(share, 0)
-        return rise + variation.friction * np.maximum(values[1], 0) if values[1:] else rise
-
-    def _properties(self, fields: Reals) -> tuple[Reals | float, Reals | float]:
-        if not self.course.variation:
+    def _properties(self, temperatures: Sequence[Reals]) -> tuple[Reals | float, Reals | float]:
+        """Return μ and k at the quadrature points, for the fields of the energy equations."""
+        variation = self.setup.variation
+        if variation is None:
             return 1.0, 1.0
-        return self.course.variation.properties(self._rise([self.grid.values(f) for f in fields]))
+        values = [self._transport.values(field) for field in temperatures]
+        return variation.properties(self._temperature_rise(variation, *values))
 
-    def _at_bulk(self) -> tuple[float, float]:
-        if not self.course.variation:
+    def _bulk_properties(self) -> tuple[float, float]:
+        """Return μ and k at the bulk temperature of the step that has just been solved."""
+        variation = self.setup.variation
+        if variation is None:
             return 1.0, 1.0
-        rise = self._rise([np.array([heat.bulk]) for heat in self._heats])
-        viscosity, conductivity = self.course.variation.properties(rise)
+        values = [np.array([equation.bulk_temperature]) for equation in self._energy]
+        viscosity, conductivity = variation.properties(self._temperature_rise(variation, *values))
         return float(viscosity[0]), float(conductivity[0])
 
-    @staticmethod
-    def _conductance(heat: Temperature) -> float:
-        return heat.heat / (heat.wall - heat.bulk)
+    def _temperature_rise(
+        self, variation: VaryingProperties, heating: Reals, dissipation: Reals | None = None
+    ) -> Reals:
+        """Return T − T_inlet in K, from the values of θ of the heating and of dissipation.
 
-    def _units(self) -> float:
-        decayed = sum(heat.log_bulk[-1] for heat in self._heats)
-        return -decayed * self.course.prandtl * self.grid.area / self.perimeter
+        A boundary layer that the mesh does not resolve yet overshoots, which is cut off.
+        """
+        equation = self._heating[0]
+        if equation.decays:
+            scaled = np.clip(1 - math.exp(equation.log_bulk_difference()) * heating, 0, 1)
+        else:
+            # The field is for a unit of heat into the sector, which gets only its share of it.
+            scaled = self._duct.share * heating
+        rise = variation.heat * np.maximum(scaled, 0)
+        if dissipation is None:
+            return rise
+        return rise + variation.friction * np.maximum(dissipation, 0)
+
+    def _nusselt(self, conductivity: float) -> tuple[float, ...]:
+        """Return the local Nu = Q·Dh/(k·P_h·(θ_w − θ_bulk)) of each condition."""
+        perimeter = self._heated_perimeter
+        return tuple(equation.conductance / conductivity / perimeter for equation in self._heating)
+
+    def _nusselt_integral(self) -> float:
+        """Return ∫ Nu dx⁺ = −Pr·A/(Dh·P_h)·ln((T_bulk − T_wall)/(T_inlet − T_wall)) under T."""
+        logarithm = sum(equation.log_bulk_differences[-1] for equation in self._energy)
+        return -logarithm * self.setup.prandtl * self._transport.area / self._heated_perimeter
 
     def _hot_spot(self) -> float:
-        if self.course.conditions != ("H2",):
+        """Return `Station.hot_spot` at the last accepted station."""
+        if self.setup.conditions != ("H2",):
             return 1.0
-        heat = self._heats[0]
-        peak = self.grid.wall_peak(heat.facets, heat.past[-1])
-        return max((peak - heat.bulk) / (heat.wall - heat.bulk), 1.0)
+        equation = self._heating[0]
+        peak_to_bulk = equation.peak_wall_temperature() - equation.bulk_temperature
+        return max(peak_to_bulk / equation.wall_to_bulk, 1.0)
 
-    def _friction_rise(self) -> float:
-        if not self.course.friction_heat:
+    def _adiabatic_wall_rise(self) -> float:
+        """Return the wall-to-bulk difference of dissipation at zero heat flux, as a θ.
+
+        Under T the walls do take up some of that heat, whose part is removed by the local Nu.
+        """
+        if not self.setup.friction_heat:
             return 0.0
-        heat, friction = self._heats
-        return friction.wall - friction.bulk - friction.heat / self._conductance(heat)
+        heating, dissipation = self._energy
+        return dissipation.wall_to_bulk - dissipation.wall_heat / heating.conductance

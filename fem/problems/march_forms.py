@@ -1,11 +1,13 @@
-"""The weak forms of flow that develops along the channel. u is the trial and v the test function.
+"""The weak forms of flow that develops along the channel. `march.py` prints the equations.
 
-With Dh = 1, ū = 1 and x = x⁺, and without diffusion along the channel:
+A backward difference turns ∂f/∂x into a multiple of the new field f, less a known field. One step
+of the momentum or the energy equation then has the form
 
-    u·∂u/∂x + ∇φ·∇u = G + ∇·(μ∇u),    ∂u/∂x + ∇²φ = 0,    Pr·(u·∂T/∂x + ∇φ·∇T) = ∇·(k∇T) + μ|∇u|²
+    storage·f + ∇φ·∇f − ∇·(diffusivity·∇f) = density
 
-A backward difference turns ∂/∂x into a multiple of the new field, less a known one. `Transport`
-computes these integrals faster, and a test holds it to these forms.
+where ∇φ is the flow across the section. In the forms, u is the trial function f, v the test
+function, and w holds the coefficients. `Transport` computes the same integrals faster, and a test
+holds it to these forms.
 """
 
 from typing import Any
@@ -16,23 +18,24 @@ from skfem.helpers import dot, grad
 
 @BilinearForm
 def transport(u: Any, v: Any, w: Any) -> Any:
-    """One step of momentum or of heat: carried along, carried across by ∇φ, and diffused."""
-    carried = w.storage * u + dot(grad(w.potential), grad(u))
-    return carried * v + w.diffusivity * dot(grad(u), grad(v))
+    """∫ (storage·u + ∇φ·∇u)·v + ∫ diffusivity·∇u·∇v is the left side of one step."""
+    convection = w.storage * u + dot(grad(w.potential), grad(u))
+    return convection * v + w.diffusivity * dot(grad(u), grad(v))
 
 
 @BilinearForm
 def upwind(u: Any, v: Any, w: Any) -> Any:
-    """Diffusion along the cross flow, only where that is too fast for the mesh."""
+    """∫ upwinding·(∇φ·∇u)·(∇φ·∇v) adds diffusion along a cross flow too fast for the mesh."""
     return w.upwinding * dot(grad(w.potential), grad(u)) * dot(grad(w.potential), grad(v))
 
 
 @LinearForm
 def source(v: Any, w: Any) -> Any:
-    """What the last stations hand on, the pressure gradient, and ∂u/∂x as the source of φ."""
+    """∫ density·v is the load of the earlier stations, of the pressure gradient, or of φ."""
     return w.density * v
 
 
 @LinearForm
 def friction_heat(v: Any, w: Any) -> Any:
+    """∫ viscosity·|∇velocity|²·v is the heat of viscous dissipation."""
     return w.viscosity * dot(grad(w.velocity), grad(w.velocity)) * v

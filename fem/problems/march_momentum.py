@@ -1,202 +1,140 @@
-"""The velocity and the temperatures of a march: each keeps its last stations, and takes one step.
+"""One step of the axial momentum equation, in the units of `march.py`.
 
-A step factorises its matrix once, at the predicted state. What the state then changes of the
-coefficients goes to the right side, so an iteration costs only a substitution.
+    Equation     u·∂u/∂x + ∇φ·∇u = G + ∇·(μ∇u)
+    Walls        u + ℓ_s·∂u/∂n = 0
+    Constraint   ∫ u = A,  which fixes the pressure gradient G
+    Weak form    ∫ (u·∂u/∂x + ∇φ·∇u)·v + ∫ μ·∇u·∇v + ∮ u·v/ℓ_s = G·∫ v
+
+The matrix is factorised at the predicted velocity. What the iteration then changes of its
+coefficients goes to the right side, so that an iteration costs only a substitution.
 """
 
-import math
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ductwise.fem.arrays import Reals
 from ductwise.fem.duct import Duct
-from ductwise.fem.problems.stepping import DEPTH, Step
-from ductwise.fem.problems.transport import Coefficients, Solve, Transport
+from ductwise.fem.problems.stepping import DIFFERENCE_ORDER, BackwardDifference
+from ductwise.fem.problems.transport import Coefficients, Transport
 
-Condition = Literal["T", "H1", "H2"]
-# The layer 1 − exp(−y/δ) is closest to Blasius's at δ² = 2.25·x.
+# The profile 1 − exp(−y/δ) is closest to Blasius's where δ² is this number times x.
 BLASIUS_LAYER = 2.25
-# The cross flow of a boundary layer passes about 0.2 nodes in a step, and needs no upwinding.
-COURANT = 0.5
-# A decay that is this slow against the step can stay on the right side, which saves a factor.
-SLOW_DECAY = 0.1
 
 
-class Motion(NamedTuple):
-    """A velocity field, with what follows from it at the quadrature points."""
+class VelocityState(NamedTuple):
+    """The axial velocity at one station, with what follows from it at the quadrature points."""
 
     field: Reals
+    """The coefficients of u."""
     values: Reals
-    speed: Reals
-    """What carries momentum and heat along: the values, kept clear of zero in a stagnant corner."""
-    growth: Reals | float
-    """∂u/∂x"""
-    drift: Reals | float
+    """(E, q): u."""
+    convecting: Reals
+    """(E, q): the u that multiplies ∂/∂x. It is kept clear of zero in a stagnant corner."""
+    acceleration: Reals | float
+    """(E, q): ∂u/∂x, or 0."""
+    cross_flow: Reals | float
+    """(2, E, q): ∇φ as `Transport.drift` gives it, or 0."""
 
 
-class Factor(NamedTuple):
-    coefficients: Coefficients
-    solve: Solve
-    uptake: Reals
-    """Its product with a field is the heat that the field takes from the walls."""
+class MomentumEquation:
+    """Keeps the velocity at the last few stations, and solves for it at the next.
 
-
-class Velocity:
-    def __init__(self, grid: Transport, duct: Duct) -> None:
-        self.grid = grid
-        self._wall = grid.wall(grid.space.facets_on(duct.wetted), duct.slip_length)
-        self.developed, self.developed_gradient = self._driven(0.0)
-        self.gradient = self.developed_gradient
-        self.past: list[Reals] = []
-
-    def _driven(self, storage: float) -> tuple[Motion, float]:
-        grid = self.grid
-        field = grid.solver(grid.matrix(Coefficients(storage, 1.0, 0.0)), self._wall)(grid.uniform)
-        gradient = grid.area / float(grid.uniform @ field)
-        return self.steady(gradient * field), gradient
-
-    def steady(self, field: Reals) -> Motion:
-        values = self.grid.values(field)
-        return Motion(field, values, abs(values), 0.0, 0.0)
-
-    def thin_layer(self, x: float) -> tuple[Motion, float]:
-        """Just behind a uniform inlet, and the pressure drop up to there by Bernoulli's law."""
-        motion, gradient = self._driven(1 / (BLASIUS_LAYER * x))
-        core = gradient * BLASIUS_LAYER * x
-        self.gradient = core * (core - 1) / (2 * x)
-        return motion, (core**2 - 1) / 2
-
-    def begin(self, step: Step) -> Reals:
-        self._first_order_rate = 1 / step.length
-        self._rate, self._behind = step.rate, self.grid.values(step.behind(self.past))
-        return np.asarray(step.predicted(self.past))
-
-    def motion(self, field: Reals) -> Motion:
-        values = self.grid.values(field)
-        growth = self._rate * values - self._behind
-        # Below this the step's momentum would fall as the velocity rises, and have two solutions.
-        speed = np.maximum(abs(values), abs(self._behind) / (2 * self._rate))
-        return Motion(field, values, speed, growth, self.grid.cross_flow(growth))
-
-    def factorise(self, motion: Motion, viscosity: Reals | float) -> None:
-        grid, carried = self.grid, self._rate * motion.speed
-        self._frozen = Coefficients(
-            np.maximum(carried + motion.growth, carried / 2), viscosity, motion.drift
-        )
-        self._solve = grid.solver(
-            grid.matrix(self._frozen, grid.upwinding(self._frozen, COURANT, is_held=True)),
-            self._wall,
-        )
-        self._response = self._solve(grid.uniform)
-
-    def improved(self, motion: Motion, viscosity: Reals | float) -> Reals:
-        grid = self.grid
-        lagging = self._frozen.less(Coefficients(0.0, viscosity, motion.drift))
-        field = self._solve(grid.apply(lagging, motion.field, -motion.speed * motion.growth))
-        self.gradient = float((grid.area - grid.uniform @ field) / (grid.uniform @ self._response))
-        return field + self.gradient * self._response
-
-    def cautious(self, viscosity: Reals | float) -> Motion:
-        """A linear step of first order without cross flow, which is crude but cannot fail."""
-        grid, last = self.grid, self.steady(self.past[-1])
-        storage = self._first_order_rate * last.speed
-        solve = grid.solver(grid.matrix(Coefficients(storage, viscosity, 0.0)), self._wall)
-        field, response = solve(grid.load(storage * last.speed)), solve(grid.uniform)
-        self.gradient = float((grid.area - grid.uniform @ field) / (grid.uniform @ response))
-        return self.steady(field + self.gradient * response)
-
-    def accept(self, field: Reals) -> None:
-        self.past = [*self.past[1 - DEPTH :], field]
-
-
-class Temperature:
-    """Under H1 and H2, the rise by a unit of heat per length; or by friction's heat alone.
-
-    Under T, heat's field is the difference from the wall over that of the bulk. That keeps its
-    shape however far the difference has decayed; the rate of decay is an unknown of the step.
+    A step is `begin_step`, then `factorise` and `iterate` until it has converged, then `accept`.
     """
 
-    def __init__(
-        self, grid: Transport, duct: Duct, condition: Condition, prandtl: float, by_friction: bool
-    ) -> None:
-        self.grid, self.condition, self.prandtl = grid, condition, prandtl
-        self.by_friction, self.decays = by_friction, condition == "T" and not by_friction
-        self.facets = grid.space.facets_on(duct.heated)
-        self._wall = None if condition == "H2" else grid.wall(self.facets, duct.jump_length)
-        self._wall_mean = grid.wall_mean(self.facets)
-        self._jump = duct.jump_length / duct.heated_perimeter
-        self.past = [grid.one * self.decays]
-        self.decay, self.log_bulk = 0.0, [0.0]
-        self.wall = self.bulk = self.heat = 0.0
+    def __init__(self, transport: Transport, duct: Duct) -> None:
+        self._transport = transport
+        walls = transport.space.facets_on(duct.wetted)
+        self._wall_condition = transport.wall_condition(walls, duct.slip_length)
+        self.developed, self.developed_gradient = self._linear_profile(storage=0.0)
+        self.pressure_gradient = self.developed_gradient
+        """G of the latest iteration."""
+        self.earlier_fields: list[Reals] = []
+        """The velocity at the last few stations, oldest first."""
 
-    def begin(self, step: Step) -> Reals:
-        self._step, self._behind = step, self.grid.values(step.behind(self.past))
-        self._last_decay = self.decay
-        return np.asarray(step.predicted(self.past))
+    def _linear_profile(self, storage: float) -> tuple[VelocityState, float]:
+        """Return the u of mean 1 that solves storage·u − ∇²u = G, and that G."""
+        transport = self._transport
+        matrix = transport.matrix(Coefficients(storage, diffusivity=1.0, drift=0.0))
+        field = transport.solver(matrix, self._wall_condition)(transport.uniform_load)
+        gradient = transport.area / float(transport.uniform_load @ field)
+        return self.parallel_flow(gradient * field), gradient
 
-    def restore(self) -> None:
-        """Forget an iteration that went astray."""
-        self.decay = self._last_decay
+    def parallel_flow(self, field: Reals) -> VelocityState:
+        """Return the state of a velocity that is taken not to change along the channel."""
+        values = self._transport.values(field)
+        return VelocityState(field, values, abs(values), acceleration=0.0, cross_flow=0.0)
 
-    def _coefficients(self, motion: Motion, conductivity: Reals | float) -> Coefficients:
-        storage = self.prandtl * (self._step.rate - self._shift) * motion.speed
-        return Coefficients(storage, conductivity, self.prandtl * motion.drift)
+    def start_from_uniform_inlet(self, x: float) -> tuple[VelocityState, float]:
+        """Return the velocity a short distance x behind a uniform inlet, and the pressure drop.
 
-    def factorise(
-        self, motion: Motion, conductivity: Reals | float, known: dict[tuple[bool, float], Factor]
-    ) -> None:
-        """`known` holds this step's factors, which fields of the same matrix share."""
-        grid = self.grid
-        self._shift = self.decay if self.decay > SLOW_DECAY * self._step.rate else 0.0
-        if (key := (self._wall is None, self._shift)) not in known:
-            frozen = self._coefficients(motion, conductivity)
-            entries = grid.matrix(frozen, grid.upwinding(frozen, COURANT, self._wall is not None))
-            uptake = grid.sparse(entries).T @ grid.one
-            known[key] = Factor(frozen, grid.solver(entries, self._wall), uptake)
-        self._frozen, self._solve, self._uptake = known[key]
-        if self.condition == "H1":
-            self._lifted = grid.one - self._solve(grid.load(self._frozen.storage))
+        u/δ² − ∇²u = const gives boundary layers 1 − exp(−y/δ) round a flat core of velocity U.
+        Bernoulli's law holds in the core, and U − 1 grows as √x. So, over ρū²,
 
-    def improved(
-        self, field: Reals, motion: Motion, viscosity: Reals | float, conductivity: Reals | float
-    ) -> Reals:
-        grid, speed = self.grid, motion.speed
-        density = self.prandtl * speed * self._behind
-        if self.by_friction:
-            density = density + viscosity * grid.shear_squared(motion.field)
-        lagging = self._frozen.less(self._coefficients(motion, conductivity))
-        load = grid.apply(lagging, field, density)
-        bulk = grid.load(motion.values) / grid.area
-        self.heat = float(not self.by_friction)
-        if self.condition == "H2":
-            field = self._solve(load + self.heat * self._wall_mean)
-            self.wall = float(self._wall_mean @ field) + self.heat * self._jump
-        elif self.condition == "H1":
-            field = self._solve(load)
-            missing = self.heat + grid.one @ load - self._uptake @ field
-            self.wall = float(missing / (self._uptake @ self._lifted))
-            field = field + self.wall * self._lifted
-        elif self.by_friction:
-            field = self._solve(load)
-            self.heat = float(self._uptake @ field - grid.one @ load)
-        else:
-            decaying = grid.load(self.prandtl * speed * grid.values(field))
-            field, response = self._solve(load), self._solve(decaying)
-            change = float((1 - bulk @ field) / (bulk @ response))
-            field, self.decay = field + change * response, self._shift + change
-            self.heat = float(self._uptake @ field - grid.one @ (load + change * decaying))
-        self.bulk = float(bulk @ field)
-        return field
+            Δp = (U² − 1)/2,   G = U·(U − 1)/(2x)
+        """
+        velocity, source = self._linear_profile(storage=1 / (BLASIUS_LAYER * x))
+        core = source * BLASIUS_LAYER * x
+        self.pressure_gradient = core * (core - 1) / (2 * x)
+        return velocity, (core**2 - 1) / 2
 
-    def log_amplitude(self) -> float:
-        """Under T, of the share of the inlet's difference from the wall that the bulk has left."""
-        if len(self.log_bulk) == 1:
-            # One step from the inlet is exact in the bulk temperature, and not in its logarithm.
-            return math.log1p(-min(self.decay * self._step.x, 0.99))
-        return min(self._step.integral(-self.decay, self.log_bulk), 0)
+    def begin_step(self, difference: BackwardDifference) -> Reals:
+        """Prepare the step to a new station, and return the velocity field predicted there."""
+        self._difference = difference
+        self._history = self._transport.values(difference.history(self.earlier_fields))
+        return np.asarray(difference.extrapolate(self.earlier_fields))
+
+    def state_of(self, field: Reals) -> VelocityState:
+        """Return the state, with its cross flow, if this is the velocity at the new station."""
+        leading = self._difference.leading_coefficient
+        values = self._transport.values(field)
+        acceleration = leading * values - self._history
+        # Below this velocity u·∂u/∂x would fall as u rises, and the step would have two solutions.
+        lowest = abs(self._history) / (2 * leading)
+        convecting = np.maximum(abs(values), lowest)
+        cross_flow = self._transport.cross_flow(acceleration)
+        return VelocityState(field, values, convecting, acceleration, cross_flow)
+
+    def factorise(self, velocity: VelocityState, viscosity: Reals | float) -> None:
+        """Factorise the step's matrix, with its coefficients frozen at this state."""
+        transport = self._transport
+        # The storage is Newton's derivative of u·∂u/∂x, kept positive where the flow slows down.
+        inertia = self._difference.leading_coefficient * velocity.convecting
+        storage = np.maximum(inertia + velocity.acceleration, inertia / 2)
+        self._frozen = Coefficients(storage, viscosity, velocity.cross_flow)
+        upwinding = transport.upwinding(self._frozen, is_fixed_at_walls=True)
+        matrix = transport.matrix(self._frozen, upwinding)
+        self._solve = transport.solver(matrix, self._wall_condition)
+        self._pressure_response = self._solve(transport.uniform_load)
+
+    def iterate(self, velocity: VelocityState, viscosity: Reals | float) -> Reals:
+        """Return a better velocity field than that of this state, and update G."""
+        deferred = self._frozen.minus(Coefficients(0.0, viscosity, velocity.cross_flow))
+        inertia = -velocity.convecting * velocity.acceleration
+        field = self._solve(self._transport.apply(deferred, velocity.field, inertia))
+        return self._with_pressure_gradient(field, self._pressure_response)
+
+    def fallback_step(self, viscosity: Reals | float) -> VelocityState:
+        """Take a linear Euler step without cross flow, which is crude but cannot diverge."""
+        transport = self._transport
+        last = self.parallel_flow(self.earlier_fields[-1])
+        storage = 1 / self._difference.step_length * last.convecting
+        matrix = transport.matrix(Coefficients(storage, viscosity, drift=0.0))
+        solve = transport.solver(matrix, self._wall_condition)
+        field = solve(transport.load(storage * last.convecting))
+        field = self._with_pressure_gradient(field, solve(transport.uniform_load))
+        return self.parallel_flow(field)
+
+    def _with_pressure_gradient(self, field: Reals, response: Reals) -> Reals:
+        """Return field + G·response, and set G such that this has the mean 1.
+
+        `field` is the solution at G = 0, and `response` is what a unit of G adds.
+        """
+        area, integral = self._transport.area, self._transport.uniform_load
+        self.pressure_gradient = float((area - integral @ field) / (integral @ response))
+        return field + self.pressure_gradient * response
 
     def accept(self, field: Reals) -> None:
-        if self.decays:
-            self.log_bulk.append(self.log_amplitude())
-        self.past = [*self.past[1 - DEPTH :], field]
+        """End the step with this velocity field."""
+        self.earlier_fields = [*self.earlier_fields, field][-DIFFERENCE_ORDER:]

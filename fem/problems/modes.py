@@ -1,4 +1,12 @@
-"""The Graetz eigenmodes: −Dh²·∇²φ = Λ·u·φ under the T condition."""
+"""The Graetz eigenmodes, which make up the thermal entrance under the T condition.
+
+    Equation       −Dh²·∇²φ = Λ·u·φ
+    Heated walls   φ + ℓ_j·∂φ/∂n = 0
+    Weak form      Dh²·(∫ ∇φ·∇v + ∮ φ·v/ℓ_j) = Λ·∫ u·φ·v
+
+From a uniform inlet, the bulk's difference from the wall's temperature falls as Σ c·exp(−Λ·x*),
+with x* = x/(Dh·Re·Pr) and the coefficients c = (∫uφ)²/(A·∫uφ²).
+"""
 
 from dataclasses import dataclass
 from functools import partial
@@ -10,66 +18,85 @@ from ductwise.fem.duct import Duct
 from ductwise.fem.elements.space import Space
 from ductwise.fem.linalg.operator import Operator
 from ductwise.fem.linalg.skeleton import Skeleton
-from ductwise.fem.problems.quantity_of_interest import Estimated
+from ductwise.fem.problems.eigenpair_search import SAME_EIGENVALUE, EigenpairSearch
 from ductwise.fem.problems.heat_flux import thermal_walls
-from ductwise.fem.problems.eigenpair_search import SAME_EIGENVALUE, Search
-from ductwise.fem.problems.velocity import FlowSolution, solve_flow
+from ductwise.fem.problems.quantity_of_interest import (
+    DiscreteSolution,
+    ErrorTerm,
+    QuantityOfInterest,
+)
+from ductwise.fem.problems.velocity import solve_flow
 
 
 @dataclass(frozen=True)
-class Spectrum:
+class GraetzSpectrum:
+    """The lowest Graetz modes, by ascending eigenvalue."""
+
     eigenvalues: Reals
+    """(count,): Λ."""
     coefficients: Reals
+    """(count,): c."""
     shapes: Reals
-    """(count, E, n), scaled so that the mean of u·φ² is 1."""
+    """(count, E, n): φ, scaled so that the mean of u·φ² is 1."""
     residuals: Reals
-    """Relative: how far each eigenvalue may be from one of the discrete problem."""
-    others: Reals
-    """(2, few): the later modes in lumps, each as its lowest eigenvalue and its coefficient."""
+    """(count,): how far each eigenvalue may be from one of the discrete problem, relatively."""
+    remainder_eigenvalues: Reals
+    """The later modes are lumped into a few groups. This is about the lowest Λ of each group."""
+    remainder_coefficients: Reals
+    """The sum of c over each of those groups."""
 
 
-def solve_on(
-    space: Space, duct: Duct, leniency: Reals
-) -> tuple[Spectrum, FlowSolution, list[Estimated]]:
-    """One mode for each entry of `leniency`, which divides its error."""
-    operator, count = Operator(space, Skeleton(space)), len(leniency)
-    flow = solve_flow(duct, operator)
-    walls, bulk = thermal_walls(duct, space), flow.area * flow.bulk_load
-    is_same = duct.is_heated_all_round and duct.slip_length == duct.jump_length
-    pairs = Search(
-        partial(space.apply_mass, flow.weights),
-        flow.inverse if is_same else operator.inverse(walls),
-        lambda shift: operator.shifted(-shift * flow.weights).inverse(walls),
-        bulk.shape,
-        count,
-    ).lowest(bulk)
-    means = _gather_coefficients(pairs.values, pairs.fields, bulk)
+def solve_modes_on_space(
+    space: Space, duct: Duct, tolerance_factors: Reals
+) -> DiscreteSolution[GraetzSpectrum]:
+    """Find one mode for each entry of `tolerance_factors`. The quantities are their Λ/Dh².
+
+    Each quantity's error is divided by its factor, so that the mode may be that much less accurate.
+    """
+    count = len(tolerance_factors)
+    laplacian = Operator(space, Skeleton(space))
+    flow = solve_flow(duct, laplacian)
+    walls = thermal_walls(duct, space)
+    flow_load = flow.area * flow.bulk_load
+    pairs = EigenpairSearch(
+        mass=partial(space.apply_mass, flow.weights),
+        inverse=flow.inverse if duct.has_one_wall_condition else laplacian.inverse(walls),
+        shifted_inverse=lambda shift: laplacian.shifted(-shift * flow.weights).inverse(walls),
+        shape=flow_load.shape,
+        count=count,
+    ).lowest(flow_load)
+    integrals = _rotate_equal_modes(pairs.values, pairs.fields, flow_load)
     values, shapes = pairs.values[:count], pairs.fields[:count]
-    numbers = []
-    for value, shape, lenient in zip(values, shapes, leniency, strict=True):
-        sensitivity = space.load(space.weights * space.values(shape) ** 2) / lenient
-        numbers.append(Estimated(value, [(1 / (value * lenient), shape, shape)], sensitivity))
-    others = np.hstack([[pairs.values[count:], means[count:] ** 2], pairs.others])
+    quantities = []
+    for value, shape, factor in zip(values, shapes, tolerance_factors, strict=True):
+        terms = [ErrorTerm(1 / (value * factor), shape, shape)]
+        sensitivity = space.load(space.weights * space.values(shape) ** 2) / factor
+        quantities.append(QuantityOfInterest(value, terms, sensitivity))
+    remainder_values = np.append(pairs.values[count:], pairs.remainder_values)
+    remainder_weights = np.append(integrals[count:] ** 2, pairs.remainder_weights)
     scale = duct.hydraulic_diameter**2
-    spectrum = Spectrum(
+    spectrum = GraetzSpectrum(
         eigenvalues=scale * values,
-        coefficients=means[:count] ** 2 / flow.area,
+        coefficients=integrals[:count] ** 2 / flow.area,
         shapes=shapes * np.sqrt(flow.area),
         residuals=pairs.residuals[:count],
-        others=others * [[scale], [1 / flow.area]],
+        remainder_eigenvalues=remainder_values * scale,
+        remainder_coefficients=remainder_weights * (1 / flow.area),
     )
-    return spectrum, flow, numbers
+    return DiscreteSolution(spectrum, flow, quantities)
 
 
-def _gather_coefficients(values: Reals, shapes: Reals, bulk: Reals) -> Reals:
-    """Modes of one eigenvalue mix freely: turn them so that the first takes the coefficient.
+def _rotate_equal_modes(values: Reals, shapes: Reals, flow_load: Reals) -> Reals:
+    """Rotate the modes of each multiple eigenvalue, in place, and return ∫ u·φ of every mode.
 
-    Returns ∫ u·φ of each.
+    Such modes mix freely. They are chosen so that the first takes the whole coefficient, and so
+    that no integral is negative. `flow_load` is ∫ u·v.
     """
-    means = shapes.reshape(len(shapes), -1) @ bulk.ravel()
+    integrals = shapes.reshape(len(shapes), -1) @ flow_load.ravel()
     breaks = np.flatnonzero(np.diff(values) > SAME_EIGENVALUE * values[1:]) + 1
     for group in np.split(np.arange(len(values)), breaks):
-        turn, triangle = np.linalg.qr(means[group, None], mode="complete")
-        shapes[group] = np.tensordot(turn.T * (-1 if triangle[0, 0] < 0 else 1), shapes[group], 1)
-        means[group] = abs(triangle[:, 0])
-    return means
+        rotation, rotated = np.linalg.qr(integrals[group, None], mode="complete")
+        sign = -1 if rotated[0, 0] < 0 else 1
+        shapes[group] = np.tensordot(rotation.T * sign, shapes[group], 1)
+        integrals[group] = abs(rotated[:, 0])
+    return integrals

@@ -1,4 +1,4 @@
-"""Peak and moments of the velocity profile."""
+"""The peak and the moments of the developed velocity profile."""
 
 import math
 from dataclasses import dataclass
@@ -11,20 +11,27 @@ from ductwise.fem.elements.hierarchical import shape_functions, shape_gradients
 from ductwise.fem.elements.space import Space
 from ductwise.fem.problems.velocity import FlowSolution
 
-_STEPS = 24
+# The peak is looked for on a lattice that divides each side of an element into this many steps,
+_LATTICE_STEPS = 24
+# in this many of the elements with the highest velocities.
 _CANDIDATES = 4
 
 
 @dataclass(frozen=True)
-class Profile:
+class VelocityProfile:
+    """Dimensionless measures of u, the velocity over its mean."""
+
     peak: float
+    """The largest u."""
     momentum: float
+    """The momentum flux factor, which is the mean of u²."""
     energy: float
+    """The kinetic energy factor, which is the mean of u³."""
 
 
-def describe_profile(space: Space, flow: FlowSolution) -> Profile:
+def describe_profile(space: Space, flow: FlowSolution) -> VelocityProfile:
     values = flow.values
-    return Profile(
+    return VelocityProfile(
         peak=_peak(space, flow.velocity, values),
         momentum=dot(flow.weights, values) / flow.area,
         energy=dot(flow.weights * values, values) / flow.area,
@@ -32,35 +39,47 @@ def describe_profile(space: Space, flow: FlowSolution) -> Profile:
 
 
 def _peak(space: Space, field: Reals, values: Reals) -> float:
-    """One Newton step from the highest lattice point of each of the highest elements."""
-    heights, derivatives = _lattice(space.order)
+    """Return the maximum of a field, whose `values` at the quadrature points are known.
+
+    One Newton step is taken from the highest lattice point of each of the highest elements.
+    """
+    at_lattice, derivatives = _lattice(space.order)
     candidates = field[values.max(axis=1).argsort()[-_CANDIDATES:]]
-    local = np.matvec(derivatives[candidates.dot(heights).argmax(axis=1)], candidates)
+    expansions = np.matvec(derivatives[candidates.dot(at_lattice).argmax(axis=1)], candidates)
     peak = 0.0
-    for top, x, y, *bends in sorted(local.tolist(), reverse=True):
-        if top + 2 * math.hypot(x, y) / _STEPS > peak:
-            peak = max(peak, top + _rise(x, y, *bends))
+    for value, by_x, by_y, *hessian in sorted(expansions.tolist(), reverse=True):
+        could_be_highest = value + 2 * math.hypot(by_x, by_y) / _LATTICE_STEPS > peak
+        if could_be_highest:
+            peak = max(peak, value + _newton_rise(by_x, by_y, *hessian))
     return peak
 
 
-def _rise(x: float, y: float, xx: float, xy: float, yy: float) -> float:
-    """How far a quadratic climbs within a lattice step along its axes; one is flat on a ridge."""
-    turn = math.atan2(2 * xy, xx - yy) / 2
+def _newton_rise(by_x: float, by_y: float, by_xx: float, by_xy: float, by_yy: float) -> float:
+    """Return how far a quadratic with these derivatives rises within one lattice step.
+
+    Each principal axis is taken by itself, since on a ridge one of them has no curvature.
+    """
+    angle = math.atan2(2 * by_xy, by_xx - by_yy) / 2
     rise = 0.0
-    for c, s in ((math.cos(turn), math.sin(turn)), (-math.sin(turn), math.cos(turn))):
-        slope, bend = abs(c * x + s * y), -(c * c * xx + 2 * c * s * xy + s * s * yy)
-        step = slope / bend if slope < bend / _STEPS else 1 / _STEPS
-        rise += step * (slope - bend * step / 2)
+    for c, s in ((math.cos(angle), math.sin(angle)), (-math.sin(angle), math.cos(angle))):
+        slope = abs(c * by_x + s * by_y)
+        curvature = -(c * c * by_xx + 2 * c * s * by_xy + s * s * by_yy)
+        step = slope / curvature if slope < curvature / _LATTICE_STEPS else 1 / _LATTICE_STEPS
+        rise += step * (slope - curvature * step / 2)
     return rise
 
 
 @cache
 def _lattice(order: int) -> tuple[Reals, Reals]:
-    """The shape functions, (n, points); and with first and second derivatives, (points, 6, n)."""
-    x, y = np.array([(i, j) for i in range(_STEPS + 1) for j in range(_STEPS + 1 - i)]).T / _STEPS
-    h = 1e-7
+    """Return the shape functions at the lattice points, (n, points), and their Taylor table.
+
+    The table is (points, 6, n): the value, and the derivatives by x, y, xx, xy and yy.
+    """
+    steps = _LATTICE_STEPS
+    x, y = np.array([(i, j) for i in range(steps + 1) for j in range(steps + 1 - i)]).T / steps
+    h = 1e-7  # The second derivatives are forward differences over this step.
     slopes = shape_gradients(order, np.array([x, x + h, x]), np.array([y, y, y + h]))
     here, right, up = slopes.transpose(2, 0, 1, 3)
-    heights = shape_functions(order, x, y)
-    table = np.array([heights, *here, *(right - here) / h, (up[1] - here[1]) / h])
-    return heights, np.ascontiguousarray(table.transpose(2, 0, 1))
+    values = shape_functions(order, x, y)
+    table = np.array([values, *here, *(right - here) / h, (up[1] - here[1]) / h])
+    return values, np.ascontiguousarray(table.transpose(2, 0, 1))

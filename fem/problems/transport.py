@@ -1,6 +1,7 @@
-"""The integrals of `march_forms.py` on one space, and the factors of its unsymmetric matrices.
+"""The integrals of `march_forms.py` on one space, and the LU factors of its unsymmetric matrices.
 
-Lengths are in units of Dh. Fields and loads are global vectors here.
+Lengths are in units of Dh. Unlike elsewhere, fields and loads are global vectors here, with one
+entry for each unknown. A matrix is the vector of its nonzero entries, since all share one pattern.
 """
 
 from collections.abc import Callable
@@ -14,140 +15,178 @@ from ductwise.fem.arrays import PENALTY, Flags, Indices, NotPositiveDefinite, Re
 from ductwise.fem.elements.hierarchical import FACETS
 from ductwise.fem.elements.space import Space
 
-Solve = Callable[[Reals], Reals]
+LinearSolve = Callable[[Reals], Reals]
+"""Takes a load, and gives the field that solves a factorised system for it."""
+
+# The cross flow of a boundary layer passes about 0.2 nodes in a step. Upwinding sets in above this.
+MAX_COURANT = 0.5
 
 
 class Coefficients(NamedTuple):
-    """Of the form `transport`, at the quadrature points."""
+    """The coefficients of storage·f + ∇φ·∇f − ∇·(diffusivity·∇f).
+
+    Each is given at the quadrature points, or as one number for all of them.
+    """
 
     storage: Reals | float
+    """(E, q): what multiplies f, which stems from the convection along the channel."""
     diffusivity: Reals | float
+    """(E, q): the viscosity or the conductivity, over its reference value."""
     drift: Reals | float
-    """(2, E, q), as `Transport.drift` gives it."""
+    """(2, E, q): the cross flow ∇φ as `Transport.drift` gives it, or 0."""
 
-    def less(self, other: "Coefficients") -> "Coefficients":
+    def minus(self, other: "Coefficients") -> "Coefficients":
         return Coefficients(*(ours - theirs for ours, theirs in zip(self, other, strict=True)))
 
 
-class Wall(NamedTuple):
-    """What a wall condition adds to a matrix."""
+# These are the coefficients of −∇², and of 1 − ∇², whose matrix is regular without any wall.
+_LAPLACIAN = Coefficients(storage=0.0, diffusivity=1.0, drift=0.0)
+_REGULAR = Coefficients(storage=1.0, diffusivity=1.0, drift=0.0)
+
+
+class WallEntries(NamedTuple):
+    """What a boundary condition adds to a matrix."""
 
     slots: Indices
+    """The places among the matrix's entries."""
     entries: Reals
 
 
 class Transport:
+    """Assembles and factorises the convection-diffusion problems of a march on one space."""
+
     def __init__(self, space: Space, diameter: float) -> None:
-        self.space, self.diameter, self.size = space, diameter, space.size
-        ref = space.reference
+        """`diameter` is Dh in the mesh's unit."""
+        self.space = space
+        self.size = space.size
         self.weights: Reals = space.weights / diameter**2
-        a, b, c = space.pointwise_metric()
-        self._metric = np.array([a * a, a * b, b * b + c * c]) * ref.weights
-        self._values, self._gradients = ref.values, ref.gradients
-        value, (by_x, by_y) = ref.values, ref.gradients
-
-        def table(test: Reals, trial: Reals) -> Reals:
-            return np.einsum("iq,jq->qij", test, trial).reshape(len(ref.weights), -1)
-
-        mixed = table(by_x, by_y) + table(by_y, by_x)
-        carried = [table(value, trial) for trial in (value, by_x, by_y)]
-        self._tables = np.vstack([*carried, table(by_x, by_x), mixed, table(by_y, by_y)])
-        # Ordering costs more than factorising, so the unknowns are renumbered once for all.
-        self._number(space.dofs)
-        ordering = self._factor(self.matrix(Coefficients(1.0, 1.0, 0.0)), "MMD_AT_PLUS_A")
-        self.numbers: Indices = ordering.perm_c.astype(np.intp)
-        """Where each of the space's unknowns stands in a vector."""
-        self._number(self.numbers[space.dofs])
-        self.one = np.zeros(self.size)
-        self.one[self.dofs] = space.one
-        self.uniform = self.load(1.0)
+        """(E, q): the area that each quadrature point stands for."""
         self.area = float(self.weights.sum())
-        anchor = self._diagonal[self.dofs[self.weights[:, 0].argmax(), 2:3]]
-        laplacian = self.matrix(Coefficients(0.0, 1.0, 0.0))
-        self._potential = self.solver(laplacian, Wall(anchor, np.array([PENALTY])))
+        reference = space.reference
+        self._values, self._gradients = reference.values, reference.gradients
+        a, b, c = space.pointwise_metric()
+        # These are the terms xx, xy and yy of ∇f·∇g, times the quadrature weights.
+        self._metric = np.array([a * a, a * b, b * b + c * c]) * reference.weights
+        self._products = _shape_function_products(self._values, self._gradients)
 
-    def _number(self, dofs: Indices) -> None:
-        self.dofs, size = dofs, self.size
+        # Ordering costs more than factorising, so the unknowns are renumbered once for all.
+        self._use_numbering(space.dofs)
+        trial = self._factorise(self.matrix(_REGULAR), ordering="MMD_AT_PLUS_A")
+        self.numbers: Indices = trial.perm_c.astype(np.intp)
+        """The place in a vector of each of the space's unknowns."""
+        self._use_numbering(self.numbers[space.dofs])
+
+        self.one = np.zeros(self.size)
+        """The field that is 1 everywhere."""
+        self.one[self._dofs] = space.one
+        self.uniform_load = self.load(1.0)
+        """∫ v. Its product with a field is the field's integral."""
+        # The cross flow's potential is free by a constant, so it is fixed at one vertex.
+        vertex = self._diagonal_slots[self._dofs[self.weights[:, 0].argmax(), 2:3]]
+        pinned = WallEntries(vertex, np.array([PENALTY]))
+        self._solve_potential = self.solver(self.matrix(_LAPLACIAN), pinned)
+
+    def _use_numbering(self, dofs: Indices) -> None:
+        """Lay out the sparse pattern for these numbers of each element's unknowns, (E, n)."""
+        size = self.size
+        self._dofs = dofs
+        # An entry's key is column·size + row, which sorts the entries as the CSC format needs.
         keys = dofs[:, None, :].astype(np.int64) * size + dofs[:, :, None]
         pattern, slots = np.unique(keys.ravel(), return_inverse=True)
         self._slots = slots.reshape(keys.shape)
-        self._diagonal = pattern.searchsorted(np.arange(size) * (size + 1))
-        starts = pattern.searchsorted(np.arange(size + 1) * size).astype(np.int32)
+        self._diagonal_slots = pattern.searchsorted(np.arange(size) * (size + 1))
+        column_starts = pattern.searchsorted(np.arange(size + 1) * size).astype(np.int32)
         rows = (pattern % size).astype(np.int32)
-        self._matrix = csc_matrix((np.zeros(len(rows)), rows, starts), (size, size))
+        self._matrix = csc_matrix((np.zeros(len(rows)), rows, column_starts), (size, size))
 
     def values(self, field: Reals) -> Reals:
-        """At the quadrature points, (E, q)."""
-        return field[self.dofs] @ self._values
+        """Return a field's values at the quadrature points, (E, q)."""
+        return field[self._dofs] @ self._values
 
     def load(self, density: Reals | float) -> Reals:
-        """The form `source`."""
-        return scatter(self.dofs, (density * self.weights) @ self._values.T, self.size)
+        """Return ∫ density·v, the form `source`, for a density at the quadrature points."""
+        return scatter(self._dofs, (density * self.weights) @ self._values.T, self.size)
 
-    def _flux(self, slopes: Reals) -> Reals:
-        """Its product with another field's slopes is that of their gradients, times the weights."""
+    def _weighted_gradient(self, slopes: Reals) -> Reals:
+        """Multiply a field's slopes, its derivatives by the reference coordinates, by the metric.
+
+        The result's product with another field's slopes is ∇f·∇g times the quadrature weights.
+        """
         return self._metric[:2] * slopes[0] + self._metric[1:] * slopes[1]
 
     def drift(self, potential: Reals) -> Reals:
-        return self._flux(potential[self.dofs] @ self._gradients)
+        """Return the cross flow ∇φ of a potential, (2, E, q), as a weighted gradient."""
+        return self._weighted_gradient(potential[self._dofs] @ self._gradients)
 
-    def cross_flow(self, growth: Reals) -> Reals:
-        """The drift of the irrotational flow that feeds this ∂u/∂x."""
-        return self.drift(self._potential(self.load(growth)))
+    def cross_flow(self, acceleration: Reals) -> Reals:
+        """Return the `drift` that continuity asks for, given ∂u/∂x at the quadrature points.
+
+        −∇²φ = ∂u/∂x,   with ∂φ/∂n = 0 on the walls
+        """
+        return self.drift(self._solve_potential(self.load(acceleration)))
 
     def shear_squared(self, velocity: Reals) -> Reals:
-        slopes = velocity[self.dofs] @ self._gradients
-        return (self._flux(slopes) * slopes).sum(axis=0) / self.weights
+        """Return |∇u|² at the quadrature points, (E, q)."""
+        slopes = velocity[self._dofs] @ self._gradients
+        return (self._weighted_gradient(slopes) * slopes).sum(axis=0) / self.weights
 
     def apply(self, coefficients: Coefficients, field: Reals, density: Reals) -> Reals:
-        """The form `transport` of a known field, plus the form `source`."""
-        local = field[self.dofs]
-        slopes = local @ self._gradients
-        carried = (coefficients.storage * (local @ self._values) + density) * self.weights
-        carried += (coefficients.drift * slopes).sum(axis=0)
-        load = carried @ self._values.T
-        if isinstance(coefficients.diffusivity, np.ndarray) or coefficients.diffusivity:
-            load += (coefficients.diffusivity * self._flux(slopes) @ self._gradients.mT).sum(axis=0)
-        return scatter(self.dofs, load, self.size)
+        """Return the form `transport` of a known field plus the form `source`, as one load."""
+        storage, diffusivity, drift = coefficients
+        by_element = field[self._dofs]
+        slopes = by_element @ self._gradients
+        integrand = (storage * (by_element @ self._values) + density) * self.weights
+        integrand += (drift * slopes).sum(axis=0)
+        load = integrand @ self._values.T
+        if isinstance(diffusivity, np.ndarray) or diffusivity != 0:
+            flux = diffusivity * self._weighted_gradient(slopes)
+            load += (flux @ self._gradients.mT).sum(axis=0)
+        return scatter(self._dofs, load, self.size)
 
-    def upwinding(self, coefficients: Coefficients, courant: float, is_held: bool) -> Reals | None:
-        """The coefficient of the form `upwind`.
+    def upwinding(self, coefficients: Coefficients, is_fixed_at_walls: bool) -> Reals | None:
+        """Return the coefficient of the form `upwind`, (E, q), or None without a cross flow.
 
-        It is zero unless the cross flow passes this many nodes in one step, as at the mouth of a
-        narrow slot, where it would else leave wiggles that grow. Where the field `is_held` at the
-        walls, diffusion across an element evens them out too.
+        It is zero unless the cross flow passes more than `MAX_COURANT` nodes in one step, as at the
+        mouth of a narrow slot, where it would else leave oscillations that grow. If the field is
+        fixed at the walls, diffusion across an element damps them too. The rule is our own.
         """
-        if not isinstance(drift := coefficients.drift, np.ndarray):
+        storage, diffusivity, drift = coefficients
+        if not isinstance(drift, np.ndarray):
             return None
         xx, _, yy = self._metric
-        passing = self.space.order * np.sqrt(drift[0] ** 2 + drift[1] ** 2)
-        storage = coefficients.storage * self.weights
-        if is_held:
-            evening = storage + coefficients.diffusivity * (xx + yy)
+        convection = self.space.order * np.sqrt(drift[0] ** 2 + drift[1] ** 2)
+        storage = storage * self.weights
+        if is_fixed_at_walls:
+            damping = storage + diffusivity * (xx + yy)
         else:
-            evening = self.weights * (storage.sum(axis=1) / self.weights.sum(axis=1))[:, None]
-        excess = np.maximum(passing - courant * abs(evening), 0)
-        return self.weights * excess / (2 * passing**2 + 1e-300)
+            # The storage vanishes toward a wall, so its mean over the element is taken.
+            damping = self.weights * (storage.sum(axis=1) / self.weights.sum(axis=1))[:, None]
+        excess = np.maximum(convection - MAX_COURANT * abs(damping), 0)
+        return self.weights * excess / (2 * convection**2 + 1e-300)
 
     def matrix(self, coefficients: Coefficients, upwinding: Reals | None = None) -> Reals:
-        """The entries of the forms `transport` and `upwind`."""
+        """Return the entries of the matrix of the forms `transport` and `upwind`."""
         count, points = self.weights.shape
-        parts = np.empty((count, 6, points))
-        columns = parts.transpose(1, 0, 2)
-        columns[0] = coefficients.storage * self.weights
-        columns[1:3] = coefficients.drift
-        columns[3:] = coefficients.diffusivity * self._metric
+        # These multiply the six tables of `_shape_function_products`, and are filled through views.
+        factors = np.empty((count, 6, points))
+        by_table = factors.transpose(1, 0, 2)
+        storage, drift, diffusion = by_table[0], by_table[1:3], by_table[3:]
+        storage[:] = coefficients.storage * self.weights
+        drift[:] = coefficients.drift
+        diffusion[:] = coefficients.diffusivity * self._metric
         if upwinding is not None:
-            along = columns[1:3] * upwinding / self.weights
-            columns[3:5] += along * columns[1]
-            columns[5] += along[1] * columns[2]
-        return scatter(self._slots, parts.reshape(count, -1) @ self._tables)
+            # Upwinding adds the outer product of the drift with itself to the terms xx, xy and yy.
+            scaled = drift * upwinding / self.weights
+            diffusion[:2] += scaled * drift[0]
+            diffusion[2] += scaled[1] * drift[1]
+        return scatter(self._slots, factors.reshape(count, -1) @ self._products)
 
     def sparse(self, entries: Reals) -> csc_matrix:
+        """Return the matrix with these entries. The next call overwrites the same object."""
         self._matrix.data = entries
         return self._matrix
 
-    def _factor(self, entries: Reals, ordering: str) -> SuperLU:
+    def _factorise(self, entries: Reals, ordering: str) -> SuperLU:
         try:
             return splu(
                 self.sparse(entries),
@@ -160,30 +199,49 @@ class Transport:
         except RuntimeError as singular:
             raise NotPositiveDefinite from singular
 
-    def solver(self, entries: Reals, wall: Wall | None) -> Solve:
-        if wall:
+    def solver(self, entries: Reals, wall: WallEntries | None) -> LinearSolve:
+        """Factorise a matrix under a boundary condition. With None, no flux crosses the walls."""
+        if wall is not None:
             entries = entries.copy()
             entries[wall.slots] += wall.entries
-        solve: Solve = self._factor(entries, "NATURAL").solve
+        solve: LinearSolve = self._factorise(entries, ordering="NATURAL").solve
         return solve
 
-    def wall(self, facets: Flags, length: float) -> Wall:
-        """u + length·∂u/∂n = 0 on these facets, with the length in the mesh's own unit."""
+    def wall_condition(self, facets: Flags, length: float) -> WallEntries:
+        """Return the condition f + length·∂f/∂n = 0 on these facets, for a length in mesh units."""
         rim = 3 * self.space.order
         if length:
             elements, mass = self.space.wall_mass(facets)
             slots, shared = np.unique(self._slots[elements, :rim, :rim], return_inverse=True)
-            return Wall(slots, scatter(shared, mass / length))
-        fixed = np.unique(self.dofs[:, :rim][facets @ self.space.reference.on_facet])
-        return Wall(self._diagonal[fixed], np.full(len(fixed), PENALTY))
+            return WallEntries(slots, scatter(shared, mass / length))
+        fixed = np.unique(self._dofs[:, :rim][facets @ self.space.reference.on_facet])
+        return WallEntries(self._diagonal_slots[fixed], np.full(len(fixed), PENALTY))
 
-    def wall_mean(self, facets: Flags) -> Reals:
-        """Its product with a field is the field's mean on these facets."""
-        load = scatter(self.dofs, self.space.wall_load(facets), self.size)
+    def wall_mean_load(self, facets: Flags) -> Reals:
+        """Return the load whose product with a field is the field's mean on these facets."""
+        load = scatter(self._dofs, self.space.wall_load(facets), self.size)
         return load / (load @ self.one)
 
     def wall_peak(self, facets: Flags, field: Reals) -> float:
-        rows = facets.any(axis=1)
-        local, chosen = field[self.dofs[rows]], facets[rows]
-        inside = (local @ self.space.reference.facet_values.T).reshape(len(local), 3, -1)
-        return float(max(inside[chosen].max(), local[:, np.array(FACETS)][chosen].max()))
+        """Return a field's largest value at the ends and the Gauss points of these facets."""
+        elements = facets.any(axis=1)
+        by_element, chosen = field[self._dofs[elements]], facets[elements]
+        inside = (by_element @ self.space.reference.facet_values.T).reshape(len(by_element), 3, -1)
+        at_ends = by_element[:, np.array(FACETS)]
+        return float(max(inside[chosen].max(), at_ends[chosen].max()))
+
+
+def _shape_function_products(values: Reals, gradients: Reals) -> Reals:
+    """Return the products of each test with each trial function at the points, (6·q, n²).
+
+    The six tables are v·u, v·u_x, v·u_y, v_x·u_x, v_x·u_y + v_y·u_x and v_y·u_y, where x and y are
+    the reference coordinates.
+    """
+    by_x, by_y = gradients
+
+    def table(test: Reals, trial: Reals) -> Reals:
+        return np.einsum("iq,jq->qij", test, trial).reshape(values.shape[1], -1)
+
+    convection = [table(values, trial) for trial in (values, by_x, by_y)]
+    mixed = table(by_x, by_y) + table(by_y, by_x)
+    return np.vstack([*convection, table(by_x, by_x), mixed, table(by_y, by_y)])

@@ -13,7 +13,8 @@ from skfem.helpers import dot, grad
 import ductwise
 from ductwise.fem.adaptive.discretisation import Discretisation
 from ductwise.fem.elements.space import Space
-from ductwise.fem.problems import developed, skfem_engine
+from ductwise.fem.problems.developed import solve_developed_on_space
+from ductwise.fem.problems.skfem_engine import solve_on_space_by_skfem
 from ductwise.sections.duct import DuctRequest, prepare
 from tests.solver.sections import (
     CIRCLE,
@@ -28,6 +29,7 @@ from tests.solver.sections import (
 
 
 def random_request(random):
+    """Return a polygon that may have arcs, a rod, an adiabatic wall, slip and a jump."""
     count = random.integers(3, 8)
     turns = (np.arange(count) + random.uniform(-0.2, 0.2, count)) * 2 * math.pi / count
     radii, bulges = random.uniform(0.7, 1.3, count), random.uniform(-0.1, 0.2, count)
@@ -46,7 +48,8 @@ def test_the_engines_agree_on_one_mesh_and_order(seed):
     random = np.random.default_rng(seed)
     duct = prepare(random_request(random)).duct
     space = Space(Discretisation(duct, 1e-4).space().mesh, int(random.integers(4, 7)))
-    fast, by_skfem = developed.solve_on(space, duct, 1e-9)[2], skfem_engine.solve_on(space, duct)[2]
+    fast = solve_developed_on_space(space, duct, 1e-9).quantities
+    by_skfem = solve_on_space_by_skfem(space, duct).quantities
     assert [n.value for n in by_skfem] == approx([n.value for n in fast], rel=1e-8)
 
 
@@ -79,23 +82,23 @@ def test_what_the_engine_cannot_do_is_refused(option):
 @pytest.mark.parametrize("engine", ["fast", "scikit-fem"])
 def test_functionals_of_poiseuille_flow(engine):
     """u/ū = 2·(1 − r²/R²), here with R = 3 about (13, 5)."""
-    found = ductwise.solve(polygon(rod(13, 5, 3)), engine=engine).to_skfem()
-    basis, walls = found.basis, found.walls
-    u = basis.interpolate(found.velocity)
+    solution = ductwise.solve(polygon(rod(13, 5, 3)), engine=engine).to_skfem()
+    basis, walls = solution.basis, solution.walls
+    u = basis.interpolate(solution.velocity)
     assert Functional(lambda w: w.u**2).assemble(basis, u=u) == approx(4 / 3 * 9 * math.pi)
     assert Functional(lambda w: w.x[0] * w.u).assemble(basis, u=u) == approx(13 * 9 * math.pi)
     shear = Functional(lambda w: -dot(grad(w.u), w.n))
-    assert shear.assemble(walls, u=walls.interpolate(found.velocity)) == approx(
+    assert shear.assemble(walls, u=walls.interpolate(solution.velocity)) == approx(
         8 * math.pi, rel=1e-4
     )
-    probed = basis.probes(np.array([[13, 14.5, 13], [5, 5, 7.97]])) @ found.velocity
+    probed = basis.probes(np.array([[13, 14.5, 13], [5, 5, 7.97]])) @ solution.velocity
     assert probed == approx([2, 1.5, 2 * (1 - 0.99**2)], abs=1e-4)
 
 
 def test_heated_walls_leave_out_the_adiabatic_ones():
-    found = ductwise.solve(rectangle(2), adiabatic="top").to_skfem()
-    assert (found.walls.dx.sum(), found.heated_walls.dx.sum()) == approx((6, 4))
-    assert np.array(found.heated_walls.interpolate(found.temperature_H1)) == approx(1)
+    solution = ductwise.solve(rectangle(2), adiabatic="top").to_skfem()
+    assert (solution.walls.dx.sum(), solution.heated_walls.dx.sum()) == approx((6, 4))
+    assert np.array(solution.heated_walls.interpolate(solution.temperature_H1)) == approx(1)
 
 
 def test_the_example_finds_taylors_dispersion():

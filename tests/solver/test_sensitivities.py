@@ -29,7 +29,10 @@ def numbers(section, **options):
 
 
 def assert_matches(derivatives, moved, scale, **options):
-    """`moved(step)` is the changed section. To 1e-4 of the derivative, or of number/scale."""
+    """Compare with central differences, to 1e-4 of the derivative or of the number over `scale`.
+
+    `moved(step)` gives the section after a change of that size.
+    """
     step = 1e-3 * scale
     below, above = numbers(moved(-step), **options), numbers(moved(step), **options)
     expected = (above - below) / (2 * step)
@@ -43,13 +46,15 @@ def assert_matches(derivatives, moved, scale, **options):
 def test_every_size_of_every_shape(kind):
     section = SHAPES[kind].model_config["json_schema_extra"]["examples"][0]
     sizes = ductwise.solve(section, sensitivities=True).sensitivities.sizes
-    for name in sizes.keys() & section.keys():
+    names = sizes.keys() & section.keys()
+    assert names
+    for name in names:
         value = section[name]
         assert_matches(sizes[name], lambda step, n=name, v=value: section | {n: v + step}, value)
 
 
 def random_outline(random):
-    """With re-entrant corners and arcs."""
+    """Return the points of an outline with re-entrant corners and arcs."""
     count = random.integers(5, 9)
     turns = (np.arange(count) + random.uniform(-0.2, 0.2, count)) * 2 * math.pi / count
     radii = random.uniform(0.9, 1.3, count)
@@ -142,6 +147,7 @@ def test_null_stands_where_there_is_no_derivative():
 def test_a_bulge_in_a_tube_changes_nothing_and_the_picture_adds_up():
     tube = ductwise.solve(CIRCLE, sensitivities=True, fields=True)
     (wall,) = tube.sensitivities.along_walls
+    assert wall.fRe
     assert wall.fRe + wall.Nu_H1 + wall.Nu_H2 + wall.Nu_T == approx(
         [0] * 4 * len(wall.fRe), abs=0.02
     )
@@ -166,7 +172,10 @@ def test_a_sector_gives_the_derivatives_of_the_whole(sides, adiabatic):
     section = polygon([[z.real, z.imag, 0.05] for z in corners])
     options = {"adiabatic": adiabatic, "slip": {"knudsen": 0.02}, "sensitivities": True}
     part, whole = (ductwise.solve(section, fields=f, **options) for f in (False, True))
+    assert part.solver.elements < whole.solver.elements
+    assert len(part.sensitivities.points) == sides
     for ours, theirs in zip(part.sensitivities.points, whole.sensitivities.points, strict=True):
+        assert dict(ours.x) == approx(dict(theirs.x), abs=3e-4)
         assert dict(ours.y) == approx(dict(theirs.y), abs=3e-4)
 
 

@@ -13,7 +13,7 @@ from tests.solver.sections import CIRCLE, ELL, annulus, polygon, rectangle, rod
 
 
 def tube_mode(r, root, turns=0):
-    """Graetz (1883), as Kummer's function; `turns` is the number of waves round the tube."""
+    """Return a mode of Graetz (1883) as Kummer's function, with `turns` waves round the tube."""
     z = root * r * r
     return r**turns * np.exp(-z / 2) * hyp1f1((turns + 1) / 2 - root / 4, turns + 1, z)
 
@@ -123,7 +123,7 @@ def test_mode_shapes_are_normalised_and_vanish_on_the_wall():
 
 
 def chambers(count):
-    """Unit squares in a row, joined by necks that let nothing through."""
+    """Return unit squares in a row, joined by necks that let nothing through."""
     low, high = 0.5 - 5e-5, 0.5 + 5e-5
     below = [
         [x, y]
