@@ -8,11 +8,12 @@
 
 For given u, μ and k the equation is linear. So the temperature is split into two fields, which are
 solved apart: that of the walls' heating, with s = 0 and Q = 1, and that of viscous dissipation,
-with s = μ·|∇u|² and Q = 0. Both start at θ = 0, except for the heating under T.
+with s = μ·|∇u|² and Q = 0. θ is the rise above the inlet temperature, in units of
+(heat per length)/k for the first and of μū²/k for the second, with the reference μ and k.
 
-There θ is (T − T_wall)/(T_bulk − T_wall), which starts at 1 and keeps its size however far the
-difference has decayed. ∂θ/∂x is then replaced by ∂θ/∂x − λ·θ. The decay rate
-λ = −d ln|T_bulk − T_wall|/dx is one more unknown of the step, fixed by θ_bulk = 1.
+The heating under T is the exception. Its θ is (T − T_wall)/(T_bulk − T_wall), which starts at 1 and
+keeps its size however far the difference has decayed. ∂θ/∂x is then replaced by ∂θ/∂x − λ·θ. The
+decay rate λ = −d ln|T_bulk − T_wall|/dx is one more unknown of the step, fixed by θ_bulk = 1.
 
 As in `march_momentum.py`, the matrix is factorised at the predicted state, and what the iteration
 changes of its coefficients goes to the right side.
