@@ -9,8 +9,8 @@ from ductwise.base.errors import Failure, InputError
 from ductwise.base.progress import step
 from ductwise.base.warnings import Notice
 from ductwise.studies.execution.executor import Executor
-from ductwise.studies.optimizing.descent import Ending
-from ductwise.studies.optimizing.ledger import Ledger, Stopped
+from ductwise.studies.optimizing.evaluator import Ledger, Stopped
+from ductwise.studies.optimizing.local_search import Ending
 from ductwise.studies.optimizing.problem import Problem, inside_request
 from ductwise.studies.optimizing.results import Evaluation, LimitState, OptimizeResult, Progress
 from ductwise.studies.optimizing.search import search

@@ -13,7 +13,7 @@ from ductwise.channels.requests import ChannelRequest
 from ductwise.channels.sink.request import HeatSinkRequest
 from ductwise.sections.request import request_fields
 from ductwise.sections.solve_request import SolveRequest
-from ductwise.studies.optimizing import paths
+from ductwise.studies.optimizing import unknown_paths as paths
 from ductwise.studies.optimizing.request import AnalysisName, Constraint, OptimizeRequest
 
 REQUESTS: dict[str, type[BaseModel]] = {

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ductwise.studies.optimizing.descent import Ending, settle
-from ductwise.studies.optimizing.ledger import Ledger, Stopped
+from ductwise.studies.optimizing.evaluator import Ledger, Stopped
+from ductwise.studies.optimizing.local_search import Ending, settle
 from ductwise.studies.optimizing.problem import Problem
-from ductwise.studies.optimizing.stage import Stage
+from ductwise.studies.optimizing.subproblem import Stage
 from ductwise.studies.optimizing.trial import Point
 
 # Points of a scan over the whole box: for each variable, and at most.

@@ -11,7 +11,8 @@ from ductwise.channels.rating import channel
 from ductwise.channels.sink.arrangement import arrange
 from ductwise.channels.sink.assessment import assess
 from ductwise.sections.developed import solve
-from ductwise.studies.optimizing import paths, slopes
+from ductwise.studies.optimizing import sensitivities as slopes
+from ductwise.studies.optimizing import unknown_paths as paths
 from ductwise.studies.optimizing.problem import REQUESTS, Problem
 
 Count = int | Literal["fraction"] | None

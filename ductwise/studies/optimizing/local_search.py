@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import least_squares, minimize, nnls
 
 from ductwise.fem.arrays import Reals
-from ductwise.studies.optimizing.stage import Stage
+from ductwise.studies.optimizing.subproblem import Stage
 from ductwise.studies.optimizing.trial import Point, Trial
 
 # As shares of the range between the bounds: the first step, a step to check, and a limit's reach.

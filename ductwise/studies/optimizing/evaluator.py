@@ -9,7 +9,7 @@ from threading import Event
 from ductwise.base.errors import Failure, Unavailable
 from ductwise.studies.execution.executor import Executor
 from ductwise.studies.optimizing.problem import Problem
-from ductwise.studies.optimizing.scores import Scores
+from ductwise.studies.optimizing.scoring import Scores
 from ductwise.studies.optimizing.trial import Point, Trial, run_trial
 
 WATCH_SECONDS = 0.1

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ductwise.fem.arrays import Reals
-from ductwise.studies.optimizing.ledger import Ledger
+from ductwise.studies.optimizing.evaluator import Ledger
 from ductwise.studies.optimizing.trial import Point, Trial
 
 # Relative steps of the differences. Each lies far above what a change of mesh does to an answer.

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ductwise.studies.optimizing import paths
+from ductwise.studies.optimizing import unknown_paths as paths
 from ductwise.studies.optimizing.problem import Problem
 
 _NUMBERS = {"fRe": "fRe", "fRe_darcy": "fRe", "Nu_H1": "Nu_H1", "Nu_H2": "Nu_H2", "Nu_T": "Nu_T"}
