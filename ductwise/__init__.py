@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING
 
 __version__ = "1.1.0"
 
-# Loaded on first use, so that a program pays only for the analyses that it calls.
+# These are the public names, by the module that defines them. Each is imported on first use, so a
+# program pays only for the analyses that it calls. Type checkers read the plain imports below.
 _HOMES = {
     "ductwise.base.errors": ["InputError"],
     "ductwise.base.warnings": ["Notice"],
