@@ -1,4 +1,7 @@
-"""One line on the terminal that shows how far long work is."""
+"""The displays of progress on a terminal. Both listen to `ductwise.base.progress`.
+
+They write to standard error, and only if that is a terminal.
+"""
 
 import sys
 import threading
@@ -17,18 +20,22 @@ REFRESH_SECONDS = 0.25
 
 @contextmanager
 def progress_line() -> Iterator[None]:
-    """Shows the latest step and the time so far, if standard error is a terminal."""
+    """Show the latest step and the time so far, for work whose length is not known."""
     if not sys.stderr.isatty():
         yield
         return
-    latest, finished, started = "Working", threading.Event(), time.monotonic()
+    latest = "Working"
+    finished = threading.Event()
+    started = time.monotonic()
 
-    def note(text: str, done: int | None, total: int | None) -> None:
+    def on_step(activity: object, done: int | None, total: int | None) -> None:
         nonlocal latest
-        count = "" if done is None else f": {done}" + (f" of {total}" if total else "")
-        latest = printable(text) + count
+        text = printable(str(activity))
+        if done is not None:
+            text += f": {done} of {total}" if total else f": {done}"
+        latest = text
 
-    def show() -> None:
+    def show_until_finished() -> None:
         from rich.text import Text
 
         if finished.wait(QUIET_SECONDS):
@@ -39,11 +46,38 @@ def progress_line() -> Iterator[None]:
                 if finished.wait(REFRESH_SECONDS):
                     return
 
-    painter = threading.Thread(target=show, daemon=True)
-    painter.start()
+    display = threading.Thread(target=show_until_finished, daemon=True)
+    display.start()
     try:
-        with reporting_to(note):
+        with reporting_to(on_step):
             yield
     finally:
         finished.set()
-        painter.join()
+        display.join()
+
+
+@contextmanager
+def progress_bar() -> Iterator[None]:
+    """Show a bar with the time that remains, for work whose steps say `done` of `total`."""
+    if not sys.stderr.isatty():
+        yield
+        return
+    from rich.progress import MofNCompleteColumn, Progress
+
+    bar = Progress(
+        *Progress.get_default_columns(),
+        MofNCompleteColumn(),
+        console=console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+    )
+
+    def on_step(activity: object, done: int | None, total: int | None) -> None:
+        if bar.task_ids:
+            bar.update(bar.task_ids[0], completed=done)
+        else:
+            # What was done before the first step must not count towards the bar's speed.
+            bar.add_task(str(activity), total=total, completed=done or 0)
+
+    with bar, reporting_to(on_step):
+        yield

@@ -7,7 +7,9 @@ import pytest
 from pytest import approx
 
 import ductwise
-from ductwise.studies.optimizing import trial
+from ductwise.base.progress import reporting_to
+from ductwise.base.warnings import warn
+from ductwise.studies.optimizing import channel_count
 from tests.design.sinks import copper, drilled
 
 
@@ -207,7 +209,7 @@ def textbook_sink(monkeypatch, answer):
         changes = {"thermal_resistance": resistance, "pumping_power": power}
         return answer.model_copy(update=changes | {"count": round(layout.count)})
 
-    monkeypatch.setattr(trial, "assess", assess)
+    monkeypatch.setattr(channel_count, "assess", assess)
     return formulas
 
 
@@ -232,6 +234,30 @@ def test_whole_numbers_of_channels_against_a_fine_grid(textbook_sink, seed, coun
     pitch = 1e-3 * best.values["section.width"] + best.values["solid.fin"]
     assert best.result.count * pitch <= span * (1 + 1e-9) and best.result.pumping_power <= most
     assert best.evaluations < 90
+
+
+def test_only_the_best_trials_warnings_reach_the_answer(textbook_sink, monkeypatch):
+    quiet_assess = channel_count.assess
+
+    def assess(request, layout):
+        warn("uncooled_margin", f"The fin is {request.solid.fin!r} m thick.")
+        return quiet_assess(request, layout)
+
+    monkeypatch.setattr(channel_count, "assess", assess)
+    best = optimize(
+        copper(mass_flow=1, count=20), SIZES, "heat_sink", minimize="thermal_resistance.total"
+    )
+    assert len({entry.values["solid.fin"] for entry in best.history}) > 1
+    messages = [notice.message for notice in best.warnings if notice.code == "uncooled_margin"]
+    assert messages == [f"The fin is {best.values['solid.fin']!r} m thick."]
+
+
+def test_progress_has_one_step_for_each_evaluation_and_none_from_inside_a_trial():
+    lines = []
+    with reporting_to(lambda activity, done, total: lines.append(str(activity))):
+        best = optimize(rectangle(2), {"section.width": [1, 3]}, minimize="exact.fRe.Dh")
+    assert len(lines) == best.evaluations
+    assert lines[-1] == f"Evaluation {best.evaluations}; best exact.fRe.Dh: 14.2271"
 
 
 def test_a_search_that_is_cut_short_returns_whole_channels_that_beat_its_start(textbook_sink):

@@ -1,35 +1,31 @@
-"""Runs a search within its limits, and writes its answer."""
+"""Runs a search within its budget, and writes its answer."""
 
 import contextlib
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from threading import Event
+from typing import Literal
 
 from ductwise.base.errors import Failure, InputError
-from ductwise.base.progress import step
-from ductwise.base.warnings import Notice
+from ductwise.base.progress import ProgressListener, reporting_to
+from ductwise.base.warnings import pass_on, reports_warnings, warn
 from ductwise.studies.execution.executor import Executor
-from ductwise.studies.optimizing.evaluator import Ledger, Stopped
-from ductwise.studies.optimizing.local_search import Ending
-from ductwise.studies.optimizing.problem import Problem, inside_request
+from ductwise.studies.optimizing.channel_count import has_channel_count
+from ductwise.studies.optimizing.evaluator import TrialEvaluator
+from ductwise.studies.optimizing.problem import Problem, as_inner_request_error
 from ductwise.studies.optimizing.results import Evaluation, LimitState, OptimizeResult, Progress
-from ductwise.studies.optimizing.search import search
+from ductwise.studies.optimizing.scoring import Relation, TrialScorer
+from ductwise.studies.optimizing.search import search_for_optimum
+from ductwise.studies.optimizing.termination import BudgetExhausted, Termination
 from ductwise.studies.optimizing.trial import Trial
 
-# A limit binds within this: a share of a variable's range, or of a constrained number.
+# A limit counts as binding within this share of a variable's range, or of a constrained number.
 BINDING = 2e-3
-_UNFINISHED = {
-    "evaluation_limit": "The search used up its evaluations. This is the best point so far: "
-    "start again from it, or raise max_evaluations.",
-    "time_limit": "The search met its time limit. This is the best point so far: start again "
-    "from it, or raise the limit.",
-    "not_settled": "The search was still gaining after many restarts, as it does where the "
-    "objective jumps or has a kink. This is the best point so far.",
-    "blocked_by_refusals": "The objective goes on improving towards points that are refused, so "
-    "this may be no optimum. Keep clear of them with a bound or a constraint.",
-}
+
+_BindingSide = Literal["min", "max"] | None
 
 
+@reports_warnings
 def conduct(
     problem: Problem,
     executor: Executor | None,
@@ -37,152 +33,202 @@ def conduct(
     listener: Callable[[Progress], None] | None = None,
     stop: Event | None = None,
 ) -> OptimizeResult:
-    """Without an executor the trials run here, and one that has begun is never cut short."""
+    """Search for the problem's optimum, and return the best point that was found.
 
-    def tell(ledger: Ledger) -> None:
-        progress = _progress(ledger)
-        best = "none yet" if progress.objective is None else f"{progress.objective:.6g}"
-        step(f"Evaluation {progress.evaluations}; best {problem.objective}: {best}")
-        if listener:
-            listener(progress)
-
-    ledger = Ledger(problem, executor, min(seconds, problem.time_limit), stop or Event(), tell)
-    with contextlib.closing(ledger):
+    Without an `executor` the trials run in this process, and one that has begun is never cut short.
+    `seconds` is a time limit beside the problem's own. The `Progress` after each evaluation goes to
+    `listener`, or else to the caller's listener for progress. Setting `stop` cancels the search.
+    """
+    seconds = min(seconds, problem.time_limit)
+    evaluator = TrialEvaluator(problem, executor, seconds, Event() if stop is None else stop)
+    with contextlib.ExitStack() as stack:
+        stack.callback(evaluator.close)
+        if listener is not None:
+            stack.enter_context(reporting_to(_for_search_progress(listener)))
         try:
-            reason = search(ledger).value
-        except Stopped as stopped:
-            reason = stopped.code
-    best = ledger.best
-    if best is None:
-        raise _nothing_answered(ledger, reason)
-    is_feasible = not ledger.scores.rank(best).violation
-    if reason == Ending.INFEASIBLE.value:
+            termination = search_for_optimum(evaluator)
+        except BudgetExhausted as exhausted:
+            termination = exhausted.termination
+    return _result_of_search(evaluator, termination)
+
+
+def _for_search_progress(listener: Callable[[Progress], None]) -> ProgressListener:
+    """Return a listener for all progress that hands that of the search on to `listener`."""
+
+    def on_step(activity: object, done: int | None, total: int | None) -> None:
+        if isinstance(activity, Progress):
+            listener(activity)
+
+    return on_step
+
+
+def _result_of_search(evaluator: TrialEvaluator, termination: Termination) -> OptimizeResult:
+    """Return the answer of a search that has ended, or raise the reason why it has none."""
+    problem, incumbent = evaluator.problem, evaluator.incumbent
+    if incumbent is None:
+        raise _no_answer_error(evaluator, termination)
+    is_feasible = evaluator.scorer.is_feasible(incumbent)
+    if termination is Termination.INFEASIBLE:
         if not is_feasible:
-            raise _infeasible(ledger)
-        reason = Ending.RESTLESS.value
-    limits = _limits(ledger, best)
+            raise _infeasible_error(evaluator)
+        # The last subproblem had no feasible point, but an earlier trial was one.
+        termination = Termination.NOT_CONVERGED
+    pass_on(problem.notices)
+    _warn_if_unfinished(termination)
+    _warn_about_trials(evaluator, incumbent)
+    pass_on(incumbent.result.warnings)
+    limits = [
+        *_bound_states(problem, incumbent),
+        *_constraint_states(problem, evaluator.scorer, incumbent),
+    ]
     return OptimizeResult(
-        values=problem.named(best.point.values),
-        objective=best.measures[0],
-        aim=f"{'maximize' if problem.is_maximum else 'minimize'} {problem.objective}",
-        converged=is_feasible and reason == Ending.SETTLED.value,
+        values=problem.by_path(incumbent.point.values),
+        objective=incumbent.objective,
+        aim=f"{problem.direction} {problem.objective}",
+        converged=is_feasible and termination is Termination.CONVERGED,
         feasible=is_feasible,
-        evaluations=len(ledger.trials),
+        evaluations=len(evaluator.trials),
         active=list(dict.fromkeys(limit.path for limit in limits if limit.binds)),
         limits=limits,
-        result=best.result,
-        history=[_evaluation(ledger, trial) for trial in ledger.trials.values()],
-        warnings=[*problem.notices, *_notices(ledger, best, reason), *best.result.warnings],
+        result=incumbent.result,
+        history=[_history_entry(evaluator, trial) for trial in evaluator.trials.values()],
     )
 
 
-def _is_feasible(ledger: Ledger, trial: Trial) -> bool:
-    return not (trial.refusal or ledger.scores.rank(trial).violation)
-
-
-def _progress(ledger: Ledger) -> Progress:
-    best = ledger.leader if ledger.leader and _is_feasible(ledger, ledger.leader) else None
-    return Progress(
-        evaluations=len(ledger.trials),
-        max_evaluations=ledger.problem.max_evaluations,
-        values=ledger.problem.named(best.point.values) if best else None,
-        objective=best.measures[0] if best else None,
-    )
-
-
-def _evaluation(ledger: Ledger, trial: Trial) -> Evaluation:
-    has_count = ledger.problem.analysis == "heat_sink" and not trial.refusal
+def _history_entry(evaluator: TrialEvaluator, trial: Trial) -> Evaluation:
+    has_count = has_channel_count(evaluator.problem) and not trial.refusal
     return Evaluation(
-        values=ledger.problem.named(trial.point.values),
-        objective=None if trial.refusal else trial.measures[0],
-        feasible=_is_feasible(ledger, trial),
-        count=trial.channels if has_count else None,
+        values=evaluator.problem.by_path(trial.point.values),
+        objective=None if trial.refusal else trial.objective,
+        feasible=evaluator.scorer.is_feasible(trial),
+        count=trial.channel_count if has_count else None,
         refusal=trial.refusal.code if trial.refusal else None,
     )
 
 
-def _limits(ledger: Ledger, trial: Trial) -> list[LimitState]:
-    problem, scores, states = ledger.problem, ledger.scores, []
+def _bound_states(problem: Problem, trial: Trial) -> Iterator[LimitState]:
     for variable, value in zip(problem.variables, trial.point.values, strict=True):
-        position = variable.position(value)
-        states.append(
-            LimitState(
-                path=variable.path,
-                kind="bound",
-                value=value,
-                min=variable.low,
-                max=variable.high,
-                binds="min" if position < BINDING else "max" if position > 1 - BINDING else None,
-            )
+        yield LimitState(
+            path=variable.path,
+            kind="bound",
+            value=value,
+            min=variable.low,
+            max=variable.high,
+            binds=_binding_bound(variable.position(value)),
         )
-    for measure, (path, constraint) in enumerate(problem.constraints.items(), 1):
-        value = trial.measures[measure]
-        own = [limit for limit in scores.limits if limit.measure == measure]
-        margin, side = min((scores.margin(limit, value), limit.side) for limit in own)
-        states.append(
-            LimitState(
-                path=path,
-                kind="constraint",
-                value=value,
-                min=constraint.min,
-                max=constraint.max,
-                binds=None if margin > BINDING and side else "min" if side > 0 else "max",
-            )
-        )
-    return states
 
 
-def _unmet(ledger: Ledger, trial: Trial) -> str:
-    scores, paths = ledger.scores, ledger.problem.measured
-    words = {1: "at least ", -1: "at most ", 0: ""}
+def _binding_bound(position: float) -> _BindingSide:
+    if position < BINDING:
+        return "min"
+    return "max" if position > 1 - BINDING else None
+
+
+def _constraint_states(problem: Problem, scorer: TrialScorer, trial: Trial) -> Iterator[LimitState]:
+    # Output 0 is the objective.
+    for output, (path, constraint) in enumerate(problem.constraints.items(), start=1):
+        yield LimitState(
+            path=path,
+            kind="constraint",
+            value=trial.outputs[output],
+            min=constraint.min,
+            max=constraint.max,
+            binds=_binding_limit(scorer, trial, output),
+        )
+
+
+def _binding_limit(scorer: TrialScorer, trial: Trial, output: int) -> _BindingSide:
+    """Return the limit that a constrained output has reached or passed. An equality gives "max"."""
+    limits = [limit for limit in scorer.limits if limit.output == output]
+    nearest = min(limits, key=lambda limit: scorer.margin(limit, trial))
+    if nearest.relation is not Relation.EQUAL and scorer.margin(nearest, trial) > BINDING:
+        return None
+    return "min" if nearest.relation is Relation.AT_LEAST else "max"
+
+
+def _violations_in_words(evaluator: TrialEvaluator, trial: Trial) -> str:
+    paths = evaluator.problem.output_paths
     return "; ".join(
-        f"{paths[limit.measure]} is {trial.measures[limit.measure]:.6g} and must be "
-        f"{words[limit.side]}{limit.value:g}"
-        for limit, passed in zip(
-            scores.limits, scores.violations(scores.of(trial)[1:]), strict=False
-        )
-        if passed
+        f"{paths[limit.output]} is {trial.outputs[limit.output]:.6g} and must be "
+        f"{limit.relation.value}{limit.value:g}"
+        for limit in evaluator.scorer.violated_limits(trial)
     )
 
 
-def _infeasible(ledger: Ledger) -> InputError:
-    best, leader = ledger.best, ledger.leader
-    assert best and leader
+def _infeasible_error(evaluator: TrialEvaluator) -> InputError:
+    """Return the refusal of constraints that no trial met, naming the trial that came nearest."""
     # A fractional count shows better how near a design can come, unless it meets every limit.
-    nearest = leader if _unmet(ledger, leader) else best
-    values = ledger.problem.named(nearest.point.values)
-    place = ", ".join(f"{path} = {value:.6g}" for path, value in values.items())
+    nearest = evaluator.relaxed_incumbent
+    if nearest is None or not evaluator.scorer.violated_limits(nearest):
+        nearest = evaluator.incumbent
+    assert nearest
+    values = evaluator.problem.by_path(nearest.point.values)
+    point = ", ".join(f"{path} = {value:.6g}" for path, value in values.items())
+    violations = _violations_in_words(evaluator, nearest)
     detail = (
-        f"No point within the bounds was found to meet the constraints, in {len(ledger.trials)} "
-        f"evaluations. At the nearest, {place}: {_unmet(ledger, nearest)}. Widen the bounds, or "
-        "ease a constraint."
+        "No point within the bounds was found to meet the constraints, in "
+        f"{len(evaluator.trials)} evaluations. At the nearest, {point}: {violations}. Widen the "
+        "bounds, or ease a constraint."
     )
     return InputError("infeasible", detail)
 
 
-def _nothing_answered(ledger: Ledger, reason: str) -> Exception:
-    if not ledger.trials:
-        return Failure(reason, "The time limit passed before the first evaluation had ended.")
-    first = next(iter(ledger.trials.values()))
-    if isinstance(first.refusal, Failure):
-        return first.refusal
-    refusal = first.refusal or InputError(
-        "too_many_channels",
-        f"count is {first.channels:g}, but only {math.floor(first.room)} fit the footprint.",
-    )
-    error = inside_request(refusal)
-    others = len(ledger.trials) - 1
-    more = f" None of {others} other points within the bounds did better." if others else ""
+def _no_answer_error(evaluator: TrialEvaluator, termination: Termination) -> Exception:
+    """Return the error of a search without an incumbent, which is usually that of its start."""
+    if not evaluator.trials:
+        detail = "The time limit passed before the first evaluation had ended."
+        return Failure(termination.value, detail)
+    start, *others = evaluator.trials.values()
+    refusal = start.refusal
+    if isinstance(refusal, Failure):
+        return refusal
+    if refusal is None:
+        # A start that was answered fails to be the incumbent only if its channels do not fit.
+        fitting = math.floor(start.fitting_count)
+        detail = f"count is {start.channel_count:g}, but only {fitting} fit the footprint."
+        refusal = InputError("too_many_channels", detail)
+    error = as_inner_request_error(refusal)
+    more = f" None of {len(others)} other points within the bounds did better." if others else ""
     return InputError(error.code, error.detail + more, error.where, error.extra)
 
 
-def _notices(ledger: Ledger, best: Trial, reason: str) -> list[Notice]:
-    messages = {reason: _UNFINISHED[reason]} if reason in _UNFINISHED else {}
-    if unmet := _unmet(ledger, best):
-        messages["constraints_not_met"] = f"No point so far meets the constraints: here {unmet}."
-    if refusals := [trial.refusal for trial in ledger.trials.values() if trial.refusal]:
-        messages["trials_refused"] = (
-            f"{len(refusals)} of {len(ledger.trials)} trial points were refused, and the search "
-            f"kept clear of them. The last: {refusals[-1].detail}"
+def _warn_if_unfinished(termination: Termination) -> None:
+    match termination:
+        case Termination.EVALUATION_LIMIT:
+            warn(
+                "evaluation_limit",
+                "The search used up its evaluations. This is the best point so far: start again "
+                "from it, or raise max_evaluations.",
+            )
+        case Termination.TIME_LIMIT:
+            warn(
+                "time_limit",
+                "The search met its time limit. This is the best point so far: start again from "
+                "it, or raise the limit.",
+            )
+        case Termination.NOT_CONVERGED:
+            warn(
+                "not_settled",
+                "The search was still gaining after many restarts, as it does where the objective "
+                "jumps or has a kink. This is the best point so far.",
+            )
+        case Termination.BLOCKED:
+            warn(
+                "blocked_by_refusals",
+                "The objective goes on improving towards points that are refused, so this may be "
+                "no optimum. Keep clear of them with a bound or a constraint.",
+            )
+
+
+def _warn_about_trials(evaluator: TrialEvaluator, incumbent: Trial) -> None:
+    """Warn if the incumbent violates a constraint, and if any trial was refused."""
+    if evaluator.scorer.violated_limits(incumbent):
+        violations = _violations_in_words(evaluator, incumbent)
+        warn("constraints_not_met", f"No point so far meets the constraints: here {violations}.")
+    refusals = [trial.refusal for trial in evaluator.trials.values() if trial.refusal]
+    if refusals:
+        warn(
+            "trials_refused",
+            f"{len(refusals)} of {len(evaluator.trials)} trial points were refused, and the search "
+            f"kept clear of them. The last: {refusals[-1].detail}",
         )
-    return [Notice(code=code, message=message) for code, message in messages.items()]

@@ -1,36 +1,30 @@
-"""The sizes, or any other numbers of a request, that make its answer best."""
+"""`ductwise.optimize` finds the sizes, or other numbers of a request, that give the best answer."""
 
 import contextlib
 import os
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from ductwise.analyses import OptimizableName
 from ductwise.base.errors import InputError
 from ductwise.base.validation import parse
 from ductwise.base.warnings import pass_on, reports_warnings
-from ductwise.channels.requests import ChannelRequest
 from ductwise.channels.sink.pump_table import with_pump_table
-from ductwise.channels.sink.request import HeatSinkRequest
 from ductwise.sections.arguments import FieldValues, checked_keywords
 from ductwise.sections.importing import ImportResult, read_section
 from ductwise.sections.request import SectionRequest
-from ductwise.sections.solve_request import SolveRequest
 from ductwise.studies.execution.choice import core_count, open_executor
 from ductwise.studies.execution.executor import Budget
-from ductwise.studies.optimizing.problem import pose
-from ductwise.studies.optimizing.request import (
-    AnalysisName,
-    Constraint,
-    OptimizeRequest,
-)
+from ductwise.studies.optimizing.problem import Problem, pose
+from ductwise.studies.optimizing.request import Constraint, OptimizeRequest
 from ductwise.studies.optimizing.results import OptimizeResult
 
 
 @checked_keywords
 @reports_warnings
 def optimize(
-    analysis: AnalysisName | OptimizeRequest | None = None,
-    request: SolveRequest | ChannelRequest | HeatSinkRequest | FieldValues | None = None,
+    analysis: OptimizableName | OptimizeRequest | None = None,
+    request: SectionRequest | FieldValues | None = None,
     *,
     vary: Mapping[str, Sequence[float]] | None = None,
     minimize: str | None = None,
@@ -73,7 +67,7 @@ def optimize(
 
     Notes
     -----
-    SciPy's SLSQP finds a local optimum, with slopes from a solve's sensitivities or else from
+    SciPy's SLSQP finds a local optimum, with gradients from a solve's sensitivities or else from
     differences. Constraints that it cannot meet raise `InputError` with the code `infeasible`.
 
     References
@@ -89,33 +83,50 @@ def optimize(
     """
     from ductwise.studies.optimizing.conduct import conduct
 
-    given = {name: value for name, value in locals().items() if value is not None}
-    if isinstance(analysis, OptimizeRequest):
-        given = dict(analysis) | given | {"analysis": analysis.analysis}
-    fields = {name: given[name] for name in OptimizeRequest.model_fields if name in given}
-    if "request" in fields:
-        fields["request"] = _with_files_read(fields["request"])
-    whole = parse(OptimizeRequest, fields)
+    whole_request = _request_from(locals())
     if workers is not None and workers < 1:
         raise InputError("invalid_setting", "workers must be at least 1.")
-    problem = pose(whole)
-    # More could not all be kept busy: a step of the search is one trial for each variable, and one.
-    useful = min(core_count(), len(problem.variables) + 1) if problem.is_costly else 1
-    with contextlib.ExitStack() as stack:
-        executor = None
-        if (count := workers or useful) > 1:
-            executor = open_executor(count, None, Budget())
-            stack.callback(executor.close)
+    problem = pose(whole_request)
+    if workers is None:
+        workers = _useful_workers(problem)
+    if workers == 1:
+        return conduct(problem, None)
+    with contextlib.closing(open_executor(workers, None, Budget())) as executor:
         return conduct(problem, executor)
 
 
+def _request_from(arguments: Mapping[str, Any]) -> OptimizeRequest:
+    """Return the request that the arguments of `optimize` make, with the files it names read."""
+    given = {name: value for name, value in arguments.items() if value is not None}
+    whole_request = arguments["analysis"]
+    if isinstance(whole_request, OptimizeRequest):
+        given = dict(whole_request) | given | {"analysis": whole_request.analysis}
+    fields = {name: given[name] for name in OptimizeRequest.model_fields if name in given}
+    if "request" in fields:
+        fields["request"] = _with_files_read(fields["request"])
+    return parse(OptimizeRequest, fields)
+
+
+def _useful_workers(problem: Problem) -> int:
+    """Return how many processes a search can keep busy.
+
+    A step takes one trial at the new point and one for each variable. Cheap trials would not repay
+    the time that it takes to start a process.
+    """
+    if not problem.is_costly:
+        return 1
+    return min(core_count(), len(problem.variables) + 1)
+
+
 def _with_files_read(request: Any) -> Any:
+    """Return the request's fields, with a drawing or a pump's table read once for all trials."""
     if not isinstance(request, SectionRequest | Mapping):
         return request
     fields = dict(request)
     if isinstance(fields.get("section"), str | os.PathLike):
         fields["section"] = read_section(fields["section"])
-    if isinstance(drawing := fields.get("section"), ImportResult):
+    if isinstance(fields.get("section"), ImportResult):
+        drawing = fields["section"]
         fields["section"] = drawing.section
         pass_on(drawing.warnings)
     return with_pump_table(fields)

@@ -1,30 +1,38 @@
-"""What to vary, what to aim for, and within which limits."""
+"""The request of an optimisation: its variables, its objective and its constraints."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from ductwise.analyses import OPTIMIZABLE, OptimizableName
 from ductwise.base.inputs import Input, NotBoolean, Number
 from ductwise.sections.request import listed
 
-AnalysisName = Literal["solve", "channel", "heat_sink"]
-DEFAULT_EVALUATIONS, MOST_EVALUATIONS = 300, 5000
-MOST_VARIABLES = MOST_CONSTRAINTS = 50
+DEFAULT_EVALUATIONS = 300
+MOST_EVALUATIONS = 5000
+MOST_VARIABLES = 50
+MOST_CONSTRAINTS = 50
+# Bounds that differ by less than this share of the lower one leave nothing to vary.
+NARROWEST_BOUNDS = 1e-9
 
-Path = Annotated[str, Field(min_length=1, max_length=200)]
+PathText = Annotated[str, Field(min_length=1, max_length=200)]
 
 
-def _low_then_high(bounds: tuple[float, float]) -> tuple[float, float]:
-    if not bounds[1] - bounds[0] > 1e-9 * abs(bounds[0]):
+def _check_order(bounds: tuple[float, float]) -> tuple[float, float]:
+    low, high = bounds
+    if not high - low > NARROWEST_BOUNDS * abs(low):
         raise ValueError("should be [lowest, highest], with the lowest below the highest")
     return bounds
 
 
-def _underscored(name: Any) -> Any:
-    return "heat_sink" if name == "heat-sink" else name
+def _name_for_route(name: Any) -> Any:
+    """Let an analysis go by its route too, such as `heat-sink` for `heat_sink`."""
+    return next((entry.name for entry in OPTIMIZABLE.values() if entry.route == name), name)
 
 
-Bounds = Annotated[tuple[Number, Number], BeforeValidator(listed), AfterValidator(_low_then_high)]
+VariableBounds = Annotated[
+    tuple[Number, Number], BeforeValidator(listed), AfterValidator(_check_order)
+]
 
 
 class Constraint(Input):
@@ -34,7 +42,7 @@ class Constraint(Input):
     max: Number | None = Field(default=None, description="The most that it may be.")
 
     @model_validator(mode="after")
-    def _a_range(self) -> Self:
+    def _check_range(self) -> Self:
         if self.min is None and self.max is None:
             raise ValueError("give min, max or both")
         if self.min is not None and self.max is not None and self.min > self.max:
@@ -45,25 +53,25 @@ class Constraint(Input):
 class OptimizeRequest(Input):
     """A request, the numbers of it to vary, and exactly one of `minimize` and `maximize`."""
 
-    analysis: Annotated[AnalysisName, BeforeValidator(_underscored)] = Field(
+    analysis: Annotated[OptimizableName, BeforeValidator(_name_for_route)] = Field(
         description="The analysis whose answer is to be improved."
     )
     request: dict[str, Any] = Field(
         description="A whole request of that analysis, which is also the starting point."
     )
-    vary: dict[Path, Bounds] = Field(
+    vary: dict[PathText, VariableBounds] = Field(
         min_length=1,
         max_length=MOST_VARIABLES,
         description="[lowest, highest] for each number of the request that may change, by its "
         "path, such as `section.width`, and in that field's unit.",
     )
-    minimize: Path | None = Field(
+    minimize: PathText | None = Field(
         default=None, description="The path of the number of the answer to make least."
     )
-    maximize: Path | None = Field(
+    maximize: PathText | None = Field(
         default=None, description="The path of the number of the answer to make greatest."
     )
-    constraints: dict[Path, Constraint] = Field(
+    constraints: dict[PathText, Constraint] = Field(
         default={},
         max_length=MOST_CONSTRAINTS,
         description="Limits on numbers of the answer, by path.",
@@ -79,7 +87,7 @@ class OptimizeRequest(Input):
     )
 
     @model_validator(mode="after")
-    def _one_aim(self) -> Self:
+    def _check_one_objective(self) -> Self:
         if (self.minimize is None) == (self.maximize is None):
             raise ValueError("give exactly one of minimize and maximize")
         return self

@@ -1,28 +1,30 @@
 """The answer of an optimisation."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal, Union
 
 from pydantic import Field
 
+from ductwise.analyses import OPTIMIZABLE
 from ductwise.base.outputs import Output
 from ductwise.base.warnings import Notice
-from ductwise.channels.results import ChannelResult
-from ductwise.channels.sink.results import HeatSinkResult
 from ductwise.pictures.figures import Drawable
 from ductwise.pictures.text import TextTable
-from ductwise.sections.developed import SolveResult
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-Values = dict[str, int | float]
+    OptimizedResult = Any
+else:
+    OptimizedResult = Union[*(analysis.result for analysis in OPTIMIZABLE.values())]
+
+ValuesByPath = dict[str, int | float]
 
 
 class Evaluation(Output):
     """One trial point."""
 
-    values: Values = Field(description="The varied numbers, by path.")
+    values: ValuesByPath = Field(description="The varied numbers, by path.")
     objective: float | None = Field(description="Null if the point was refused.")
     feasible: bool = Field(description="Whether it was answered and met every constraint.")
     count: int | float | None = Field(
@@ -44,18 +46,25 @@ class LimitState(Output):
 
 
 class Progress(Output):
-    """How far a search is."""
+    """How far a search is, after an evaluation. Over HTTP it is a line of the streamed answer."""
 
     evaluations: int = Field(description="Trial points so far.")
     max_evaluations: int = Field(description="The most that there will be; most runs need fewer.")
-    values: Values | None = Field(description="The best feasible point so far, if there is one.")
+    values: ValuesByPath | None = Field(
+        description="The best feasible point so far, if there is one."
+    )
     objective: float | None = Field(description="Its objective.")
+    objective_path: str = Field(exclude=True, description="The objective's path in the answer.")
+
+    def __str__(self) -> str:
+        best = "none yet" if self.objective is None else f"{self.objective:.6g}"
+        return f"Evaluation {self.evaluations}; best {self.objective_path}: {best}"
 
 
 class OptimizeResult(Drawable):
     """The best point that was found, and how the search went."""
 
-    values: Values = Field(description="The varied numbers at the best point, by path.")
+    values: ValuesByPath = Field(description="The varied numbers at the best point, by path.")
     objective: float = Field(description="The number that was aimed at, there.")
     aim: str = Field(description="`minimize` or `maximize`, and that number's path.")
     converged: bool = Field(
@@ -68,11 +77,11 @@ class OptimizeResult(Drawable):
     evaluations: int = Field(description="Number of trial points.")
     active: list[str] = Field(description="The paths of the bounds and constraints that bind.")
     limits: list[LimitState] = Field(description="Every bound and constraint, and how it stands.")
-    result: SolveResult | ChannelResult | HeatSinkResult = Field(
-        description="The analysis's whole answer at the best point."
-    )
+    result: OptimizedResult = Field(description="The analysis's whole answer at the best point.")
     history: list[Evaluation] = Field(description="Every trial point, in order.")
-    warnings: list[Notice] = Field(description="About the search, then those of `result`.")
+    warnings: list[Notice] = Field(
+        default_factory=list, description="About the search, then those of `result`."
+    )
 
     def _draw(self) -> "Figure":
         from ductwise.pictures.searches import draw_search
@@ -91,7 +100,9 @@ class OptimizeResult(Drawable):
         yield TextTable("Optimum" if self.converged else "Best point found", (), rows)
         for kind, title in (("bound", "Varied"), ("constraint", "Constrained")):
             states = [
-                (s.path, s.value, s.min, s.max, s.binds) for s in self.limits if s.kind == kind
+                (limit.path, limit.value, limit.min, limit.max, limit.binds)
+                for limit in self.limits
+                if limit.kind == kind
             ]
             yield TextTable("", (title, "value", "min", "max", "binds"), states)
         if full:

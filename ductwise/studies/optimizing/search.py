@@ -1,135 +1,181 @@
-"""The course of a search: where it starts, and how it deals with whole numbers."""
+"""The strategy of a search: where it starts, and how it deals with whole numbers."""
 
 import contextlib
 import math
 from dataclasses import replace
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
-from ductwise.studies.optimizing.evaluator import Ledger, Stopped
-from ductwise.studies.optimizing.local_search import Ending, settle
-from ductwise.studies.optimizing.problem import Problem
-from ductwise.studies.optimizing.subproblem import Stage
-from ductwise.studies.optimizing.trial import Point
+from ductwise.fem.arrays import Reals
+from ductwise.studies.optimizing.channel_count import (
+    count_follows_pitch,
+    count_variable_index,
+    with_count,
+)
+from ductwise.studies.optimizing.evaluator import TrialEvaluator
+from ductwise.studies.optimizing.local_search import find_local_optimum
+from ductwise.studies.optimizing.scoring import TrialRank
+from ductwise.studies.optimizing.subproblem import Subproblem
+from ductwise.studies.optimizing.termination import BudgetExhausted, Termination
+from ductwise.studies.optimizing.trial import TrialPoint
 
-# Points of a scan over the whole box: for each variable, and at most.
-SCAN_PER_VARIABLE, LARGEST_SCAN = 6, 32
-# Evaluations kept back, to turn a fractional number of channels into a whole one at a limit.
+# A sample of the whole box has this many points. A costly analysis gets half as many.
+SAMPLES_PER_VARIABLE = 6
+MOST_SAMPLES = 32
+# These evaluations are kept back, so that a search which is cut short can still round its count.
 ROUNDING_RESERVE = 3
-# A whole number of channels this many tolerances from the fractional optimum cannot be bettered.
-AS_GOOD = 5
-
-Outcome = tuple[Ending, Stage]
+# A whole count within this many tolerances of the relaxed optimum cannot be bettered.
+ACCEPTABLE_ROUNDING_LOSS = 5
 
 
-def search(ledger: Ledger) -> Ending:
-    """Leaves its trials in the ledger, and raises `Stopped` at a limit."""
-    problem = ledger.problem
-    start = Point(tuple(variable.start for variable in problem.variables))
-    counted = _count_index(problem)
-    fractional = replace(start, count="fraction") if _count_follows_pitch(problem) else start
-    ledger.ask([start], [fractional])
-    free = tuple(k for k, each in enumerate(problem.variables) if not each.is_whole or k == counted)
-    if counted is None and fractional == start:
-        return _step_whole_numbers(Stage(ledger, start, free))[0]
-    ledger.reserve = min(ROUNDING_RESERVE, (problem.max_evaluations - 1) // 2)
+class _SolvedSubproblem(NamedTuple):
+    """A subproblem that has been searched, and why that search ended."""
+
+    subproblem: Subproblem
+    termination: Termination
+
+
+def search_for_optimum(evaluator: TrialEvaluator) -> Termination:
+    """Search the evaluator's problem, and return why the search ended.
+
+    The trials and the incumbent remain in the evaluator, also if `BudgetExhausted` is raised.
+    """
+    problem = evaluator.problem
+    start = TrialPoint(tuple(variable.start for variable in problem.variables))
+    relaxed_start = replace(start, count_rule="fraction") if count_follows_pitch(problem) else start
+    evaluator.evaluate([start], likely_next=[relaxed_start])
+    count_index = count_variable_index(problem)
+    free = tuple(
+        index
+        for index, variable in enumerate(problem.variables)
+        if not variable.is_integer or index == count_index
+    )
+    subproblem = Subproblem(evaluator, relaxed_start, free)
+    if count_index is None and not count_follows_pitch(problem):
+        return _search_integers(subproblem).termination
+    return _relax_and_round_count(subproblem)
+
+
+def _search_integers(first: Subproblem) -> _SolvedSubproblem:
+    """Run a compass search over the held whole numbers, optimising the free variables each time.
+
+    Each held variable is moved up and down by a stride, which is halved when no move gains.
+    """
+    best = _SolvedSubproblem(first, _search_whole_box(first))
+    variables, held = first.problem.variables, first.held
+    stride = max((int(variables[index].high - variables[index].low) for index in held), default=0)
+    tried = {tuple(first.origin.values[index] for index in held)}
+    while stride > 0:
+        best_before = best
+        for moved_index, move in product(held, (stride, -stride)):
+            candidate = _with_variable_moved(best.subproblem, moved_index, move)
+            integers = tuple(candidate.origin.values[index] for index in held)
+            if integers in tried:
+                continue
+            tried.add(integers)
+            termination = find_local_optimum(candidate)
+            if _is_better(candidate, best.subproblem):
+                best = _SolvedSubproblem(candidate, termination)
+        if best is best_before:
+            stride //= 2
+    return best
+
+
+def _with_variable_moved(subproblem: Subproblem, index: int, move: int) -> Subproblem:
+    """Return the subproblem that starts at this one's best point, with one held variable moved."""
+    variable = subproblem.problem.variables[index]
+    values = list(subproblem.best().point.values)
+    values[index] = min(max(values[index] + move, variable.low), variable.high)
+    return replace(subproblem, origin=replace(subproblem.origin, values=tuple(values)))
+
+
+def _is_better(subproblem: Subproblem, other: Subproblem) -> bool:
+    best, other_best = subproblem.best(), other.best()
+    if not subproblem.evaluator.has_answer:
+        return False
+    return subproblem.scorer.rank(best) < subproblem.scorer.rank(other_best)
+
+
+def _search_whole_box(subproblem: Subproblem) -> Termination:
+    """Run a local search, sample the box between the bounds, and search on from a better sample.
+
+    A costly analysis is sampled only if the local search found no feasible point.
+    """
+    termination = find_local_optimum(subproblem)
+    if not subproblem.free:
+        return termination
+    if subproblem.problem.is_costly and termination is not Termination.INFEASIBLE:
+        return termination
+    local_best = subproblem.best()
+    samples = [subproblem.point_at(position) for position in _sample_positions(subproblem)]
+    subproblem.evaluator.evaluate(samples)
+    if subproblem.best() is local_best:
+        return termination
+    return find_local_optimum(subproblem)
+
+
+def _sample_positions(subproblem: Subproblem) -> list[Reals]:
+    """Return a Latin hypercube, the same in every run, and two opposite corners of the box."""
+    dimensions = len(subproblem.free)
+    count = min(SAMPLES_PER_VARIABLE * dimensions, MOST_SAMPLES)
+    if subproblem.problem.is_costly:
+        count //= 2
+    midpoints = np.tile((np.arange(count) + 0.5) / count, (dimensions, 1))
+    hypercube = np.random.default_rng(0).permuted(midpoints, axis=1).T
+    return [*hypercube, np.zeros(dimensions), np.ones(dimensions)]
+
+
+def _relax_and_round_count(relaxed: Subproblem) -> Termination:
+    """Optimise a heat sink with a fractional number of channels, and then with a whole one."""
+    evaluator = relaxed.evaluator
+    half_of_the_rest = (relaxed.problem.max_evaluations - 1) // 2
+    evaluator.reserved_evaluations = min(ROUNDING_RESERVE, half_of_the_rest)
     try:
-        ending, stage = _step_whole_numbers(Stage(ledger, fractional, free))
-        return ending if ending is Ending.INFEASIBLE else _make_count_whole(stage, ending)
-    except Stopped:
-        _round_the_best(ledger)
+        relaxed, termination = _search_integers(relaxed)
+        if termination is Termination.INFEASIBLE:
+            return termination
+        after_rounding = _search_whole_counts(relaxed)
+        return termination if after_rounding is Termination.CONVERGED else after_rounding
+    except BudgetExhausted:
+        _round_best_trials(evaluator)
         raise
 
 
-def _count_index(problem: Problem) -> int | None:
-    """Of a heat sink's `count` among the variables."""
-    varied = [variable.path for variable in problem.variables]
-    return varied.index("count") if problem.analysis == "heat_sink" and "count" in varied else None
+def _search_whole_counts(relaxed: Subproblem) -> Termination:
+    """Optimise again with the count held at the whole numbers beside the relaxed optimum's.
 
-
-def _count_follows_pitch(problem: Problem) -> bool:
-    if problem.analysis != "heat_sink" or problem.request["count"]:
-        return False
-    is_plate = problem.request["solid"]["type"] == "plate"
-    moving = ("footprint.width", *(("solid.pitch",) if is_plate else ("solid.fin", "section.")))
-    varied = [variable.path for variable in problem.variables]
-    return "count" not in varied and any(path.startswith(moving) for path in varied)
-
-
-def _explore(stage: Stage) -> Ending:
-    """A local search, and a scan of the box if trials are cheap or none is feasible."""
-    ending, ledger = settle(stage), stage.ledger
-    if not stage.free or (ledger.problem.is_costly and ending is not Ending.INFEASIBLE):
-        return ending
-    before, size = stage.best(), len(stage.free)
-    count = min(SCAN_PER_VARIABLE * size, LARGEST_SCAN) // (2 if ledger.problem.is_costly else 1)
-    # A Latin hypercube, the same in every run, and two opposite corners.
-    rows = np.tile((np.arange(count) + 0.5) / count, (size, 1))
-    places = [*np.random.default_rng(0).permuted(rows, axis=1).T, np.zeros(size), np.ones(size)]
-    ledger.ask([stage.point(place) for place in places])
-    return ending if stage.best() is before else settle(stage)
-
-
-def _is_better(stage: Stage, than: Stage) -> bool:
-    ledger, ours, theirs = stage.ledger, stage.best(), than.best()
-    return ledger.has_answer and ledger.scores.rank(ours) < ledger.scores.rank(theirs)
-
-
-def _step_whole_numbers(stage: Stage) -> Outcome:
-    """Move each held variable in steps that shrink to 1, settling the free ones each time."""
-    ending, variables = _explore(stage), stage.ledger.problem.variables
-    held = [k for k in range(len(variables)) if k not in stage.free]
-    stride = max((int(variables[k].high - variables[k].low) for k in held), default=0)
-    tried = {tuple(stage.origin.values[k] for k in held)}
-    while stride:
-        before = stage
-        for index, step in ((k, sign * stride) for k in held for sign in (1, -1)):
-            values, variable = list(stage.best().point.values), variables[index]
-            values[index] = min(max(values[index] + step, variable.low), variable.high)
-            if (whole := tuple(values[k] for k in held)) not in tried:
-                tried.add(whole)
-                other = Stage(stage.ledger, replace(stage.origin, values=tuple(values)), stage.free)
-                other_ending = settle(other)
-                if _is_better(other, stage):
-                    ending, stage = other_ending, other
-        if stage is before:
-            stride //= 2
-    return ending, stage
-
-
-def _make_count_whole(stage: Stage, ending: Ending) -> Ending:
-    """Hold the count at the whole numbers on either side, the nearer first, and settle the rest."""
-    ledger, best, counted = stage.ledger, stage.best(), _count_index(stage.ledger.problem)
-    free = tuple(index for index in stage.free if index != counted)
-    counts = {max(math.floor(best.channels), 1), math.ceil(best.channels)}
-    good_enough = ledger.scores.rank(best).objective + AS_GOOD * ledger.problem.tolerance
-    endings = {}
-    for count in sorted(counts, key=lambda count: abs(count - best.channels)):
-        whole = Stage(ledger, _with_count(ledger.problem, best.point, count), free)
-        found = settle(whole, is_near=True)
-        endings[rank := ledger.scores.rank(whole.best())] = found
-        if rank <= (0, good_enough):
+    The nearer one comes first, and may make the other needless. Return how the better one ended.
+    """
+    problem, scorer = relaxed.problem, relaxed.scorer
+    optimum = relaxed.best()
+    free = tuple(index for index in relaxed.free if index != count_variable_index(problem))
+    counts = {max(math.floor(optimum.channel_count), 1), math.ceil(optimum.channel_count)}
+    allowed_loss = ACCEPTABLE_ROUNDING_LOSS * problem.tolerance
+    good_enough = TrialRank(violation=0, objective=scorer.rank(optimum).objective + allowed_loss)
+    terminations: dict[TrialRank, Termination] = {}
+    for count in sorted(counts, key=lambda count: abs(count - optimum.channel_count)):
+        rounded = Subproblem(relaxed.evaluator, with_count(problem, optimum.point, count), free)
+        termination = find_local_optimum(rounded, starts_close=True)
+        rank = scorer.rank(rounded.best())
+        terminations[rank] = termination
+        if rank <= good_enough:
             break
-    last = endings[min(endings)]
-    return ending if last is Ending.SETTLED else last
+    return terminations[min(terminations)]
 
 
-def _with_count(problem: Problem, point: Point, count: int) -> Point:
-    if (index := _count_index(problem)) is None:
-        return replace(point, count=count)
-    return Point((*point.values[:index], count, *point.values[index + 1 :]))
-
-
-def _round_the_best(ledger: Ledger) -> None:
-    """Spend the reserve on the best trials, with as many whole channels as they hold."""
-    ledger.reserve = 0
-    if not ledger.has_answer:
+def _round_best_trials(evaluator: TrialEvaluator) -> None:
+    """Spend the reserve on rounding down the best trials' counts, until one is feasible."""
+    evaluator.reserved_evaluations = 0
+    if not evaluator.has_answer:
         return
-    rank = ledger.scores.rank
-    with contextlib.suppress(Stopped):
-        for trial in sorted(ledger.trials.values(), key=rank)[:ROUNDING_RESERVE]:
-            if trial.refusal or (ledger.best and rank(ledger.best) <= rank(trial)):
+    rank = evaluator.scorer.rank
+    with contextlib.suppress(BudgetExhausted):
+        for trial in sorted(evaluator.trials.values(), key=rank)[:ROUNDING_RESERVE]:
+            if trial.refusal or (evaluator.incumbent and rank(evaluator.incumbent) <= rank(trial)):
                 break
-            point = _with_count(ledger.problem, trial.point, max(math.floor(trial.channels), 1))
-            if not rank(ledger.ask([point])[0]).violation:
+            count = max(math.floor(trial.channel_count), 1)
+            (rounded,) = evaluator.evaluate([with_count(evaluator.problem, trial.point, count)])
+            if evaluator.scorer.is_feasible(rounded):
                 break

@@ -1,91 +1,144 @@
-"""A smooth part of the problem: some variables move, while the whole numbers are held."""
+"""The smooth part of a problem: its continuous variables move, while whole numbers are held."""
 
 import math
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ductwise.fem.arrays import Reals
-from ductwise.studies.optimizing.evaluator import Ledger
-from ductwise.studies.optimizing.trial import Point, Trial
+from ductwise.studies.optimizing.evaluator import TrialEvaluator
+from ductwise.studies.optimizing.problem import Problem
+from ductwise.studies.optimizing.scoring import TrialScorer
+from ductwise.studies.optimizing.trial import Trial, TrialPoint
 
-# Relative steps of the differences. Each lies far above what a change of mesh does to an answer.
-RATING_STEP, SOLVE_STEP_PER_TOLERANCE = 0.01, 3.0
+# A finite difference must change the answer by far more than a change of mesh does. Its relative
+# step is fixed for a costly analysis, and a multiple of √tolerance for a cheap one.
+COSTLY_STEP = 0.01
+CHEAP_STEP_PER_ROOT_TOLERANCE = 3.0
+# No step is longer than this share of the range between the bounds.
 LONGEST_STEP = 0.1
 
 
+class ScoreGradients(NamedTuple):
+    """The derivatives of a trial's scores by the positions of the free variables."""
+
+    objective: Reals
+    """The objective's gradient, of shape (free variables,)."""
+    margins: Reals
+    """The Jacobian of the margins, of shape (margins, free variables)."""
+
+
 @dataclass(frozen=True)
-class Stage:
-    """Places are the positions, from 0 to 1, of the variables that are `free`."""
+class Subproblem:
+    """The problem with some variables held at their values in `origin`.
 
-    ledger: Ledger
-    origin: Point
+    A `position` is an array that places each free variable from 0 to 1 between its bounds.
+    """
+
+    evaluator: TrialEvaluator
+    origin: TrialPoint
+    """The starting point. It also gives the held values, and the rule for a heat sink's count."""
     free: tuple[int, ...]
+    """The indices of the variables that may move."""
 
-    def point(self, place: Reals) -> Point:
+    @property
+    def problem(self) -> Problem:
+        return self.evaluator.problem
+
+    @property
+    def scorer(self) -> TrialScorer:
+        return self.evaluator.scorer
+
+    @property
+    def held(self) -> list[int]:
+        """The indices of the variables that may not move."""
+        return [index for index in range(len(self.origin.values)) if index not in self.free]
+
+    def point_at(self, position: Reals) -> TrialPoint:
         values = list(self.origin.values)
-        for index, position in zip(self.free, place.tolist(), strict=True):
-            values[index] = self.ledger.problem.variables[index].value(position)
-        return Point(tuple(values), self.origin.count)
+        for index, coordinate in zip(self.free, position.tolist(), strict=True):
+            values[index] = self.problem.variables[index].value(coordinate)
+        return TrialPoint(tuple(values), self.origin.count_rule)
 
-    def place(self, point: Point) -> Reals:
-        variables = self.ledger.problem.variables
-        return np.array([variables[k].position(point.values[k]) for k in self.free])
+    def position_of(self, trial: Trial) -> Reals:
+        variables, values = self.problem.variables, trial.point.values
+        return np.array([variables[index].position(values[index]) for index in self.free])
 
     def best(self) -> Trial:
-        """Of the trials so far that belong to this stage; its origin is one."""
-        self.ledger.ask([self.origin])
-        held = [k for k in range(len(self.origin.values)) if k not in self.free]
-        own = [
+        """Return the best trial so far that has the held values. The origin is evaluated first."""
+        self.evaluator.evaluate([self.origin])
+        held = self.held
+        own_trials = [
             trial
-            for point, trial in self.ledger.trials.items()
-            if point.count == self.origin.count
-            and all(point.values[k] == self.origin.values[k] for k in held)
+            for point, trial in self.evaluator.trials.items()
+            if point.count_rule == self.origin.count_rule
+            and all(point.values[index] == self.origin.values[index] for index in held)
         ]
-        return min(own, key=self.ledger.scores.rank) if self.ledger.has_answer else own[0]
+        if not self.evaluator.has_answer:
+            return own_trials[0]
+        return min(own_trials, key=self.scorer.rank)
 
-    def trial(self, place: Reals) -> Trial:
-        ahead = list(np.diag(self.steps(place))) if self.ledger.problem.is_costly else []
-        return self.ledger.ask([self.point(place)], [self.point(place + s) for s in ahead])[0]
+    def trial_at(self, position: Reals) -> Trial:
+        """Evaluate one position. Idle workers start on the points for the gradients there."""
+        likely_next = []
+        if self.problem.is_costly:
+            steps = np.diag(self.difference_steps(position))
+            likely_next = [self.point_at(position + step) for step in steps]
+        (trial,) = self.evaluator.evaluate([self.point_at(position)], likely_next)
+        return trial
 
-    def slopes(self, place: Reals) -> Reals:
-        """(scores, free variables), at a place that was not refused.
+    def gradients_at(self, position: Reals) -> ScoreGradients:
+        """Return the gradients by finite differences, at a position that is not refused.
 
-        Differences are central where trials are cheap, and else one-sided.
+        The differences are central if trials are cheap, and one-sided if they are costly. Where the
+        neighbour on one side is refused, the difference is taken to the other side.
         """
-        centre, steps = self.trial(place), np.diag(self.steps(place))
-        ahead = self._neighbours(centre, [place + step for step in steps])
-        behind = [centre] * len(steps)
-        turned = [k for k, t in enumerate(ahead) if t.refusal or not self.ledger.problem.is_costly]
-        others = self._neighbours(centre, [place - steps[k] for k in turned])
-        for k, other in zip(turned, others, strict=True):
-            behind[k] = other
-        columns, score = [], self.ledger.scores.of
-        for k, pair in enumerate(zip(ahead, behind, strict=True)):
-            first, second = (centre if trial.refusal else trial for trial in pair)
-            distance = self.place(first.point)[k] - self.place(second.point)[k]
-            columns.append((score(first) - score(second)) / (distance or 1.0))
-        return np.column_stack(columns)
+        centre = self.trial_at(position)
+        steps = np.diag(self.difference_steps(position))
+        forward = self._neighbours(centre, [position + step for step in steps])
+        backward_axes = [
+            axis
+            for axis, trial in enumerate(forward)
+            if trial.refusal or not self.problem.is_costly
+        ]
+        neighbours = self._neighbours(centre, [position - steps[axis] for axis in backward_axes])
+        backward = dict(zip(backward_axes, neighbours, strict=True))
+        of_objective = []
+        of_margins = []
+        for axis in range(len(steps)):
+            pair = (forward[axis], backward.get(axis, centre))
+            ahead, behind = (centre if trial.refusal else trial for trial in pair)
+            distance = self.position_of(ahead)[axis] - self.position_of(behind)[axis]
+            if distance == 0:
+                # There is no neighbour on either side, so the derivatives come out as zero.
+                distance = 1.0
+            scores_ahead, scores_behind = self.scorer.scores(ahead), self.scorer.scores(behind)
+            of_objective.append((scores_ahead.objective - scores_behind.objective) / distance)
+            of_margins.append((scores_ahead.margins - scores_behind.margins) / distance)
+        return ScoreGradients(np.array(of_objective), np.column_stack(of_margins))
 
-    def _neighbours(self, centre: Trial, places: list[Reals]) -> list[Trial]:
-        """They take no evaluation if the analysis gave its own slopes."""
-        points = [self.point(place) for place in places]
-        if centre.slopes is None:
-            return self.ledger.ask(points)
+    def difference_steps(self, position: Reals) -> Reals:
+        """Return each free variable's step in position. It is negative close to the upper bound."""
+        if self.problem.is_costly:
+            relative_step = COSTLY_STEP
+        else:
+            relative_step = CHEAP_STEP_PER_ROOT_TOLERANCE * math.sqrt(self.problem.tolerance)
+        steps = []
+        for index, coordinate in zip(self.free, position, strict=True):
+            variable = self.problem.variables[index]
+            span = math.log(variable.high / variable.low) if variable.is_logarithmic else 1.0
+            size = min(relative_step / span, LONGEST_STEP)
+            steps.append(size if coordinate + size <= 1 else -size)
+        return np.array(steps)
+
+    def _neighbours(self, centre: Trial, positions: list[Reals]) -> list[Trial]:
+        """Return trials close to `centre`. If it has a Jacobian, they are extrapolated, not run."""
+        points = [self.point_at(position) for position in positions]
+        if centre.jacobian is None:
+            return self.evaluator.evaluate(points)
         moves = [np.subtract(point.values, centre.point.values) for point in points]
         return [
-            replace(centre, point=point, measures=tuple(centre.measures + centre.slopes @ move))
+            replace(centre, point=point, outputs=tuple(centre.outputs + centre.jacobian @ move))
             for point, move in zip(points, moves, strict=True)
         ]
-
-    def steps(self, place: Reals) -> Reals:
-        """Of the differences: one for each variable, towards the inside of its bounds."""
-        problem, sizes = self.ledger.problem, []
-        relative = SOLVE_STEP_PER_TOLERANCE * math.sqrt(problem.tolerance)
-        relative = RATING_STEP if problem.is_costly else relative
-        for index, position in zip(self.free, place, strict=True):
-            variable = problem.variables[index]
-            span = math.log(variable.high / variable.low) if variable.low > 0 else 1.0
-            size = min(relative / span, LONGEST_STEP)
-            sizes.append(size if position + size <= 1 else -size)
-        return np.array(sizes)
