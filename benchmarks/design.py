@@ -21,6 +21,7 @@ def main(is_quick: bool) -> None:
             started = time.perf_counter()
             ductwise.heat_sink(**request)
             seconds.append(time.perf_counter() - started)
+        # The first run only warms the process up.
         print(f"{name:<30}{statistics.median(seconds[1:]):6.2f} s", flush=True)
     started = time.perf_counter()
     best = ductwise.optimize(

@@ -12,27 +12,29 @@ from typing import Any
 import ductwise
 from benchmarks.outlines import comb
 
-# The radius at each vertex, given its angle and the spacing of the vertices.
+# Each kind of outline gives the radius at a vertex from its angle and the spacing of the vertices.
 KINDS: dict[str, Callable[[float, float], float]] = {
     "faceted": lambda angle, spacing: 1.0,
     "lobed": lambda angle, spacing: 1 + 0.2 * math.sin(7 * angle),
     "rough": lambda angle, spacing: 1 + spacing * random.uniform(-0.5, 0.5),
 }
+# Each outline is solved with these numbers of vertices, to these tolerances.
 RUNS = [(200, 1e-4), (2000, 1e-4), (20_000, 1e-4), (2000, 1e-6)]
-# By their number of fins or rods.
+# Each of these kinds of section is solved with these numbers of fins or rods.
 PARTS = {"fins": (49, 199, 499), "unlike-fins": (49, 199, 499), "unlike-rods": (36, 144, 400)}
 
 
 def section_of(kind: str, count: int) -> dict[str, Any]:
-    if kind.endswith("fins"):
-        return {"type": "polygon", "points": comb(count, 0.1 * (kind == "unlike-fins"))}
-    if kind.endswith("rods"):
+    """Return the section of this kind with `count` vertices, fins or rods."""
+    if kind in ("fins", "unlike-fins"):
+        return {"type": "polygon", "points": comb(count, 0.1 if kind == "unlike-fins" else 0.0)}
+    if kind == "unlike-rods":
         return rod_array(math.isqrt(count))
     return {"type": "polygon", "points": outline(kind, count)}
 
 
 def rod_array(rows: int) -> dict[str, Any]:
-    """Rods at a square pitch of 1 in a box, each of its own radius from 0.35 to 0.4."""
+    """Return a box of rods at a square pitch of 1, each with its own radius from 0.35 to 0.4."""
     draw = random.Random(0)
     rods = [(x, y, draw.uniform(0.35, 0.4)) for x in range(rows) for y in range(rows)]
     low, high = -0.55, rows - 0.45
@@ -50,12 +52,13 @@ def outline(kind: str, count: int) -> list[list[float]]:
     return [[z.real, z.imag] for z in ring]
 
 
-def run(kind: str, count: int, tolerance: float) -> str:
+def measure(kind: str, count: int, tolerance: float) -> str:
+    """Solve one section after a warm-up, and return a line with its time and its peak memory."""
     ductwise.solve({"type": "circle", "diameter": 1})
     solver = ductwise.solve(section_of(kind, count), tolerance=tolerance).solver
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
-        1e6 if sys.platform == "darwin" else 1e3
-    )
+    # macOS counts bytes, and Linux kilobytes.
+    per_megabyte = 1e6 if sys.platform == "darwin" else 1e3
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / per_megabyte
     return (
         f"{kind:12}{count:7} at {tolerance:.0e}: {solver.seconds:6.2f} s {peak:6.0f} MB, "
         f"{solver.unknowns} unknowns of order {solver.order}, converged {solver.converged}"
@@ -63,11 +66,12 @@ def run(kind: str, count: int, tolerance: float) -> str:
 
 
 def main(*kinds: str) -> None:
-    # A fresh process for each run, so that the peak memory is its own.
+    # Each run gets a fresh process, so that the peak memory is its own.
     with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
         for kind in kinds or [*KINDS, *PARTS]:
-            for count, tolerance in [(n, 1e-6) for n in PARTS[kind]] if kind in PARTS else RUNS:
-                print(pool.submit(run, kind, count, tolerance).result(), flush=True)
+            runs = [(count, 1e-6) for count in PARTS[kind]] if kind in PARTS else RUNS
+            for count, tolerance in runs:
+                print(pool.submit(measure, kind, count, tolerance).result(), flush=True)
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ from ductwise.studies.execution.executor import Budget, Executor
 
 
 def core_count() -> int:
-    """The cores that this process may use, which in a container can be fewer than it sees."""
+    """Return how many cores this process may use. In a container it may see more than that."""
     from loky import cpu_count
 
     return int(cpu_count())
@@ -13,7 +13,11 @@ def core_count() -> int:
 def open_executor(
     workers: int | None, scheduler: str | None, budget: Budget, background: bool = False
 ) -> Executor:
-    """Tasks on a cluster wait for its workers, however long that takes."""
+    """Connect to the Dask `scheduler` if one is named, and otherwise start local worker processes.
+
+    By default there is one for each core, and `background` gives them a low priority. Tasks on a
+    cluster wait for its workers, however long that takes.
+    """
     if scheduler:
         from ductwise.studies.execution.cluster import Cluster
 

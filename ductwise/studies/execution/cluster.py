@@ -1,4 +1,4 @@
-"""Work on a Dask cluster, whose workers must have the same Ductwise installed."""
+"""Runs tasks on a Dask cluster, whose workers must have the same Ductwise installed."""
 
 import asyncio
 import contextlib
@@ -17,11 +17,13 @@ from ductwise.studies.execution.executor import Budget
 from ductwise.studies.execution.pool import WATCH_SECONDS, Pool
 
 CONNECT_SECONDS = 10
+CLOSE_SECONDS = 2
+# The scheduler is asked for its number of workers at most this often.
 RECOUNT_SECONDS = 1
 
 
-def _is_news(record: logging.LogRecord) -> bool:
-    """Dask logs a traceback when a client is closed while it looks for its lost scheduler."""
+def _is_worth_logging(record: logging.LogRecord) -> bool:
+    """Drop the traceback that Dask logs if a client is closed while it seeks its scheduler."""
     return not (record.exc_info and isinstance(record.exc_info[1], asyncio.CancelledError))
 
 
@@ -38,10 +40,13 @@ class Cluster:
         except ImportError:
             detail = 'A scheduler needs Dask: pip install "ductwise[cluster]".'
             raise InputError("invalid_setting", detail) from None
-        logging.getLogger("distributed.client").addFilter(_is_news)
-        self._address, self._budget, self._patience = address, budget, patience
-        self._counted, self._workers = -math.inf, 0
-        self._lacking_since = math.inf
+        logging.getLogger("distributed.client").addFilter(_is_worth_logging)
+        self._address = address
+        self._budget = budget
+        self._patience = patience
+        self._workers = 0
+        self._counted_at = -math.inf
+        self._without_workers_since = math.inf
         self.lack: Unavailable | None = None
         try:
             self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
@@ -49,24 +54,26 @@ class Cluster:
             detail = f"{address!r} is no scheduler address, such as tcp://host:8786 ({error})."
             raise InputError("invalid_setting", detail) from None
         except OSError:
-            raise self._unreachable() from None
+            raise self._unreachable_error() from None
 
     @property
     def workers(self) -> int:
-        if time.monotonic() - self._counted > RECOUNT_SECONDS:
-            self._count()
-        if self.lack and time.monotonic() - self._lacking_since > self._patience:
+        if time.monotonic() - self._counted_at > RECOUNT_SECONDS:
+            self._count_workers()
+        if self.lack and time.monotonic() - self._without_workers_since > self._patience:
             raise self.lack
         return max(1, self._workers)
 
-    def _count(self) -> None:
+    def _count_workers(self) -> None:
+        """Ask the scheduler for its workers' threads, and log when they run out or come back."""
         try:
             threads = self._client.sync(
                 self._client.scheduler.ncores, callback_timeout=CONNECT_SECONDS
             )
         except Exception:
-            raise self._unreachable() from None
-        self._counted, self._workers = time.monotonic(), sum(threads.values())
+            raise self._unreachable_error() from None
+        self._counted_at = time.monotonic()
+        self._workers = sum(threads.values())
         if self._workers and self.lack:
             self.lack = None
             log.warning("The Dask scheduler at %s has workers, and work goes on.", self._address)
@@ -75,25 +82,29 @@ class Cluster:
                 f"The Dask scheduler at {self._address} has no workers. Work waits for one: "
                 f"start it with `dask worker {self._address}`."
             )
-            self.lack, self._lacking_since = Unavailable("no_workers", detail), self._counted
+            self.lack = Unavailable("no_workers", detail)
+            self._without_workers_since = self._counted_at
             log.warning("%s", detail)
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
         try:
-            # Dask would search the arguments for futures, and copy them on the way.
-            remote = self._client.submit(_Call(self._budget, function, arguments), pure=False)
+            # The arguments are wrapped, as Dask would search them for futures and copy them.
+            remote = self._client.submit(
+                _IsolatedCall(self._budget, function, arguments), pure=False
+            )
         except Exception:
-            raise self._unreachable() from None
+            raise self._unreachable_error() from None
         local: Future[Any] = Future()
-        remote.add_done_callback(lambda done: self._settle(done, local))
+        remote.add_done_callback(lambda done: self._copy_outcome(done, local))
         local.add_done_callback(lambda _: remote.release())
         return local
 
     def close(self) -> None:
         with contextlib.suppress(Exception):
-            self._client.close(timeout=2)
+            self._client.close(timeout=CLOSE_SECONDS)
 
-    def _settle(self, remote: Any, local: Future[Any]) -> None:
+    def _copy_outcome(self, remote: Any, local: Future[Any]) -> None:
+        """Give the local future the result or the error of Dask's, unless it has been cancelled."""
         from distributed import KilledWorker
 
         with contextlib.suppress(InvalidStateError):
@@ -107,36 +118,42 @@ class Cluster:
                 detail = f"The Dask workers need this version of Ductwise installed ({error})."
                 local.set_exception(Unavailable("no_workers", detail))
             except BaseException as error:
-                local.set_exception(error if remote.status == "error" else self._unreachable())
+                local.set_exception(
+                    error if remote.status == "error" else self._unreachable_error()
+                )
             else:
                 local.set_result(value)
 
-    def _unreachable(self) -> Failure:
+    def _unreachable_error(self) -> Failure:
         detail = f"No Dask scheduler answers at {self._address}. Start it, or check the address."
         return Unavailable("scheduler_unreachable", detail)
 
 
-_of_thread = threading.local()
+# Each thread of a Dask worker keeps its own `pool` here, with the `budget` that it was made for.
+_thread_state = threading.local()
 
 
-class _Call:
-    """Runs in a process that the Dask thread owns.
+class _IsolatedCall:
+    """A task for Dask, which runs its function in a process that the Dask thread owns.
 
     A thread cannot be stopped at a time limit, and would take the whole Dask worker with it in a
     crash; a process can, and lets a worker's threads use all of its cores.
     """
 
     def __init__(self, budget: Budget, function: Callable[..., Any], arguments: Any) -> None:
-        self.budget, self.function, self.arguments = budget, function, arguments
+        self.budget = budget
+        self.function = function
+        self.arguments = arguments
 
     def __call__(self) -> Any:
-        if getattr(_of_thread, "budget", None) != self.budget:
-            if hasattr(_of_thread, "pool"):
-                _of_thread.pool.close()
+        if getattr(_thread_state, "budget", None) != self.budget:
+            if hasattr(_thread_state, "pool"):
+                _thread_state.pool.close()
             # A daemon may have no children, lest they outlive it; ours end with their parent.
             multiprocessing.current_process().daemon = False
-            _of_thread.pool, _of_thread.budget = Pool(1, self.budget), self.budget
-        task = _of_thread.pool.submit(self.function, *self.arguments)
+            _thread_state.pool = Pool(1, self.budget)
+            _thread_state.budget = self.budget
+        task = _thread_state.pool.submit(self.function, *self.arguments)
         while not wait([task], WATCH_SECONDS).done:
             if _is_released():
                 task.cancel()
@@ -144,7 +161,7 @@ class _Call:
 
 
 def _is_released() -> bool:
-    """Whether every client has let go of the task that this Dask thread is running."""
+    """Return whether every client has let go of the task that this Dask thread is running."""
     from distributed import get_worker
 
     worker = get_worker()

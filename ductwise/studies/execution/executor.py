@@ -1,4 +1,4 @@
-"""What a place to run tasks offers, and what one task may use."""
+"""The interface that the local pool and the Dask cluster share, and the budget of one task."""
 
 from collections.abc import Callable
 from concurrent.futures import Future
@@ -11,7 +11,7 @@ from ductwise.base.limits import Limits, current_limits
 
 @dataclass(frozen=True)
 class Budget:
-    """What one task may use."""
+    """The time, the memory and the size limits that one task is held to."""
 
     seconds: float = 120.0
     megabytes: int = 4096
@@ -28,13 +28,14 @@ class Executor(Protocol):
 
     @property
     def workers(self) -> int:
-        """How many tasks run at once."""
+        """The number of tasks that can run at once."""
 
     @property
     def lack(self) -> Unavailable | None:
-        """Why the tasks are waiting, if there is nowhere to run them at the moment."""
+        """The reason why tasks are waiting, if there is nowhere to run them at the moment."""
 
-    def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]: ...
+    def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
+        """Queue the call `function(*arguments)`, all of which must be able to be pickled."""
 
     def close(self) -> None:
         """Abandon all tasks, and end the processes that this executor started."""

@@ -1,8 +1,9 @@
-"""Warm worker processes on this machine.
+"""Worker processes on this machine, which stay running between tasks.
 
 A loky executor fails all its tasks when one of its processes dies. So each worker is an executor
 of its own, and a thread feeds it from the common queue and holds it to the budget. Unlike
-`multiprocessing`, loky does not import the caller's script again, which so needs no guard.
+`multiprocessing`, loky does not import the caller's script again, so the script needs no
+`__main__` guard.
 """
 
 import contextlib
@@ -23,7 +24,9 @@ from ductwise.base.problem_details import log
 from ductwise.studies.execution import worker
 from ductwise.studies.execution.executor import Budget
 
+# A running task is checked against its budget this often, and an idle worker for its life.
 WATCH_SECONDS = 0.1
+IDLE_WATCH_SECONDS = 0.5
 START_SECONDS = 120.0
 START_TRIES = 3
 MEGABYTE = 2**20
@@ -34,61 +37,68 @@ ABANDON_SECONDS = 1.0
 
 
 class _Task(Future[Any]):
+    """The future of a submitted call, which also carries that call through the queue."""
+
     def __init__(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> None:
         super().__init__()
         self.call: tuple[Any, ...] = function, arguments
-        self.wanted = True
+        self.is_wanted = True
 
     def cancel(self) -> bool:
-        """A task that has started cannot be cancelled, but fails if it goes on for long."""
-        self.wanted = False
-        if cancelled := super().cancel():
+        """Drop the task if it is still queued. One that is running is ended if it runs for long."""
+        self.is_wanted = False
+        cancelled = super().cancel()
+        if cancelled:
             # It stays in the queue until a worker is free, and its arguments can be large.
             self.call = ()
         return cancelled
 
 
-def _closed() -> Failure:
+def _shutdown_error() -> Failure:
     return Unavailable("shutting_down", "The workers are shutting down. Try again later.")
 
 
-def _crashed() -> Failure:
+def _crash_error() -> Failure:
     detail = "The worker process died during this solve, and was replaced. Try again."
     return Failure("worker_crashed", detail)
 
 
 class _Worker:
-    """One process, until its first failure."""
+    """One worker process. It serves until it fails or has grown too large."""
 
     def __init__(self, closing: threading.Event, background: bool) -> None:
         self._closing = closing
         self._executor = ProcessPoolExecutor(max_workers=1, env=worker.ENVIRONMENT)
         self._process: psutil.Process | None = None
-        self._mark = f"ductwise-{secrets.token_hex(8)}-"
+        self._temporary_prefix = f"ductwise-{secrets.token_hex(8)}-"
         try:
-            starting = self._executor.submit(worker.start, os.getpid(), background, self._mark)
+            starting = self._executor.submit(
+                worker.prepare_worker, os.getpid(), background, self._temporary_prefix
+            )
             self._process = psutil.Process(self._wait(starting, Budget(seconds=START_SECONDS)))
         except BaseException:
             self.close()
             raise
-        self._retiring_size = self._size() + RETIRING_GROWTH
-        self.worn = False
+        self._retiring_bytes = self._resident_bytes() + RETIRING_GROWTH
+        self._has_failed = False
 
     @property
-    def alive(self) -> bool:
+    def is_alive(self) -> bool:
         return worker.is_alive(self._process)
 
     def run(self, task: _Task, budget: Budget) -> Any:
+        """Run a task in the process and return its result, or raise its error."""
         try:
-            future = self._executor.submit(worker.run, budget.limits, *task.call)
+            future = self._executor.submit(worker.run_with_limits, budget.limits, *task.call)
             return self._wait(future, budget, task)
         except (BrokenProcessPool, Failure) as error:
-            self.worn = True
-            raise error if isinstance(error, Failure) else _crashed() from None
+            self._has_failed = True
+            raise error if isinstance(error, Failure) else _crash_error() from None
 
     @property
-    def usable(self) -> bool:
-        return not self.worn and self._size() <= self._retiring_size
+    def is_usable(self) -> bool:
+        """Whether the worker has neither failed nor grown so large that it should be replaced."""
+        return not self._has_failed and self._resident_bytes() <= self._retiring_bytes
 
     def close(self) -> None:
         # Without a process id yet, only loky can end the process, so wait for it to do so.
@@ -96,36 +106,38 @@ class _Worker:
         if self._process is not None:
             with contextlib.suppress(psutil.Error):
                 self._process.kill()
-        worker.remove_temporary_files(self._mark)
+        worker.remove_temporary_files(self._temporary_prefix)
 
     def _wait(self, future: Future[Any], budget: Budget, task: _Task | None = None) -> Any:
+        """Return the future's result, and check the worker's health while waiting for it."""
         started = time.monotonic()
         while True:
             try:
                 error = future.exception(min(WATCH_SECONDS, budget.seconds))
             except TimeoutError:
-                self._watch(time.monotonic() - started, budget, task)
+                self._check_health(time.monotonic() - started, budget, task)
                 continue
             if isinstance(error, BrokenProcessPool):
-                raise _crashed() from error
+                raise _crash_error() from error
             return future.result()
 
-    def _watch(self, seconds: float, budget: Budget, task: _Task | None) -> None:
+    def _check_health(self, seconds: float, budget: Budget, task: _Task | None) -> None:
+        """Raise a `Failure` if a task that has run for `seconds` has to be ended or has died."""
         cure = "Loosen the tolerance, simplify the section, or raise"
         if self._closing.is_set():
-            raise _closed()
-        if task is not None and not task.wanted and seconds >= ABANDON_SECONDS:
+            raise _shutdown_error()
+        if task is not None and not task.is_wanted and seconds >= ABANDON_SECONDS:
             raise Failure("client_gone", "The solve was ended, since nobody waits for it.")
         if seconds >= budget.seconds:
             detail = f"The solve passed the limit of {budget.seconds:g} s. {cure} --time-limit."
             raise Failure("time_limit", detail)
-        if self._size() > budget.megabytes * MEGABYTE:
+        if self._resident_bytes() > budget.megabytes * MEGABYTE:
             detail = f"The solve passed the limit of {budget.megabytes} MB. {cure} --max-memory-mb."
             raise Failure("out_of_memory", detail)
-        if self._process is not None and not self.alive:
-            raise _crashed()
+        if self._process is not None and not self.is_alive:
+            raise _crash_error()
 
-    def _size(self) -> int:
+    def _resident_bytes(self) -> int:
         try:
             return int(self._process.memory_info().rss) if self._process else 0
         except psutil.Error:
@@ -138,20 +150,24 @@ class Pool:
     def __init__(self, workers: int, budget: Budget, background: bool = False) -> None:
         self.workers = workers
         self.replaced = 0
+        """How many workers have been closed, as each is when it has to be replaced."""
         # A worker that cannot start fails the waiting tasks, so none waits for want of one.
         self.lack: Unavailable | None = None
-        self._budget, self._background = budget, background
+        self._budget = budget
+        self._background = background
+        # None in the queue only wakes a thread, so that it sees that the pool is closing.
         self._tasks: queue.SimpleQueue[_Task | None] = queue.SimpleQueue()
         self._closing = threading.Event()
         self._started = [threading.Event() for _ in range(workers)]
         self._threads = [
-            threading.Thread(target=self._tend, args=(started,), daemon=True)
+            threading.Thread(target=self._supervise, args=(started,), daemon=True)
             for started in self._started
         ]
         for thread in self._threads:
             thread.start()
 
     def wait_until_warm(self) -> None:
+        """Wait until each worker has started, or has failed to."""
         for started in self._started:
             started.wait()
 
@@ -159,7 +175,7 @@ class Pool:
         task = _Task(function, arguments)
         self._tasks.put(task)
         if self._closing.is_set():
-            self._fail_waiting(_closed())
+            self._fail_waiting_tasks(_shutdown_error())
         return task
 
     def close(self) -> None:
@@ -168,21 +184,21 @@ class Pool:
             self._tasks.put(None)
         for thread in self._threads:
             thread.join()
-        self._fail_waiting(_closed())
+        self._fail_waiting_tasks(_shutdown_error())
 
-    def _tend(self, started: threading.Event) -> None:
-        """Keep one worker alive and fed."""
+    def _supervise(self, started: threading.Event) -> None:
+        """Keep one worker running tasks, and replace it when need be, until the pool closes."""
         while not self._closing.is_set():
             current = self._start_worker()
             started.set()
             if current is not None:
                 with contextlib.closing(current):
-                    self._feed(current)
+                    self._run_tasks(current)
                 self.replaced += 1
         started.set()
 
     def _start_worker(self) -> _Worker | None:
-        """None if that fails again and again, and then no task is left to wait for it."""
+        """Start a worker. If that fails again and again, fail the waiting tasks and return None."""
         for _ in range(START_TRIES):
             try:
                 return _Worker(self._closing, self._background)
@@ -193,24 +209,27 @@ class Pool:
         log.error("a worker could not start", exc_info=reason)
         cause = "its process died or hung" if isinstance(reason, Failure) else reason
         detail = f"A worker could not start: {cause}. The log has the details."
-        self._fail_waiting(Unavailable("no_workers", detail))
+        self._fail_waiting_tasks(Unavailable("no_workers", detail))
         return None
 
-    def _feed(self, current: _Worker) -> None:
-        while not self._closing.is_set() and current.usable:
+    def _run_tasks(self, current: _Worker) -> None:
+        """Run tasks from the queue on one worker, for as long as it is usable."""
+        while not self._closing.is_set() and current.is_usable:
             try:
-                task = self._tasks.get(timeout=0.5)
+                task = self._tasks.get(timeout=IDLE_WATCH_SECONDS)
             except queue.Empty:
                 task = None
-            if not current.alive:
-                return self._tasks.put(task)
+            if not current.is_alive:
+                # The worker died while it was idle, so the task is left for the next one.
+                self._tasks.put(task)
+                return
             if task is not None and task.set_running_or_notify_cancel():
                 try:
                     task.set_result(current.run(task, self._budget))
                 except Exception as error:
                     task.set_exception(error)
 
-    def _fail_waiting(self, failure: Failure) -> None:
+    def _fail_waiting_tasks(self, failure: Failure) -> None:
         with contextlib.suppress(queue.Empty):
             while True:
                 task = self._tasks.get_nowait()

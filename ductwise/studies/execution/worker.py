@@ -27,12 +27,18 @@ ENVIRONMENT = {
     # The pool retires such a worker itself.
     "LOKY_MAX_MEMORY_LEAK_SIZE": "1e18",
 }
-_WARM_UP = {"type": "isotropic_etch", "mask_width": 2, "depth": 1}
+BACKGROUND_NICENESS = 10
+PARENT_WATCH_SECONDS = 0.5
+# Solving this section once loads the libraries and fills their caches.
+_WARM_UP_SECTION = {"type": "isotropic_etch", "mask_width": 2, "depth": 1}
 
 
-def start(parent: int, background: bool, mark: str) -> int:
-    """Make this process a warm worker, and return its id. Its temporary files start with `mark`."""
-    tempfile.template = mark
+def prepare_worker(parent_id: int, background: bool, temporary_prefix: str) -> int:
+    """Make this process a worker that has its libraries loaded, and return its process id.
+
+    The names of its temporary files start with `temporary_prefix`, so that they can be found.
+    """
+    tempfile.template = temporary_prefix
     # The search for this folder writes a file, so it must be done before the disk is full.
     with contextlib.suppress(OSError):
         tempfile.gettempdir()
@@ -41,20 +47,26 @@ def start(parent: int, background: bool, mark: str) -> int:
         os.dup2(nowhere.fileno(), 1)
     # Ctrl-C reaches the whole process group; the parent decides what ends.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_die_with, args=(psutil.Process(parent), mark), daemon=True).start()
+    parent = psutil.Process(parent_id)
+    threading.Thread(target=_exit_with_parent, args=(parent, temporary_prefix), daemon=True).start()
     if background:
         with contextlib.suppress(psutil.Error):
             process = psutil.Process()
-            process.nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", process.nice() + 10))
+            process.nice(
+                getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", process.nice() + BACKGROUND_NICENESS)
+            )
     from ductwise.sections.developed import solve
 
     with using_limits(Limits()):
-        solve(_WARM_UP)
+        solve(_WARM_UP_SECTION)
+    # What has been loaded stays for good, so the garbage collector need not look at it again.
     gc.freeze()
     return os.getpid()
 
 
-def run(limits: Limits, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+def run_with_limits(
+    limits: Limits, function: Callable[..., Any], arguments: tuple[Any, ...]
+) -> Any:
     with using_limits(limits):
         return function(*arguments)
 
@@ -66,17 +78,17 @@ def is_alive(process: psutil.Process) -> bool:
         return False
 
 
-def remove_temporary_files(mark: str) -> None:
-    """A worker that is ended in the middle of a task cannot remove its own, such as an upload."""
+def remove_temporary_files(prefix: str) -> None:
+    """Remove the files, such as an upload, that a worker leaves if it is ended during a task."""
     with contextlib.suppress(OSError):
-        for path in Path(tempfile.gettempdir()).glob(f"{mark}*"):
+        for path in Path(tempfile.gettempdir()).glob(f"{prefix}*"):
             shutil.rmtree(path, ignore_errors=True)
             path.unlink(missing_ok=True)
 
 
-def _die_with(parent: psutil.Process, mark: str) -> None:
-    """A parent that is killed outright cannot end its workers."""
+def _exit_with_parent(parent: psutil.Process, temporary_prefix: str) -> None:
+    """End this process when its parent is gone, as a parent that is killed cannot do that."""
     while parent.is_running() and is_alive(parent):
-        time.sleep(0.5)
-    remove_temporary_files(mark)
+        time.sleep(PARENT_WATCH_SECONDS)
+    remove_temporary_files(temporary_prefix)
     os._exit(1)
