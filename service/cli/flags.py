@@ -1,176 +1,237 @@
-"""A flag for each field of a request, taken from the request's schema."""
+"""Makes a flag for each field of a request, from the request's JSON Schema."""
 
+import contextlib
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 from pydantic import BaseModel
 
 from ductwise.base.errors import InputError
+from ductwise.base.field_paths import with_value
 from ductwise.base.json_input import read_json
-from ductwise.service.cli.quantities import SIZE, converted, dimension_of, unit_in, unit_of_sizes
+from ductwise.service.cli.quantities import (
+    SIZE,
+    dimension_in_description,
+    flag_quantity,
+    unit_after_number,
+    unit_of_sizes,
+)
 
-# The fields of these parts are flags as they stand, unless the request has one of the same name.
-UNPREFIXED = ("section", "slip")
-# Lists that may also be given as the path of a table.
-TABLES = ("runs", "pump_curve")
+# A field of these parts has a flag without the part's name, such as `--width`, unless the request
+# itself has a field of the same name.
+UNPREFIXED_PARTS = ("section", "slip")
+# These lists may also be given as the path of a table.
+TABLE_FIELDS = ("runs", "pump_curve")
+# The command's first argument gives these fields, so they have no flag.
+_WITHOUT_FLAG = (("section",), ("section", "type"))
+
+_JsonSchema = dict[str, Any]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Flag:
+    """The flag for a field of a request, or for a field of one of its parts."""
+
     path: tuple[str, ...]
     kinds: frozenset[str]
-    """The JSON types that the field takes."""
-    item_kinds: frozenset[str]
+    """The JSON types that the field takes. "number" includes integers."""
+    member_kinds: frozenset[str]
+    """The JSON types of its members, if the field is a list or a mapping."""
     help: str
     dimension: str | None
-    """Of a number that may be typed with a unit."""
-    prefixed: bool = True
+    """The dimension, such as "length", of a number that may be typed with a unit."""
+    is_prefixed: bool = True
+    """Whether the flag's name starts with that of its part, as in `--solid-fin`."""
+
+    @property
+    def is_in_part(self) -> bool:
+        return len(self.path) > 1
 
     @property
     def name(self) -> str:
-        return "_".join(self.path) if self.prefixed else self.path[-1]
+        """The name of the command's parameter, such as `solid_fin`."""
+        return "_".join(self.path) if self.is_prefixed else self.path[-1]
 
     @property
     def option(self) -> str:
+        """The flag as it is typed, such as `--solid-fin`."""
         return f"--{self.name.replace('_', '-')}"
 
     @property
-    def plain_list(self) -> bool:
-        return "array" in self.kinds and self.item_kinds <= {"string", "number"}
+    def takes_plain_list(self) -> bool:
+        """Whether the flag takes numbers or words with commas between them."""
+        return "array" in self.kinds and self.member_kinds <= {"string", "number"}
 
     @property
-    def by_name(self) -> bool:
-        """Whether it takes a number for each of some names."""
-        return self.kinds == {"object"} and self.item_kinds == {"number"}
+    def takes_named_numbers(self) -> bool:
+        """Whether the flag takes pairs such as `width=2um,height=1um`."""
+        return self.kinds == {"object"} and self.member_kinds == {"number"}
 
     @property
     def metavar(self) -> str:
-        if self.by_name:
+        """The placeholder for the flag's value in the help."""
+        if self.takes_named_numbers:
             return "NAME=NUMBER,…"
+        if self.takes_plain_list:
+            return "A,B,…"
         if "array" in self.kinds:
-            return "A,B,…" if self.plain_list else "FILE|JSON" if self.name in TABLES else "JSON"
-        return "TEXT" if "string" in self.kinds else "NUMBER" if "number" in self.kinds else "JSON"
+            return "FILE|JSON" if self.name in TABLE_FIELDS else "JSON"
+        if "string" in self.kinds:
+            return "TEXT"
+        return "NUMBER" if "number" in self.kinds else "JSON"
 
-    def value(self, text: str, unit: str) -> Any:
-        """`unit` is the section's. What is not understood stays text, for validation to refuse."""
+    def value(self, text: str, section_unit: str) -> Any:
+        """Return the field's value for typed text. Sizes are converted to the `section_unit`.
+
+        Text that is not understood stays as it is, for validation to refuse.
+        """
         if text.lstrip().startswith(("[", "{")):
-            try:
-                return read_json(text)
-            except InputError as error:
-                raise InputError(error.code, f"{self.option}: {error.detail}") from None
+            return self._json(text)
         parts = [part.strip() for part in text.split(",") if part.strip()]
-        if self.by_name and all("=" in part for part in parts):
-            pairs = (part.rpartition("=")[::2] for part in parts)
-            return {name.strip(): self._number(number, unit, name) for name, number in pairs}
-        if self.plain_list and ("," in text or "number" not in self.kinds):
-            return [_scalar(part, self.item_kinds) for part in parts]
-        return self._number(text, unit) if "number" in self.kinds else text
+        if self.takes_named_numbers and all("=" in part for part in parts):
+            return dict(self._named_number(part, section_unit) for part in parts)
+        if self.takes_plain_list and ("," in text or "number" not in self.kinds):
+            return list(map(_number_or_text, parts)) if "number" in self.member_kinds else parts
+        return self._number(text, section_unit, self.dimension) if "number" in self.kinds else text
 
-    def _number(self, text: str, unit: str, name: str = "") -> Any:
-        if self.dimension and unit_in(text):
-            dimension = "angle" if name.strip().endswith("angle") else self.dimension
-            return converted(self.option, text, dimension, unit)
-        return _scalar(text, frozenset({"number"}))
+    def _json(self, text: str) -> Any:
+        try:
+            return read_json(text)
+        except InputError as error:
+            raise InputError(error.code, f"{self.option}: {error.detail}") from None
+
+    def _named_number(self, pair: str, section_unit: str) -> tuple[str, Any]:
+        name, _, text = pair.rpartition("=")
+        name = name.strip()
+        # The names are those of a shape's sizes, among which there may be an angle.
+        dimension = "angle" if self.dimension and name.endswith("angle") else self.dimension
+        return name, self._number(text, section_unit, dimension)
+
+    def _number(self, text: str, section_unit: str, dimension: str | None) -> Any:
+        if dimension and unit_after_number(text):
+            return flag_quantity(self.option, text, dimension, section_unit)
+        return _number_or_text(text)
 
 
-def _scalar(text: str, kinds: frozenset[str]) -> Any:
-    if "number" in kinds:
-        for number in (int, float):
-            try:
-                return number(text)
-            except ValueError:
-                continue
+def _number_or_text(text: str) -> int | float | str:
+    for number_type in (int, float):
+        with contextlib.suppress(ValueError):
+            return number_type(text)
     return text
 
 
 def flags_of(model: type[BaseModel]) -> list[Flag]:
+    """Return a flag for each field of a request model, and for each field of its parts."""
     schema = model.model_json_schema()
-    return [
-        replace(flag, prefixed=False)
-        if flag.path[0] in UNPREFIXED and flag.path[-1] not in model.model_fields
-        else flag
-        for flag in _flags([schema], (), schema.get("$defs", {}))
-    ]
+    flags = []
+    for flag in _flags_of_object([schema], (), schema.get("$defs", {})):
+        drops_prefix = flag.path[0] in UNPREFIXED_PARTS and flag.path[-1] not in model.model_fields
+        flags.append(replace(flag, is_prefixed=not drops_prefix))
+    return flags
 
 
-def _flags(
-    parents: list[dict[str, Any]], path: tuple[str, ...], definitions: dict[str, Any]
+def _flags_of_object(
+    forms: list[_JsonSchema], path: tuple[str, ...], definitions: dict[str, _JsonSchema]
 ) -> Iterator[Flag]:
-    """`parents` are the forms that one object can take, such as the shapes."""
-    users: dict[str, list[dict[str, Any]]] = {}
-    for parent in parents:
-        for name in parent.get("properties", {}):
-            users.setdefault(name, []).append(parent)
-    for name, owners in users.items():
+    """Yield the flags of the request, or of its part at `path`.
+
+    `forms` are the schemas that the object can have, such as one for each shape. A field that
+    several of them share gets one flag.
+    """
+    names = dict.fromkeys(name for form in forms for name in form.get("properties", {}))
+    for name in names:
+        owners = [form for form in forms if name in form.get("properties", {})]
         fields = [owner["properties"][name] for owner in owners]
-        forms = [form for field in fields for form in _forms(field, definitions)]
-        members = [form.get("items") or form.get("additionalProperties") or {} for form in forms]
-        items = [item for one in members if one is not True for item in _forms(one, definitions)]
-        here = (*path, name)
-        if here not in (("section",), ("section", "type")):
-            dimension = dimension_of(fields[0].get("description", ""), "uncertainty" in path)
-            meaning = _help(fields, owners, len(parents))
-            yield Flag(here, _kinds(forms), _kinds(items), meaning, dimension)
+        alternatives = [one for field in fields for one in _alternatives(field, definitions)]
+        field_path = (*path, name)
+        if field_path not in _WITHOUT_FLAG:
+            description = fields[0].get("description", "")
+            yield Flag(
+                path=field_path,
+                kinds=_json_types(alternatives),
+                member_kinds=_json_types(_member_schemas(alternatives, definitions)),
+                help=_help(fields, owners, is_in_all_forms=len(owners) == len(forms)),
+                dimension=dimension_in_description(description, "uncertainty" in path),
+            )
+        # Only the parts of the request itself are opened up. What lies deeper is typed as JSON.
         if not path:
-            yield from _flags([form for form in forms if "properties" in form], here, definitions)
+            yield from _flags_of_object(_objects_among(alternatives), field_path, definitions)
 
 
-def _forms(schema: dict[str, Any], definitions: dict[str, Any]) -> list[dict[str, Any]]:
+def _objects_among(schemas: list[_JsonSchema]) -> list[_JsonSchema]:
+    return [schema for schema in schemas if "properties" in schema]
+
+
+def _alternatives(schema: _JsonSchema, definitions: dict[str, _JsonSchema]) -> list[_JsonSchema]:
+    """Return the plain schemas that a schema allows, with references and unions resolved."""
     if "$ref" in schema:
-        return _forms(definitions[schema["$ref"].rpartition("/")[2]], definitions)
-    options = schema.get("anyOf") or schema.get("oneOf")
-    return [form for one in options for form in _forms(one, definitions)] if options else [schema]
+        return _alternatives(definitions[schema["$ref"].rpartition("/")[2]], definitions)
+    union = schema.get("anyOf", schema.get("oneOf"))
+    if not union:
+        return [schema]
+    return [one for member in union for one in _alternatives(member, definitions)]
 
 
-def _kinds(forms: list[dict[str, Any]]) -> frozenset[str]:
-    kinds = {form["type"].replace("integer", "number") for form in forms if "type" in form}
-    return frozenset(kinds - {"null"})
+def _member_schemas(
+    containers: list[_JsonSchema], definitions: dict[str, _JsonSchema]
+) -> list[_JsonSchema]:
+    """Return the plain schemas of the members of those `containers` that are lists or mappings."""
+    members = []
+    for container in containers:
+        member = container.get("items", container.get("additionalProperties"))
+        # In place of a schema, true allows any member and false allows none.
+        if isinstance(member, dict):
+            members += _alternatives(member, definitions)
+    return members
 
 
-def _help(fields: list[dict[str, Any]], owners: list[dict[str, Any]], forms: int) -> str:
-    meanings = {field.get("description", "") for field in fields}
-    types = [owner["properties"].get("type", {}).get("const") for owner in owners]
-    text = meanings.pop() if len(meanings) == 1 else ""
+def _json_types(schemas: list[_JsonSchema]) -> frozenset[str]:
+    types = {schema["type"].replace("integer", "number") for schema in schemas if "type" in schema}
+    return frozenset(types - {"null"})
+
+
+def _help(fields: list[_JsonSchema], owners: list[_JsonSchema], is_in_all_forms: bool) -> str:
+    """Return a flag's help: its description, its choices, the forms that take it, and its default.
+
+    `fields` holds the field's schema in each of its `owners`. If those describe it differently, the
+    description is left out.
+    """
+    descriptions = {field.get("description", "") for field in fields}
+    text = descriptions.pop() if len(descriptions) == 1 else ""
+    # A flag's number may carry any unit.
     text = re.sub(r",? in the section's unit(?=\.$)", "", text)
-    if choices := [choice for field in fields for choice in field.get("enum", [])]:
-        text += f" One of {', '.join(dict.fromkeys(map(str, choices)))}."
-    if len(owners) < forms and all(types):
+    choices = dict.fromkeys(str(choice) for field in fields for choice in field.get("enum", []))
+    if choices:
+        text += f" One of {', '.join(choices)}."
+    types = [owner["properties"].get("type", {}).get("const") for owner in owners]
+    if not is_in_all_forms and all(types):
         text += f" For `{'`, `'.join(types)}`."
-    if (default := fields[0].get("default")) not in (None, [], False, {}):
+    default = fields[0].get("default")
+    if default not in (None, [], False, {}):
         text += f" Default: {default}."
     return text.strip()
 
 
-def apply(flags: list[Flag], given: dict[str, Any], request: dict[str, Any]) -> dict[str, Any]:
-    """The request with the flags that were given laid over it."""
-    typed = {flag: text for flag in flags if (text := given.get(flag.name)) not in (None, False)}
+def with_flags_applied(
+    request: dict[str, Any], flags: list[Flag], arguments: Mapping[str, Any]
+) -> dict[str, Any]:
+    """Return the request with the flags that were given among `arguments` laid over it."""
+    given = {
+        flag: arguments[flag.name]
+        for flag in flags
+        if arguments.get(flag.name) not in (None, False)
+    }
     section = request["section"] if isinstance(request.get("section"), dict) else {}
-    request, unit = dict(request), given.get("unit") or section.get("unit")
+    unit = arguments.get("unit") or section.get("unit")
     if not unit and set(section) == {"type"}:
-        sizes = {f.option: t for f, t in typed.items() if f.dimension == SIZE and f.path[1:]}
-        if unit := unit_of_sizes(sizes):
-            request["section"] = {**section, "unit": unit}
-    for flag, text in typed.items():
-        value = text if text is True else flag.value(text, str(unit or "m"))
-        part, *rest = flag.path
-        if rest:
-            others = request.get(part)
-            value = {**(others if isinstance(others, dict) else {}), rest[0]: value}
-        request[part] = value
+        # A typed shape without `--unit` takes the unit in which its sizes were typed.
+        sizes = [flag for flag in given if flag.dimension == SIZE and flag.is_in_part]
+        unit = unit_of_sizes({flag.option: given[flag] for flag in sizes})
+        if unit:
+            request = with_value(request, ("section", "unit"), unit)
+    for flag, typed in given.items():
+        value = True if typed is True else flag.value(typed, str(unit or "m"))
+        request = with_value(request, flag.path, value)
     return request
-
-
-def in_terms_of(flags: list[Flag], error: InputError) -> InputError:
-    """The error of a request that was typed as flags, with their names in place of the fields'."""
-    options = {".".join(flag.path): flag.option for flag in flags}
-
-    def renamed(match: re.Match[str]) -> str:
-        return options.get(match[0], match[0])
-
-    # A field's name starts a complaint. Elsewhere only a name with an underscore is sure to be one.
-    names = r"(?:^|(?<=; ))[a-z_.]+(?=[:\[])|(?<![\w.'-])[a-z]+(?:_[a-z]+)+(?![\w'])"
-    detail = re.sub(names, renamed, error.detail).replace(": this field is", " is")
-    detail = re.sub(r"(?<= )[a-z]+(?=(,| and) --)", renamed, detail).removeprefix("request: ")
-    return InputError(error.code, detail, error.where)

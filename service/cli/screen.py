@@ -1,35 +1,36 @@
-"""`ductwise screen`."""
+"""`ductwise screen` solves the rows of a table or a sweep, and writes one row for each."""
 
 import contextlib
-import signal
 import sys
-import threading
-from collections import Counter
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated, Any, BinaryIO
+from typing import Annotated, Any, Literal, NoReturn
 
 import typer
-from pydantic_core import from_json
-from rich.progress import MofNCompleteColumn, Progress
 
+from ductwise.analyses import SCREENABLE
 from ductwise.base.errors import InputError
 from ductwise.base.files import whole_file, write_whole
 from ductwise.base.validation import parse
 from ductwise.pictures.figures import format_of
 from ductwise.pictures.text import printable
 from ductwise.service.cli.options import DataDir, MaxMemory, Plot, Scheduler, TimeLimit, Workers
-from ductwise.service.cli.tables import Columns, Decimal, Explain, Sheet, print_reading
-from ductwise.service.cli.terminal import console
+from ductwise.service.cli.screen_job import print_job_summary, solved_records
+from ductwise.service.cli.tables import (
+    ColumnFlags,
+    DecimalFlag,
+    Explain,
+    SheetFlag,
+    print_reading,
+    table_keywords,
+)
 from ductwise.service.jobs.checkpoint import checkpoint
 from ductwise.service.jobs.store import Job
 from ductwise.service.settings import default_data_dir
 from ductwise.service.work import draw_rows
-from ductwise.studies.execution.choice import core_count, open_executor
 from ductwise.studies.execution.executor import Budget
 from ductwise.studies.explain import explain_table
-from ductwise.studies.screening import export
-from ductwise.studies.screening.evaluation import evaluate
+from ductwise.studies.screening.export import RowFormat, encode, row_format_of
 from ductwise.studies.screening.items import Item
 from ductwise.studies.screening.ranking import (
     Ranking,
@@ -41,22 +42,19 @@ from ductwise.studies.screening.ranking import (
 from ductwise.studies.screening.settings import defaults_from
 from ductwise.studies.screening.sources import JSON_LINES, SourceOptions, open_source
 
-FAILURES_SHOWN = 10
+_OutputFormat = RowFormat | Literal["nested"]
+"""A format of flat rows, or the nested rows as one JSON document."""
 
 
-def _choosing(meaning: str, *names: str, **keywords: Any) -> Any:
+def _ranking_option(meaning: str, *names: str, **keywords: Any) -> Any:
     return typer.Option(*names, help=meaning, rich_help_panel="Choosing", **keywords)
 
 
-def _default(meaning: str, *names: str) -> Any:
+def _default_option(meaning: str, *names: str) -> Any:
     return typer.Option(*names, help=meaning, rich_help_panel="For rows that do not say")
 
 
-def command(name: str) -> Callable[..., None]:
-    return screen
-
-
-def screen(
+def screen_command(
     table: Annotated[
         Path,
         typer.Argument(
@@ -68,8 +66,8 @@ def screen(
         Path | None,
         typer.Option("--output", "-o", help="A .csv, .jsonl or .xlsx file, not standard output."),
     ] = None,
-    kind: Annotated[
-        export.Format | None, typer.Option("--format", help="By default from --output, or csv.")
+    row_format: Annotated[
+        RowFormat | None, typer.Option("--format", help="By default from --output, or csv.")
     ] = None,
     as_json: Annotated[
         bool, typer.Option("--json", help="Nested rows, as the body of `/v1/batch`.")
@@ -81,37 +79,41 @@ def screen(
         str | None,
         typer.Option(
             help="What to work out for each row; by default solve.",
-            metavar="solve|channel|conjugate|entrance|heat_sink",
+            metavar="|".join(SCREENABLE),
         ),
     ] = None,
     models_only: Annotated[
         bool, typer.Option("--models-only", "--estimate", help="Skip the solver.")
     ] = False,
     explain: Explain = False,
-    columns: Columns = None,
-    decimal: Decimal = None,
-    sheet: Sheet = None,
-    shape: Annotated[str | None, _default("Shape of the section.", "--type")] = None,
+    columns: ColumnFlags = None,
+    decimal: DecimalFlag = None,
+    sheet: SheetFlag = None,
+    shape: Annotated[str | None, _default_option("Shape of the section.", "--type")] = None,
     settings: Annotated[
         list[str] | None,
-        _default("Any field, as in `--set fluid=water --set length=25mm`.", "--set"),
+        _default_option("Any field, as in `--set fluid=water --set length=25mm`.", "--set"),
     ] = None,
-    tolerance: Annotated[float | None, _default("Relative error wanted.")] = None,
-    unit: Annotated[str | None, _default("Unit of the lengths.")] = None,
-    adiabatic: Annotated[str | None, _default("Unheated walls, separated by commas.")] = None,
+    tolerance: Annotated[float | None, _default_option("Relative error wanted.")] = None,
+    unit: Annotated[str | None, _default_option("Unit of the lengths.")] = None,
+    adiabatic: Annotated[
+        str | None, _default_option("Unheated walls, separated by commas.")
+    ] = None,
     sort: Annotated[
-        str | None, _choosing("Sort by this column; `--sort=-NAME` puts the largest first.")
+        str | None, _ranking_option("Sort by this column; `--sort=-NAME` puts the largest first.")
     ] = None,
     pareto: Annotated[
         str | None,
-        _choosing(
+        _ranking_option(
             "Mark the Pareto front: of Nu against fRe, or of resistance against pumping power.",
             metavar="Dh|sqrtA|resistance",
         ),
     ] = None,
-    front_only: Annotated[bool, _choosing("Keep only the front's rows.", "--front-only")] = False,
+    front_only: Annotated[
+        bool, _ranking_option("Keep only the front's rows.", "--front-only")
+    ] = False,
     condition: Annotated[
-        str, _choosing("The Nu of the goodness factors and the front.", metavar="H1|H2|T")
+        str, _ranking_option("The Nu of the goodness factors and the front.", metavar="H1|H2|T")
     ] = "H1",
     plot: Plot = None,
     workers: Workers = None,
@@ -124,151 +126,118 @@ def screen(
 
     After Ctrl-C, the same command resumes. The exit code is 1 if any row failed.
     """
-    reading: dict[str, Any] = {"columns": columns, "decimal": decimal, "sheet": sheet}
-    reading["analysis"] = analysis and analysis.replace("-", "_")
+    reading = table_keywords(locals())
+    if analysis is not None:
+        reading["analysis"] = analysis.replace("-", "_")
     options = parse(SourceOptions, {**reading, "models_only": models_only})
     defaults = defaults_from(settings or [], options.analysis, Path.cwd())
     if explain:
-        if table.is_dir() or table.suffix.lower() in (".json", *JSON_LINES):
-            raise InputError("invalid_request", "--explain is for tables, not for JSON or folders.")
-        shared: dict[str, Any] = {"type": shape, "unit": unit, "defaults": defaults}
-        print_reading(explain_table(table, **shared, **reading), as_json)
+        _explain_and_exit(table, as_json, type=shape, unit=unit, defaults=defaults, **reading)
     choices = {"sort": sort, "pareto": pareto, "front_only": front_only, "condition": condition}
     ranking = parse(Ranking, choices)
-    as_json = as_json or (not kind and output is not None and output.suffix.lower() == ".json")
-    if as_json and (sort or pareto or kind):
-        raise InputError("invalid_request", "--json takes no --sort, --pareto or --format.")
-    kind = kind or (export.format_of(output) if output and not as_json else "csv")
-    if output and output.exists() and table.exists() and output.samefile(table):
-        raise InputError(
-            "invalid_request", "--output would overwrite the table. Name another file."
-        )
-    if kind == "xlsx" and not output and sys.stdout.isatty():
-        raise InputError("invalid_request", "A workbook needs --output.")
-    picture_format = format_of(plot) if plot else None
-    walls = [wall.strip() for wall in adiabatic.split(",")] if adiabatic else None
-    given = {"tolerance": tolerance, "unit": unit, "adiabatic": walls, "type": shape}
-    defaults |= {name: value for name, value in given.items() if value is not None}
+    output_format = _output_format(output, row_format, as_json, ranking)
+    _check_output(output, output_format, table)
+    if plot:
+        # A file name of an unknown format is refused before the work is done.
+        format_of(plot)
+    defaults |= _defaults_of_flags(tolerance, unit, adiabatic, shape)
     source = open_source(table, None, defaults, options)
     for notice in source.notices:
         print(printable(f"Warning: {notice.message} [{notice.code}]"), file=sys.stderr)
-    budget = Budget(time_limit, max_memory_mb)
-    models_only, name = source.models_only, source.analysis
-    items = (item for item in source.items if not _is_file(item, output))
+    items = (item for item in source.items if not _is_drawn_in(item, output))
 
-    with checkpoint(data_dir or default_data_dir(), items, models_only) as job:
-        table_columns(job.input_columns, models_only, ranking, name)
-        with (
-            _destination(output) as file,
-            contextlib.closing(_records(job, workers, scheduler, budget, output)) as records,
-        ):
-            if as_json:
-                pieces = _nested(records)
+    with checkpoint(data_dir or default_data_dir(), items, source.models_only) as job:
+        # This refuses a bad ranking before any item is solved.
+        table_columns(job.input_columns, job.models_only, ranking, source.analysis)
+        # On the terminal of the progress bar, rows would tear it. So there they wait until the end.
+        holds_back = output is None and sys.stdout.isatty()
+        budget = Budget(time_limit, max_memory_mb)
+        records = solved_records(job, workers, scheduler, budget, holds_back)
+        with contextlib.closing(records):
+            if output_format == "nested":
+                pieces = _nested_json(records)
             else:
-                flat = tabulate(records, job.input_columns, models_only, ranking, name)
-                pieces = export.encode(flat, kind, decimal_comma)
-            for piece in pieces:
-                file.write(piece)
-                file.flush()
-        failed = _summarise(job)
-        if plot and picture_format:
-            solved = ((job.item(row.position), row.json) for row in job.rows())
-            ranking = for_picture(ranking, name)
-            rows = drawn_rows(tabulate(solved, job.input_columns, models_only, ranking, name).rows)
-            write_whole(plot, draw_rows(rows, ranking, picture_format).body)
-    raise typer.Exit(int(failed))
+                flat = tabulate(
+                    records, job.input_columns, job.models_only, ranking, source.analysis
+                )
+                pieces = encode(flat, output_format, decimal_comma)
+            _write_pieces(pieces, output)
+        print_job_summary(job)
+        if plot:
+            _save_picture(job, ranking, source.analysis, plot)
+        has_failures = job.status().failed > 0
+    raise typer.Exit(1 if has_failures else 0)
 
 
-def _is_file(item: Item, output: Path | None) -> bool:
-    """An earlier run's output in a folder of drawings is no drawing."""
-    return bool(output and item.drawing and Path(item.drawing["path"]) == output.absolute())
+def _explain_and_exit(table: Path, as_json: bool, **keywords: Any) -> NoReturn:
+    """Print how the table would be read. The keywords are those of `explain_table`."""
+    if table.is_dir() or table.suffix.lower() in (".json", *JSON_LINES):
+        raise InputError("invalid_request", "--explain is for tables, not for JSON or folders.")
+    print_reading(explain_table(table, **keywords), as_json)
 
 
-@contextlib.contextmanager
-def _destination(output: Path | None) -> Iterator[BinaryIO]:
-    if output is None:
-        yield sys.stdout.buffer
-    else:
-        with whole_file(output, growing=True) as file:
-            yield file
+def _output_format(
+    output: Path | None, row_format: RowFormat | None, as_json: bool, ranking: Ranking
+) -> _OutputFormat:
+    """Return the format that the flags ask for, or else the one of the output's name, or CSV."""
+    is_named_json = output is not None and output.suffix.lower() == ".json"
+    if as_json or (is_named_json and not row_format):
+        if ranking.sort or ranking.pareto or row_format:
+            raise InputError("invalid_request", "--json takes no --sort, --pareto or --format.")
+        return "nested"
+    if row_format:
+        return row_format
+    return row_format_of(output) if output else "csv"
 
 
-def _records(
-    job: Job, workers: int | None, scheduler: str | None, budget: Budget, output: Path | None
-) -> Generator[tuple[Item, bytes], None, None]:
-    """Each item and its row, in order, as soon as the rows before it are there."""
-    status, position = job.status(), 0
-    if status.done:
-        print(f"Resuming: {status.done} of {status.total} rows are done.", file=sys.stderr)
-
-    def ready() -> Iterator[tuple[Item, bytes]]:
-        nonlocal position
-        while (row := job.row(position)) is not None:
-            yield job.item(position), row
-            position += 1
-
-    yield from ready()
-    if position == status.total:
-        return
-    count = min(workers or core_count(), status.total - status.done)
-    hidden = not sys.stderr.isatty()
-    bar = Progress(
-        *Progress.get_default_columns(),
-        MofNCompleteColumn(),
-        console=console(stderr=True),
-        transient=True,
-        redirect_stdout=False,
-        disable=hidden,
-    )
-    # On the bar's terminal, rows would tear it: there they wait until the end.
-    shares_terminal = output is None and sys.stdout.isatty()
-    with (
-        _interruption() as stop,
-        contextlib.closing(open_executor(count, scheduler, budget)) as executor,
-        contextlib.nullcontext() if hidden else bar,
-    ):
-        task = bar.add_task("Screening", total=status.total, completed=status.done)
-        for rows in evaluate(executor, job.pending(), job.models_only, stop):
-            job.add_rows(rows)
-            bar.advance(task, len(rows))
-            if not shares_terminal:
-                yield from ready()
-    if stop.is_set():
-        kept = f"{job.status().done} of {status.total} rows are kept"
-        print(f"Interrupted: {kept}. Run the same command to resume.", file=sys.stderr)
-        raise KeyboardInterrupt
-    yield from ready()
+def _check_output(output: Path | None, output_format: _OutputFormat, table: Path) -> None:
+    """Refuse to overwrite the input, or to print a workbook on a terminal."""
+    if output and output.exists() and table.exists() and output.samefile(table):
+        detail = "--output would overwrite the table. Name another file."
+        raise InputError("invalid_request", detail)
+    if output_format == "xlsx" and not output and sys.stdout.isatty():
+        raise InputError("invalid_request", "A workbook needs --output.")
 
 
-@contextlib.contextmanager
-def _interruption() -> Iterator[threading.Event]:
-    """Ctrl-C as an event, so that it never falls in the middle of a row."""
-    stop, numbers = threading.Event(), (signal.SIGINT, signal.SIGTERM)
-    before = [signal.signal(number, lambda *_: stop.set()) for number in numbers]
-    try:
-        yield stop
-    finally:
-        for number, handler in zip(numbers, before, strict=True):
-            signal.signal(number, handler)
+def _defaults_of_flags(
+    tolerance: float | None, unit: str | None, adiabatic: str | None, shape: str | None
+) -> dict[str, Any]:
+    """Return the defaults for the rows that the flags for single fields give."""
+    walls = [wall.strip() for wall in adiabatic.split(",")] if adiabatic else None
+    given = {"tolerance": tolerance, "unit": unit, "adiabatic": walls, "type": shape}
+    return {name: value for name, value in given.items() if value is not None}
 
 
-def _nested(records: Iterator[tuple[Item, bytes]]) -> Iterator[bytes]:
+def _is_drawn_in(item: Item, file: Path | None) -> bool:
+    """Return whether the item's drawing is this file.
+
+    In a folder of drawings, the output of an earlier run would otherwise be taken for one of them.
+    """
+    return bool(file and item.drawing and Path(item.drawing["path"]) == file.absolute())
+
+
+def _nested_json(records: Iterator[tuple[Item, bytes]]) -> Iterator[bytes]:
+    """Yield the body that `/v1/batch` would answer, with one row a line."""
     yield b'{"results": ['
     for index, (_, row) in enumerate(records):
-        yield (b",\n" if index else b"\n") + row
+        yield (b",\n" if index > 0 else b"\n") + row
     yield b"\n]}\n"
 
 
-def _summarise(job: Job) -> bool:
-    """Tell how it went, and return whether any row failed."""
-    status = job.status()
-    codes: Counter[str] = Counter()
-    for row in job.rows(failed_only=True):
-        failure = from_json(row.json)
-        codes[failure["error"]["code"]] += 1
-        if codes.total() <= FAILURES_SHOWN:
-            print(printable(f"{failure['id']}: {failure['error']['detail']}"), file=sys.stderr)
-    kinds = ", ".join(f"{count} {code}" for code, count in codes.most_common())
-    outcome = f"{status.failed} failed ({kinds})" if codes else "none failed"
-    print(f"{status.total} sections, {outcome}.", file=sys.stderr)
-    return bool(codes)
+def _write_pieces(pieces: Iterator[bytes], output: Path | None) -> None:
+    """Write each piece as soon as it comes, to the output file or else to standard output."""
+    with contextlib.ExitStack() as stack:
+        if output is None:
+            file = sys.stdout.buffer
+        else:
+            file = stack.enter_context(whole_file(output, growing=True))
+        for piece in pieces:
+            file.write(piece)
+            file.flush()
+
+
+def _save_picture(job: Job, ranking: Ranking, analysis: str, path: Path) -> None:
+    ranking = for_picture(ranking, analysis)
+    records = ((job.item(row.position), row.json) for row in job.rows())
+    table = tabulate(records, job.input_columns, job.models_only, ranking, analysis)
+    write_whole(path, draw_rows(drawn_rows(table.rows), ranking, format_of(path)).body)

@@ -1,6 +1,5 @@
-"""`ductwise serve`."""
+"""`ductwise serve` starts the HTTP service."""
 
-from collections.abc import Callable
 from typing import Annotated
 
 from ductwise.base.limits import Limits
@@ -10,63 +9,65 @@ from ductwise.service.cli.options import (
     Scheduler,
     TimeLimit,
     Workers,
-    limit,
-    setting,
+    limit_option,
+    setting_option,
 )
 from ductwise.service.settings import Settings, default_data_dir, host_and_port
 from ductwise.studies.execution.choice import core_count
 from ductwise.studies.execution.executor import Budget
 
 
-def command(name: str) -> Callable[..., None]:
-    return serve
-
-
-def serve(
-    host: Annotated[str, setting("host", "Address to listen on.")] = Settings.host,
+def serve_command(
+    host: Annotated[str, setting_option("host", "Address to listen on.")] = Settings.host,
     port: Annotated[
-        int, setting("port", "Port to listen on; 0 takes a free one.", min=0, max=65535)
+        int, setting_option("port", "Port to listen on; 0 takes a free one.", min=0, max=65535)
     ] = Settings.port,
     workers: Workers = None,
     data_dir: DataDir = None,
     scheduler: Scheduler = None,
     api_key: Annotated[
         str | None,
-        setting("api_key", "Ask for this bearer key. The variable keeps it out of process lists."),
+        setting_option(
+            "api_key", "Ask for this bearer key. The variable keeps it out of process lists."
+        ),
     ] = None,
     allow_unauthenticated: Annotated[
-        bool, setting("allow_unauthenticated", "Listen beyond this machine without a key.")
+        bool, setting_option("allow_unauthenticated", "Listen beyond this machine without a key.")
     ] = False,
     cors_origins: Annotated[
-        str, setting("cors_origins", "Origins whose pages may call, separated by commas.")
+        str, setting_option("cors_origins", "Origins whose pages may call, separated by commas.")
     ] = "",
     allowed_hosts: Annotated[
         str,
-        setting("allowed_hosts", "Further host names that clients use, separated by commas."),
+        setting_option(
+            "allowed_hosts", "Further host names that clients use, separated by commas."
+        ),
     ] = "",
     root_path: Annotated[
-        str, setting("root_path", "The path under which a proxy offers the service.")
+        str, setting_option("root_path", "The path under which a proxy offers the service.")
     ] = "",
     time_limit: TimeLimit = Budget.seconds,
     max_memory_mb: MaxMemory = Budget.megabytes,
     max_queue: Annotated[
-        int, limit("max_queue", "Requests that may wait for a worker.", 0)
+        int, limit_option("max_queue", "Requests that may wait for a worker.", least=0)
     ] = Settings.max_queue,
     max_body_mb: Annotated[
-        float, limit("max_body_mb", "Size of a request, in MB.", 0.001)
+        float, limit_option("max_body_mb", "Size of a request, in MB.", least=0.001)
     ] = Settings.max_body_mb,
     max_job_mb: Annotated[
-        float, limit("max_job_mb", "Size of a job's request, in MB.", 0.001)
+        float, limit_option("max_job_mb", "Size of a job's request, in MB.", least=0.001)
     ] = Settings.max_job_mb,
     max_vertices: Annotated[
-        int, limit("max_vertices", "Vertices of a section.")
+        int, limit_option("max_vertices", "Vertices of a section.")
     ] = Limits.max_vertices,
-    max_holes: Annotated[int, limit("max_holes", "Holes of a section.", 0)] = Limits.max_holes,
+    max_holes: Annotated[
+        int, limit_option("max_holes", "Holes of a section.", least=0)
+    ] = Limits.max_holes,
     max_aspect_ratio: Annotated[
-        int, limit("max_aspect_ratio", "Perimeter over hydraulic diameter.")
+        int, limit_option("max_aspect_ratio", "Perimeter over hydraulic diameter.")
     ] = Limits.max_aspect_ratio,
     max_unknowns: Annotated[
-        int, limit("max_unknowns", "Unknowns of one solve.")
+        int, limit_option("max_unknowns", "Unknowns of one solve.")
     ] = Limits.max_unknowns,
 ) -> None:
     """Start the HTTP service, with Swagger UI at /docs."""
@@ -84,8 +85,8 @@ def serve(
         scheduler=scheduler,
         api_key=(api_key or "").strip() or None,
         allow_unauthenticated=allow_unauthenticated,
-        cors_origins=tuple(origin.rstrip("/") for origin in _listed(cors_origins)),
-        allowed_hosts=tuple(host_and_port(name)[0] or name for name in _listed(allowed_hosts)),
+        cors_origins=tuple(origin.rstrip("/") for origin in _split_list(cors_origins)),
+        allowed_hosts=tuple(host_and_port(name)[0] or name for name in _split_list(allowed_hosts)),
         root_path=f"/{root_path.strip('/')}".rstrip("/"),
         max_queue=max_queue,
         max_body_mb=max_body_mb,
@@ -97,5 +98,5 @@ def serve(
     server.serve(settings)
 
 
-def _listed(text: str) -> list[str]:
+def _split_list(text: str) -> list[str]:
     return text.replace(",", " ").split()

@@ -8,51 +8,62 @@ from typing import Any
 import ductwise
 from ductwise.base.errors import InputError
 from ductwise.base.json_input import read_json
-from ductwise.base.warnings import Notice
+from ductwise.base.warnings import pass_on
 from ductwise.geometry.readers.formats.registry import is_geojson
 from ductwise.geometry.shapes import SHAPES
 from ductwise.sections.request import request_fields
 from ductwise.service.cli.shapes import nearest_shape, shape_named
 
 
-def read_source(
-    source: str, unit: str | None, options: Mapping[str, Any]
-) -> tuple[dict[str, Any], list[Notice]]:
-    """The request so far, and what reading a drawing had to say. `options` are for a drawing."""
-    shape, path = shape_named(source), Path(source)
+def starting_request(
+    shape_or_file: str, unit: str | None, keywords: Mapping[str, Any]
+) -> dict[str, Any]:
+    """Return the request that the command's first argument gives, before any flag is applied.
+
+    `unit` and the `keywords` of `read_section` apply to a drawing, whose warnings are passed on.
+    """
+    shape = shape_named(shape_or_file)
     if shape in SHAPES:
-        request: dict[str, Any] = {"section": {"type": shape}}
-    elif source == "-":
-        request = _as_request(read_json(sys.stdin.buffer.read()))
-    elif not path.exists():
+        return _with_drawing_flags({"section": {"type": shape}}, keywords)
+    if shape_or_file == "-":
+        return _with_drawing_flags(_as_request(read_json(sys.stdin.buffer.read())), keywords)
+    path = Path(shape_or_file)
+    if not path.exists():
         cure = "" if path.suffix else f" {nearest_shape(shape)}"
-        raise InputError("file_not_found", f"{source} is no file and no shape.{cure}")
-    elif path.suffix.lower() != ".json" or is_geojson(content := read_json(path.read_bytes())):
-        drawing = ductwise.read_section(path, unit=unit, **options)
-        return {"section": drawing.section.model_dump(mode="json")}, drawing.warnings
-    else:
-        request = _as_request(content)
-    left = dict(options)
+        raise InputError("file_not_found", f"{shape_or_file} is no file and no shape.{cure}")
+    if path.suffix.lower() == ".json":
+        content = read_json(path.read_bytes())
+        if not is_geojson(content):
+            return _with_drawing_flags(_as_request(content), keywords)
+    drawing = ductwise.read_section(path, unit=unit, **keywords)
+    pass_on(drawing.warnings)
+    return {"section": drawing.section.model_dump(mode="json")}
+
+
+def _with_drawing_flags(request: dict[str, Any], keywords: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a request that is no drawing, with `--inside` set. Other drawing flags are refused."""
+    unused = dict(keywords)
     section = request["section"]
-    if isinstance(section, dict) and section.get("type") == "polygon" and "inside" in left:
-        texts = ",".join(left.pop("inside")).strip("[]()").split(",")
-        section["inside"] = [_number(text) for text in texts]
-    if left:
-        flag = next(iter(left)).replace("columns", "column")
-        raise InputError("invalid_request", f"--{flag} only applies to a drawing or a table.")
-    return request, []
+    if isinstance(section, dict) and section.get("type") == "polygon" and "inside" in unused:
+        request = request | {"section": section | {"inside": _coordinates(unused.pop("inside"))}}
+    if unused:
+        keyword = next(iter(unused))
+        option = "--column" if keyword == "columns" else f"--{keyword}"
+        raise InputError("invalid_request", f"{option} only applies to a drawing or a table.")
+    return request
 
 
-def _number(text: str) -> float:
+def _coordinates(typed: list[str]) -> list[float]:
     try:
-        return float(text)
+        return [float(text) for text in ",".join(typed).strip("[]()").split(",")]
     except ValueError:
         raise InputError("invalid_request", "--inside takes a point, as in 1.5,2.") from None
 
 
 def _as_request(content: Any) -> dict[str, Any]:
-    """A file may also hold a bare section, or the answer of an import."""
+    """Return the request in JSON that holds one, or a bare section, or the answer of an import."""
     if isinstance(content, dict) and "type" in content and "section" not in content:
         return {"section": content}
     request = request_fields(content)
-    return {"section": request["section"]} if {"geometry", "warnings"} <= set(request) else request
+    is_answer_of_import = "geometry" in request and "warnings" in request
+    return {"section": request["section"]} if is_answer_of_import else request

@@ -6,7 +6,7 @@ import math
 import pytest
 
 import ductwise
-from ductwise.studies.screening.analyses import ANALYSES
+from ductwise.studies.screening.analyses import SCREENED_ANALYSES
 from ductwise.studies.screening.evaluation import solve_chunk
 from ductwise.studies.screening.flat import input_columns, result_names
 from ductwise.studies.screening.picture import draw_screening
@@ -28,7 +28,7 @@ SINK = {
 
 def rows_of(items, analysis, defaults=None, **ranking):
     listed = list(open_source(items, None, defaults or {}, SourceOptions(analysis=analysis)).items)
-    solved = [solve_chunk([numbered], False)[0][0].json for numbered in enumerate(listed)]
+    solved = [solve_chunk([numbered], False).rows[0].json for numbered in enumerate(listed)]
     records = zip(listed, solved, strict=True)
     return list(tabulate(records, input_columns(listed), False, Ranking(**ranking), analysis).rows)
 
@@ -65,6 +65,12 @@ def test_a_swept_heat_sink_is_the_one_that_heat_sink_rates():
     assert (row["count"], row["solid.fin"]) == (8, 5e-4)
 
 
+def test_a_fault_that_all_rows_share_is_refused_though_a_swept_name_starts_like_it():
+    sweep = {"section": {"type": "regular_polygon", "sides": [3, 4]}}
+    with pytest.raises(ductwise.InputError, match=r"sweep: section\.side: this field is required"):
+        rows_of({"sweep": sweep}, "solve")
+
+
 def test_conjugate_and_entrance_rows():
     wall = {"type": "tube", "outer_diameter": 2e-3, "conductivity": 15}
     (row,) = rows_of([TUBE | {"mass_flow": 1e-4, "solid": wall}], "conjugate")
@@ -73,14 +79,12 @@ def test_conjugate_and_entrance_rows():
     assert row["T.local"] == pytest.approx(4.916, rel=2e-3)  # Shah and London (1978)
 
 
-@pytest.mark.parametrize("name", ANALYSES)
+@pytest.mark.parametrize("name", SCREENED_ANALYSES)
 def test_every_leading_column_exists(name):
     columns = tabulate([], ["id"], False, Ranking(), name).columns
-    assert (
-        {*ANALYSES[name].leading, *(ANALYSES[name].front or ())}
-        <= set(result_names(ANALYSES[name]))
-        <= set(columns)
-    )
+    analysis = SCREENED_ANALYSES[name]
+    named = {*analysis.screening.leading_columns, *(analysis.front or ())}
+    assert named <= set(result_names(analysis)) <= set(columns)
 
 
 def test_batches_and_jobs_take_an_analysis_wherever_it_stands(service):

@@ -82,7 +82,7 @@ def test_the_command_resumes_after_ctrl_c(tmp_path):
     process.send_signal(signal.SIGINT)
     kept = int(re.search(r"Interrupted: (\d+) of 300", process.communicate(timeout=60)[1])[1])
     assert process.returncode == 130 and 0 < kept < 300
-    assert not any(map(is_alive, workers))
+    assert workers and not any(map(is_alive, workers))
     before = output.read_text()
 
     process = command(tmp_path, "sweep.json", "--output", output.name)

@@ -19,7 +19,7 @@ FORMULAS = ["=1+1", "+A1", "-A1", "@SUM(A1)", " =1", "a\rb\x1b"]
 
 def table_of(requests, models_only=False, **ranking):
     items = [item_of(request) for request in requests]
-    rows = [solve_chunk([numbered], models_only)[0][0].json for numbered in enumerate(items)]
+    rows = [solve_chunk([numbered], models_only).rows[0].json for numbered in enumerate(items)]
     records = zip(items, rows, strict=True)
     return tabulate(records, input_columns(items), models_only, Ranking(**ranking))
 

@@ -8,6 +8,7 @@ import psutil
 import pytest
 
 from ductwise.base.errors import Failure
+from ductwise.base.progress import reporting_to
 from ductwise.studies.execution.executor import Budget
 from ductwise.studies.execution.pool import Pool
 from ductwise.studies.execution.worker import is_alive
@@ -41,6 +42,13 @@ def outcomes(pool, items):
     results = BatchResult.model_validate_json(b'{"results": [%s]}' % b",".join(rows)).results
     assert [row.id for row in results] == list(range(len(items)))
     return [row.error.code if hasattr(row, "error") else "solved" for row in results]
+
+
+def test_progress_counts_on_from_the_rows_that_are_done(pool):
+    steps = []
+    with reporting_to(lambda activity, done, total: steps.append((done, total))):
+        list(evaluation.evaluate(pool, enumerate([TUBE] * 3, 2), True, done=2, total=5))
+    assert (steps[0], steps[-1]) == ((2, 5), (5, 5))
 
 
 def test_a_worker_that_dies_idle_costs_no_task(pool):

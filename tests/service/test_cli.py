@@ -20,7 +20,7 @@ SQUARE = {"type": "rectangle", "width": 1, "height": 1}
 
 
 @pytest.fixture
-def ductwise_says(capsys, tmp_path, monkeypatch):
+def run_command(capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
     def call(line, *more):
@@ -45,15 +45,15 @@ def test_a_command_with_a_named_fluid_ends_quietly():
     assert (done.returncode, done.stderr) == (0, b"")
 
 
-def test_json_is_the_http_body(ductwise_says):
-    status, out, _ = ductwise_says("solve rectangle --width 1 --height 1 --estimate --json")
+def test_json_is_the_http_body(run_command):
+    status, out, _ = run_command("solve rectangle --width 1 --height 1 --estimate --json")
     assert (status, json.loads(out)) == (0, ductwise.estimate(SQUARE).model_dump(mode="json"))
 
 
-def test_flags_override_a_file_and_reach_nested_fields(ductwise_says):
+def test_flags_override_a_file_and_reach_nested_fields(run_command):
     Path("request.json").write_text(json.dumps({"section": SQUARE}), "utf-16")
     line = "solve request.json --json --width 2 --adiabatic top,left --slip-length 0.01"
-    answer = json.loads(ductwise_says(line)[1])
+    answer = json.loads(run_command(line)[1])
     assert answer["geometry"]["area"] == pytest.approx(2)
     assert answer["geometry"]["heated_perimeter"] == pytest.approx(3)
     assert answer["slip"]["slip_length"] == 0.01
@@ -68,8 +68,8 @@ def test_flags_override_a_file_and_reach_nested_fields(ductwise_says):
         ("rhombus --side 1in --angle 0.5rad", "in", math.sin(0.5)),
     ],
 )
-def test_sizes_take_units(ductwise_says, sizes, unit, area):
-    geometry = json.loads(ductwise_says(f"solve {sizes} --estimate --json")[1])["geometry"]
+def test_sizes_take_units(run_command, sizes, unit, area):
+    geometry = json.loads(run_command(f"solve {sizes} --estimate --json")[1])["geometry"]
     assert (geometry["unit"], geometry["area"]) == (unit, pytest.approx(area))
 
 
@@ -94,46 +94,44 @@ def test_other_numbers_take_units(name, option, text, value):
     assert flag.value(text, "mm") == pytest.approx(value)
 
 
-def test_shapes_lists_sizes_and_walls_and_its_examples_run(ductwise_says):
-    listing = ductwise_says("shapes")[1]
+def test_shapes_lists_sizes_and_walls_and_its_examples_run(run_command):
+    listing = run_command("shapes")[1]
     assert all(kind in listing for kind in SHAPES) and "hypotenuse" in listing
-    example = ductwise_says("shapes stadium")[1].partition("ductwise ")[2].strip()
-    assert ductwise_says(f"{example} --estimate")[0] == 0
+    example = run_command("shapes stadium")[1].partition("ductwise ")[2].strip()
+    assert run_command(f"{example} --estimate")[0] == 0
 
 
-def test_a_saved_request_holds_the_flags_in_plain_numbers(ductwise_says):
-    ductwise_says(
-        "solve rectangle --width 1mm --height 500um --adiabatic top --save-request r.json"
-    )
+def test_a_saved_request_holds_the_flags_in_plain_numbers(run_command):
+    run_command("solve rectangle --width 1mm --height 500um --adiabatic top --save-request r.json")
     section = {"type": "rectangle", "unit": "mm", "width": 1, "height": 0.5}
     assert json.loads(Path("r.json").read_text()) == {"section": section, "adiabatic": ["top"]}
 
 
-def test_a_polygon_can_be_typed(ductwise_says):
-    out = ductwise_says("solve polygon --json --estimate --points", "[[0,0,1], [2,0,1]]")[1]
+def test_a_polygon_can_be_typed(run_command):
+    out = run_command("solve polygon --json --estimate --points", "[[0,0,1], [2,0,1]]")[1]
     assert json.loads(out)["geometry"]["area"] == pytest.approx(math.pi)
 
 
-def test_a_point_table_is_a_section(ductwise_says):
+def test_a_point_table_is_a_section(run_command):
     Path("square.csv").write_text("x,y\n0,0\n2,0\n2,2\n0,2\n")
-    answer = json.loads(ductwise_says("solve square.csv --unit mm --json")[1])
+    answer = json.loads(run_command("solve square.csv --unit mm --json")[1])
     assert (answer["geometry"]["unit"], answer["geometry"]["area"]) == ("mm", pytest.approx(4))
     assert answer["exact"]["fRe"]["Dh"] == pytest.approx(14.22708)  # Shah and London
 
 
-@pytest.mark.parametrize("name", [name for name in ANALYSES if name != "estimate"])
-def test_each_command_prints_its_example_and_its_help(ductwise_says, name):
+@pytest.mark.parametrize("name", [name for name in ANALYSES if ANALYSES[name].has_command])
+def test_each_command_prints_its_example_and_its_help(run_command, name):
     requests = [example["value"] for example in examples(name).values()]
     # A named fluid costs seconds to load, and prints no differently.
     constants = {"density": 998, "viscosity": 1e-3, "conductivity": 0.6, "specific_heat": 4180}
     request = {**requests[0], "fluid": constants} if "fluid" in requests[0] else requests[0]
     Path("request.json").write_text(json.dumps(request))
-    status, out, err = ductwise_says(f"{ANALYSES[name].route} request.json")
+    status, out, err = run_command(f"{ANALYSES[name].route} request.json")
     assert (status, err) == (0, "")
     assert (
         re.search("Hydraulic diameter|Heat sink", out) and "{" not in out and out.count("\n") < 120
     )
-    status, out, _ = ductwise_says(f"{ANALYSES[name].route} --help")
+    status, out, _ = run_command(f"{ANALYSES[name].route} --help")
     assert status == 0 and "Usage" in out
 
 
@@ -168,9 +166,9 @@ def test_each_command_prints_its_example_and_its_help(ductwise_says, name):
         ("serve --workers 0", "--workers"),
     ],
 )
-def test_bad_input_is_one_line_and_exit_2(ductwise_says, monkeypatch, line, named):
+def test_bad_input_is_one_line_and_exit_2(run_command, monkeypatch, line, named):
     monkeypatch.delenv("DUCTWISE_API_KEY", raising=False)
-    status, out, err = ductwise_says(line)
+    status, out, err = run_command(line)
     assert (status, out, err.count("\n")) == (2, "", 1)
     assert named in err
 

@@ -1,50 +1,73 @@
-"""The analyses that can be screened, and the columns that their requests and answers make."""
+"""The columns that the request and the answer of each screenable analysis make."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from importlib import import_module
 from typing import Any, Literal, NamedTuple, get_args, get_origin
 
 from pydantic import BaseModel
 
+from ductwise import analyses as registry
+from ductwise.analyses import AnalysisName as AnalysisName
 from ductwise.base.errors import InputError
+from ductwise.base.field_paths import FieldPath, parse_path, path_text, with_value
 from ductwise.base.units import unit_of
 
-AnalysisName = Literal["solve", "channel", "conjugate", "entrance", "heat_sink"]
-# Parts of an answer that are prose or long lists; the nested rows have them.
-_NOT_FLAT = re.compile(
-    r"(.*\.)?(geometry|method|effects|one_percent_diameters|profiles|curves|solver|warnings)(\..*)?"
-    r"|channel\.(?!reynolds|regime|velocity|Nu_mean|heat_transfer_coefficient).*|correlations"
+# These fields of a request only add long lists to the answer, for which a flat row has no room.
+_NO_INPUT_COLUMN = (("fields",), ("points",))
+# Wherever they stand in an answer, these parts are prose or long lists. The nested rows have them.
+# A few numbers of `geometry` have columns of their own.
+_NESTED_ONLY = frozenset(
+    (
+        "geometry",
+        "method",
+        "effects",
+        "one_percent_diameters",
+        "profiles",
+        "curves",
+        "solver",
+        "warnings",
+        "correlations",
+    )
 )
+# An answer may hold the whole rating of one `channel`. Only these of its fields get columns.
+_CHANNEL_COLUMNS = ("reynolds", "regime", "velocity", "Nu_mean", "heat_transfer_coefficient")
+_WORD_AFTER_IN = re.compile(r"\b[Ii]n (\S+?)[.,;:]?(?=\s|$)")
 
 
 class Leaf(NamedTuple):
-    """A field that holds no further fields."""
+    """A field of a request or of an answer that holds no further fields, and so makes a column."""
 
     description: str
     kinds: frozenset[type]
+    """The Python types that the field takes. `list` stands for any container."""
 
     @property
     def unit(self) -> str:
-        """As its description gives it: "…, in kg/s."."""
-        found = re.findall(r"\b[Ii]n (\S+?)[.,;:]?(?=\s|$)", self.description)
-        return next((unit for unit in found if unit_of(unit) and unit != "a"), "")
+        """The unit that the description states, as in "…, in kg/s.", or else empty text."""
+        words = _WORD_AFTER_IN.findall(self.description)
+        # The "a" of "in a gas" is an article, although it is also the symbol of a unit.
+        return next((word for word in words if unit_of(word) and word != "a"), "")
 
 
-def leaves(model: type[BaseModel], prefix: str = "") -> Iterator[tuple[str, Leaf]]:
-    """By their dotted paths."""
+def _leaves(model: type[BaseModel], parent: FieldPath = ()) -> Iterator[tuple[FieldPath, Leaf]]:
+    """Yield each leaf of a model and of its parts, with its path.
+
+    A field such as `fluid`, which takes a name or a model, is a leaf and has leaves too.
+    """
     for name, field in model.model_fields.items():
-        kinds = set(_kinds(field.annotation))
-        models = [kind for kind in _kinds(field.annotation) if issubclass(kind, BaseModel)]
-        if plain := frozenset(kinds.difference(models)):
-            yield prefix + name, Leaf(field.description or "", plain)
+        kinds = list(_types_in(field.annotation))
+        models = [kind for kind in kinds if issubclass(kind, BaseModel)]
+        plain_kinds = frozenset(kinds).difference(models)
+        if plain_kinds:
+            yield (*parent, name), Leaf(field.description or "", plain_kinds)
         for part in models:
-            yield from leaves(part, f"{prefix}{name}.")
+            yield from _leaves(part, (*parent, name))
 
 
-def _kinds(annotation: Any) -> Iterator[type]:
+def _types_in(annotation: Any) -> Iterator[type]:
+    """Yield the types that an annotation allows, apart from None, and `list` for any container."""
     origin, members = get_origin(annotation), get_args(annotation)
     if origin in (list, tuple, dict):
         yield list
@@ -52,111 +75,87 @@ def _kinds(annotation: Any) -> Iterator[type]:
         yield str
     elif members:
         for member in members:
-            yield from _kinds(member)
+            yield from _types_in(member)
     elif isinstance(annotation, type) and annotation is not type(None):
         yield annotation
 
 
-@dataclass(frozen=True)
+def input_column_name(path: FieldPath) -> str:
+    """Return the column of a request's field. It is the path, except that `slip.` is left out."""
+    return path_text(path).removeprefix("slip.")
+
+
+def _has_output_column(path: FieldPath) -> bool:
+    if not _NESTED_ONLY.isdisjoint(path):
+        return False
+    return path[0] != "channel" or path[1] in _CHANNEL_COLUMNS
+
+
+@dataclass(frozen=True, eq=False)
 class Analysis:
-    name: str
-    module: str
-    leading: tuple[str, ...]
-    """The few results that matter most."""
-    front: tuple[str, str] | None = None
-    """The columns of the thermal resistance and of the pumping power."""
+    """A screenable entry of the registry, with the columns that its models make."""
+
+    entry: registry.Analysis
+    screening: registry.Screening
 
     @property
-    def function(self) -> Callable[..., BaseModel]:
-        return getattr(import_module(self.module), self.name)
+    def name(self) -> str:
+        return self.entry.name
 
     @property
     def request(self) -> type[BaseModel]:
-        return getattr(import_module(self.module), f"{self.name.title().replace('_', '')}Request")
+        return self.entry.request
 
     @property
-    def result(self) -> type[BaseModel]:
-        return getattr(import_module(self.module), f"{self.name.title().replace('_', '')}Result")
+    def front(self) -> registry.ParetoColumns | None:
+        """The columns of the Pareto front of resistance against pumping power, if there is one."""
+        return self.screening.pareto_columns
 
     @cached_property
     def inputs(self) -> dict[str, Leaf]:
-        """The request's fields beside the section's, by the name of their column."""
-        found: dict[str, Leaf] = {}
-        for path, leaf in leaves(self.request):
-            if not path.startswith("section.") and path not in ("fields", "points"):
-                known = found.setdefault(path.removeprefix("slip."), leaf)
-                found[path.removeprefix("slip.")] = known._replace(kinds=known.kinds | leaf.kinds)
-        return found
+        """The request's fields, apart from those of the section, by the names of their columns."""
+        columns: dict[str, Leaf] = {}
+        for path, leaf in _leaves(self.request):
+            if path[0] == "section" or path in _NO_INPUT_COLUMN:
+                continue
+            name = input_column_name(path)
+            # The forms of one part, such as the kinds of solid, may have a field in common.
+            first = columns.get(name, leaf)
+            columns[name] = Leaf(first.description, first.kinds | leaf.kinds)
+        return columns
 
     @cached_property
     def outputs(self) -> dict[str, Leaf]:
-        return {path: leaf for path, leaf in leaves(self.result) if not _NOT_FLAT.fullmatch(path)}
+        """The answer's fields that a flat row shows, by their paths."""
+        leaves = _leaves(self.entry.result)
+        return {path_text(path): leaf for path, leaf in leaves if _has_output_column(path)}
 
-    def nested(self, inputs: dict[str, Any]) -> dict[str, Any]:
-        """The part of a request that these columns give."""
+    def nested(self, cells: dict[str, Any]) -> dict[str, Any]:
+        """Return the fields of a request that the cells of input columns give."""
         request: dict[str, Any] = {}
-        for name, value in sorted(inputs.items(), key=lambda pair: "." in pair[0]):
-            is_slip = "." not in name and name not in self.request.model_fields
-            group, _, last = (f"slip.{name}" if is_slip else name).rpartition(".")
-            if not isinstance(part := request.setdefault(group, {}) if group else request, dict):
-                raise InputError("invalid_row", f"give either {group} or {name}.")
-            part[last] = value
+        # A whole part, such as `fluid`, comes before its fields, so that a clash is noticed.
+        for name in sorted(cells, key=lambda name: len(parse_path(name))):
+            path = parse_path(name)
+            if len(path) == 1 and name not in self.request.model_fields:
+                path = ("slip", name)
+            part = str(path[0])
+            if not isinstance(request.get(part, {}), dict):
+                raise InputError("invalid_row", f"give either {part} or {name}.")
+            request = with_value(request, path, cells[name])
         return request
 
 
-_SIZES = ("hydraulic_diameter", "area")
-_ALL = (
-    Analysis(
-        "solve",
-        "ductwise.sections.developed",
-        ("fRe_Dh", "Nu_H1_Dh", "Nu_H2_Dh", "Nu_T_Dh", *_SIZES),
-    ),
-    Analysis(
-        "channel",
-        "ductwise.channels.rating",
-        (
-            "reynolds",
-            "pressure_drop.total",
-            "pumping_power",
-            "thermal_resistance",
-            "outlet_temperature",
-            "wall_temperature.outlet",
-            "Nu_mean",
-        ),
-        ("totals.thermal_resistance", "totals.pumping_power"),
-    ),
-    Analysis(
-        "conjugate",
-        "ductwise.channels.conjugate",
-        ("thermal_resistance", "pumping_power", "peak_temperature", "pressure_drop", "reynolds"),
-        ("thermal_resistance", "pumping_power"),
-    ),
-    Analysis(
-        "entrance",
-        "ductwise.sections.entrance",
-        tuple(
-            f"{c}.{n}" for n in ("fully_developed", "entrance_length") for c in ("T", "H1", "H2")
-        ),
-    ),
-    Analysis(
-        "heat_sink",
-        "ductwise.channels.sink.rating",
-        (
-            "thermal_resistance.total",
-            "pumping_power",
-            "peak_temperature",
-            "pressure_drop.total",
-            "volume_flow",
-            "count",
-        ),
-        ("thermal_resistance.total", "pumping_power"),
-    ),
-)
-ANALYSES = {analysis.name: analysis for analysis in _ALL}
+SCREENED_ANALYSES = {
+    name: Analysis(entry, entry.screening)
+    for name, entry in registry.SCREENABLE.items()
+    if entry.screening is not None
+}
 
 
 def analysis_named(name: Any) -> Analysis:
-    """None stands for `solve`."""
-    if (key := str(name or "solve").replace("-", "_")) not in ANALYSES:
-        raise InputError("invalid_request", f"analysis: should be one of {', '.join(ANALYSES)}.")
-    return ANALYSES[key]
+    """Return the screenable analysis of this name or route. None stands for `solve`."""
+    key = str(name or registry.DEFAULT_ANALYSIS).replace("-", "_")
+    if key not in SCREENED_ANALYSES:
+        choices = ", ".join(SCREENED_ANALYSES)
+        raise InputError("invalid_request", f"analysis: should be one of {choices}.")
+    return SCREENED_ANALYSES[key]

@@ -1,4 +1,4 @@
-"""Items to rows, on an executor, so that no failure costs more than its own row."""
+"""Runs items on an executor and gives their rows. No failure costs more than its own row."""
 
 import threading
 import time
@@ -12,8 +12,9 @@ from pydantic import BaseModel
 from pydantic_core import to_json
 
 from ductwise.base.errors import Unavailable
+from ductwise.base.progress import step
 from ductwise.base.validation import parse
-from ductwise.base.warnings import Notice
+from ductwise.base.warnings import Notice, pass_on, reports_warnings
 from ductwise.sections.estimates import EstimateRequest, estimate
 from ductwise.sections.importing import read_section
 from ductwise.sections.request import estimate_fields, request_fields
@@ -24,24 +25,84 @@ from ductwise.studies.screening.row_errors import row_error
 
 # Items travel in chunks: long enough to hide the cost of a task, short enough to lose little.
 CHUNK_SECONDS = 0.1
-MAX_CHUNK = 256
+MAX_CHUNK_ITEMS = 256
+# A worker hands back the rest of a chunk that proves this slow, so that others can share it.
+SLOW_CHUNK_SECONDS = 4 * CHUNK_SECONDS
+# Each worker has one chunk running and one waiting, so that it is never idle.
+CHUNKS_PER_WORKER = 2
+# The stop signal is checked this often.
+WATCH_SECONDS = 0.25
 # A worker can also be killed from outside, which is no fault of its row.
 TRIES_AFTER_CRASH = 2
 
 
 class Row(NamedTuple):
+    """The outcome of one item, as it is sent from a worker and stored in a job."""
+
     position: int
+    """The item's place in the screening, from 0."""
     failed: bool
     json: bytes
-    """A `ResultRow` or an `ErrorRow`."""
+    """The nested row: a `ResultRow` or an `ErrorRow` as JSON."""
 
 
 Numbered = tuple[int, Item]
+"""An item's position in the screening, and the item."""
+
+
+class ChunkOutcome(NamedTuple):
+    """The rows that a worker made of the first items of a chunk, and the time that they took."""
+
+    rows: list[Row]
+    seconds: float
 
 
 class _Chunk(NamedTuple):
+    """Items that go to a worker as one task."""
+
     items: list[Numbered]
     crashes: int = 0
+    """How often a worker has died with this chunk."""
+
+
+class _ChunkQueue:
+    """Cuts the items into chunks, and takes back those that have to run again."""
+
+    def __init__(self, items: Iterable[Numbered]) -> None:
+        self._fresh = iter(items)
+        self._retries: deque[_Chunk] = deque()
+        self._chunk_size = 1
+
+    def take(self) -> _Chunk:
+        """Return the next chunk, which is empty if no item is waiting."""
+        if self._retries:
+            return self._retries.popleft()
+        return _Chunk(list(islice(self._fresh, self._chunk_size)))
+
+    def after_success(self, chunk: _Chunk, outcome: ChunkOutcome) -> list[Row]:
+        """Return a chunk's rows, take back the items that it left, and adapt the chunks' size."""
+        rows, seconds = outcome
+        self._retries.extend(_Chunk([left]) for left in chunk.items[len(rows) :])
+        fitting = int(CHUNK_SECONDS * len(rows) / seconds) if seconds > 0 else MAX_CHUNK_ITEMS
+        self._chunk_size = max(1, min(fitting, 2 * self._chunk_size, MAX_CHUNK_ITEMS))
+        return rows
+
+    def after_failure(self, chunk: _Chunk, error: BaseException) -> list[Row]:
+        """Return the error row of a chunk whose task failed, or none if it gets another try.
+
+        Several items are tried again one by one, to find the one that is at fault.
+        """
+        if isinstance(error, Unavailable):
+            raise error
+        if len(chunk.items) > 1:
+            self._retries.extend(_Chunk([suspect]) for suspect in chunk.items)
+            return []
+        problem = row_error(error)
+        if problem["code"] == "worker_crashed" and chunk.crashes + 1 < TRIES_AFTER_CRASH:
+            self._retries.append(_Chunk(chunk.items, chunk.crashes + 1))
+            return []
+        ((position, item),) = chunk.items
+        return [_row(position, item, error=problem)]
 
 
 def evaluate(
@@ -49,99 +110,96 @@ def evaluate(
     items: Iterable[Numbered],
     models_only: bool,
     stop: threading.Event | None = None,
+    *,
+    done: int = 0,
+    total: int | None = None,
 ) -> Iterator[list[Row]]:
-    """Each item's row, once, in groups as they finish; it holds only a few chunks at a time.
+    """Yield each item's row once, in groups as they finish, until all are done or `stop` is set.
 
-    Raises `Unavailable` if the executor has nowhere to run them.
+    Only a few chunks of items are held at a time. The progress that is reported counts on from
+    `done` rows of `total`. Raises `Unavailable` if the executor has nowhere to run the items.
     """
-    fresh, size = iter(items), 1
-    again: deque[_Chunk] = deque()
-    running: dict[Future[Any], _Chunk] = {}
+    queue = _ChunkQueue(items)
+    running: dict[Future[ChunkOutcome], _Chunk] = {}
     try:
+        step("Screening", done, total)
         while not (stop and stop.is_set()):
-            while len(running) < 2 * executor.workers:
-                chunk = again.popleft() if again else _Chunk(list(islice(fresh, size)))
+            while len(running) < CHUNKS_PER_WORKER * executor.workers:
+                chunk = queue.take()
                 if not chunk.items:
                     break
                 running[executor.submit(solve_chunk, chunk.items, models_only)] = chunk
             if not running:
                 return
-            for future in wait(running, 0.25, FIRST_COMPLETED).done:
+            for future in wait(running, WATCH_SECONDS, FIRST_COMPLETED).done:
                 chunk = running.pop(future)
-                if error := future.exception():
-                    yield _after_failure(chunk, error, again)
-                    continue
-                rows, seconds = future.result()
-                again.extend(_Chunk([left]) for left in chunk.items[len(rows) :])
-                fitting = int(CHUNK_SECONDS * len(rows) / max(seconds, 1e-6))
-                size = max(1, min(fitting, 2 * size, MAX_CHUNK))
+                error = future.exception()
+                if error is None:
+                    rows = queue.after_success(chunk, future.result())
+                else:
+                    rows = queue.after_failure(chunk, error)
+                done += len(rows)
+                step("Screening", done, total)
                 yield rows
     finally:
         for future in running:
             future.cancel()
 
 
-def _after_failure(chunk: _Chunk, error: BaseException, again: deque[_Chunk]) -> list[Row]:
-    if isinstance(error, Unavailable):
-        raise error
-    if len(chunk.items) > 1:
-        again.extend(_Chunk([suspect]) for suspect in chunk.items)
-        return []
-    problem = row_error(error)
-    if problem["code"] == "worker_crashed" and chunk.crashes + 1 < TRIES_AFTER_CRASH:
-        again.append(_Chunk(chunk.items, chunk.crashes + 1))
-        return []
-    return [_row(*chunk.items[0], error=problem)]
+def in_order(groups: Iterable[list[Row]]) -> list[bytes]:
+    """Return the nested JSON rows of all groups, in the order of their items."""
+    return [row.json for row in sorted(row for group in groups for row in group)]
 
 
-def solve_chunk(items: list[Numbered], models_only: bool) -> tuple[list[Row], float]:
-    """In a worker: the rows of the first items, all unless they prove slow, and the time taken."""
-    started, rows = time.perf_counter(), []
+def solve_chunk(items: list[Numbered], models_only: bool) -> ChunkOutcome:
+    """Make the rows of a chunk, in a worker. If its items prove slow, the last are left."""
+    started = time.perf_counter()
+    rows = []
     for position, item in items:
         try:
             if item.problem:
                 rows.append(_row(position, item, error=item.problem))
             else:
-                rows.append(_row(position, item, result=_solve(item, models_only)))
+                rows.append(_row(position, item, result=_answer_to(item, models_only)))
         except Exception as error:
             rows.append(_row(position, item, error=row_error(error)))
-        if time.perf_counter() - started > 4 * CHUNK_SECONDS:
+        if time.perf_counter() - started > SLOW_CHUNK_SECONDS:
             break
-    return rows, time.perf_counter() - started
+    return ChunkOutcome(rows, time.perf_counter() - started)
 
 
-def _solve(item: Item, models_only: bool) -> BaseModel:
-    request, analysis = item.request, analysis_named(item.analysis)
-    notices = [Notice(**notice) for notice in item.notices or ()]
+@reports_warnings
+def _answer_to(item: Item, models_only: bool) -> BaseModel:
+    """Return the answer to an item, with the warnings of its table and its drawing first."""
+    pass_on(map(Notice.model_validate, item.notices or ()))
+    request = item.request
     if item.drawing:
-        section, of_drawing = _read_drawing(**item.drawing)
-        request, notices = {**request, "section": section}, notices + of_drawing
+        request = {**request, "section": _section_of_drawing(**item.drawing)}
     request = request_fields(request)
-    # Validated first: the functions themselves would open a field that is a path.
-    result: Any
+    # The request is validated first, as the function itself would open a field that is a path.
     if models_only:
-        result = estimate(parse(EstimateRequest, estimate_fields(request)))
-    else:
-        result = analysis.function(parse(analysis.request, request))
-    if notices:
-        return result.model_copy(update={"warnings": [*notices, *result.warnings]})
-    return result
+        return estimate(parse(EstimateRequest, estimate_fields(request)))
+    analysis = analysis_named(item.analysis).entry
+    return analysis.function(parse(analysis.request, request))
 
 
-def _read_drawing(default_unit: str | None = None, **keywords: Any) -> tuple[Any, list[Notice]]:
+def _section_of_drawing(default_unit: str | None = None, **keywords: Any) -> Any:
+    """Read a drawing's section, and pass on its warnings. The keywords are `read_section`'s.
+
+    If the drawing states no unit, `default_unit` is taken and that warning is dropped.
+    """
     drawing = read_section(**keywords)
-    others = [notice for notice in drawing.warnings if notice.code != "no_unit"]
-    if default_unit and others != drawing.warnings:
-        return dict(drawing.section) | {"unit": default_unit}, others
-    return drawing.section, drawing.warnings
+    lacks_unit = any(notice.code == "no_unit" for notice in drawing.warnings)
+    if default_unit and lacks_unit:
+        pass_on(notice for notice in drawing.warnings if notice.code != "no_unit")
+        return dict(drawing.section) | {"unit": default_unit}
+    pass_on(drawing.warnings)
+    return drawing.section
 
 
 def _row(position: int, item: Item, **outcome: Any) -> Row:
+    """Return an item's row. The `outcome` is either its `result` or its `error`."""
     name = position if item.id is None else item.id
     swept = {} if item.swept is None else {"swept": item.swept}
     text = to_json({"id": name, **swept, **outcome}, inf_nan_mode="null")
-    return Row(position, "error" in outcome, text)
-
-
-def in_order(groups: Iterable[list[Row]]) -> list[bytes]:
-    return [row.json for row in sorted(row for group in groups for row in group)]
+    return Row(position, failed="error" in outcome, json=text)

@@ -1,15 +1,17 @@
 """What each column of the flat rows means, and its unit."""
 
 import re
+from typing import NamedTuple
 
 from pydantic import Field
 
 from ductwise.base.outputs import Output
 from ductwise.geometry.shapes import SHAPES
 from ductwise.studies.screening.analyses import Analysis
-from ductwise.studies.screening.flat import SECTION_SIZES
+from ductwise.studies.screening.flat import SECTION_FIELDS, SECTION_SIZES
+from ductwise.studies.screening.solve_columns import SUBMODELS
 
-# The row's own unit of length stands for L.
+# Each entry is a column's unit and its meaning. L stands for the row's own unit of length.
 _MEANINGS = {
     "id": ("", "The row's name, or else its position from 0."),
     "type": ("", "The section's shape."),
@@ -34,19 +36,21 @@ _MEANINGS = {
     "error_code": ("", "Why the row has no numbers, as a stable name."),
     "error": ("", "Why the row has no numbers."),
 }
+# These describe the columns that are not fields of a rating's answer under the same name.
 _DERIVED = {
     "pumping_power": ("W", "Pressure drop times volume flow."),
     "thermal_resistance": ("K/W", "Hottest solid, or else outlet wall, less inlet, per watt."),
     "totals.thermal_resistance": ("K/W", "The thermal resistance of all channels together."),
     "estimated_error": ("", "Estimated relative error of the temperature rises and of Nu."),
 }
+# A solve's column such as `Nu_T_Dh` is explained by one entry of each of the next two tables.
 _NUMBERS = {
     "fRe": "Exact Fanning friction factor times Re",
     "Nu_H1": "Exact Nu for even heating through walls that conduct well",
     "Nu_H2": "Exact Nu for a uniform heat flux",
     "Nu_T": "Exact Nu for a uniform wall temperature",
     "bahrami": "fRe by Bahrami's model",
-    **{f"sadeghi_{n}": f"Nu_H1 by Sadeghi's {n} submodel" for n in ("upper", "middle", "lower")},
+    **{f"sadeghi_{name}": f"Nu_H1 by Sadeghi's {name} submodel" for name in SUBMODELS},
 }
 _PARTS = {
     "Dh": ", on the hydraulic diameter.",
@@ -65,33 +69,51 @@ class FlatColumn(Output):
     leading: bool = Field(description="Whether it is an input or one of the results that matter.")
 
 
+class _ColumnMeaning(NamedTuple):
+    """A column's unit, which is empty if it has none, and a sentence that says what it holds."""
+
+    unit: str
+    meaning: str
+
+
 def legend(columns: list[str], analysis: Analysis) -> list[FlatColumn]:
-    last = columns.index("error")
-    meanings = (_meaning(name, analysis) for name in columns)
-    return [
-        FlatColumn(name=name, unit=unit, meaning=meaning, leading=k <= last)
-        for k, (name, (unit, meaning)) in enumerate(zip(columns, meanings, strict=True))
-    ]
+    """Describe each of the columns of an analysis's flat rows."""
+    last_leading = columns.index("error")
+    described = []
+    for index, name in enumerate(columns):
+        unit, meaning = _meaning(name, analysis)
+        is_leading = index <= last_leading
+        described.append(FlatColumn(name=name, unit=unit, meaning=meaning, leading=is_leading))
+    return described
 
 
-def _meaning(name: str, analysis: Analysis) -> tuple[str, str]:
-    number, _, part = name.rpartition("_")
-    if analysis.name != "solve" and name != "error":
-        if leaf := analysis.outputs.get(name):
-            return leaf.unit, leaf.description
-        if name in _DERIVED and name not in analysis.inputs:
-            return _DERIVED[name]
-    if leaf := analysis.inputs.get(name):
-        return leaf.unit, leaf.description
+def _meaning(name: str, analysis: Analysis) -> _ColumnMeaning:
+    """Return what a column holds. A result takes the place of an input of the same name."""
+    is_solve = analysis.name == "solve"
+    if not is_solve and name != "error" and name in analysis.outputs:
+        return _ColumnMeaning(analysis.outputs[name].unit, analysis.outputs[name].description)
+    if name in analysis.inputs:
+        return _ColumnMeaning(analysis.inputs[name].unit, analysis.inputs[name].description)
+    if not is_solve and name in _DERIVED:
+        return _ColumnMeaning(*_DERIVED[name])
     if name in _MEANINGS:
-        return _MEANINGS[name]
-    if analysis.name == "solve" and number in _NUMBERS and part in _PARTS:
-        return "", _NUMBERS[number] + _PARTS[part]
-    for shape in SHAPES.values():
-        if field := shape.model_fields.get(name):
-            meaning = f"The section's {name.replace('_', ' ')}."
-            unit = "°" if name == "angle" else "L" * (name in SECTION_SIZES)
-            return unit, meaning if unit else field.description or meaning
+        return _ColumnMeaning(*_MEANINGS[name])
+    number, _, part = name.rpartition("_")
+    if is_solve and number in _NUMBERS and part in _PARTS:
+        return _ColumnMeaning("", _NUMBERS[number] + _PARTS[part])
+    if name in SECTION_FIELDS:
+        return _meaning_of_section_field(name)
     if re.match(r"(points|holes)\[", name):
-        return "", "A swept value of the outline."
-    return "", "Copied from your table."
+        return _ColumnMeaning("", "A swept value of the outline.")
+    return _ColumnMeaning("", "Copied from your table.")
+
+
+def _meaning_of_section_field(name: str) -> _ColumnMeaning:
+    # Shapes share the names of their sizes but describe them differently, so those get plain words.
+    plain_words = f"The section's {name.replace('_', ' ')}."
+    if name == "angle":
+        return _ColumnMeaning("°", plain_words)
+    if name in SECTION_SIZES:
+        return _ColumnMeaning("L", plain_words)
+    shape = next(shape for shape in SHAPES.values() if name in shape.model_fields)
+    return _ColumnMeaning("", shape.model_fields[name].description or plain_words)

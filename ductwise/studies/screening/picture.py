@@ -1,76 +1,94 @@
-"""Which numbers of a screening go into its picture."""
+"""Chooses the numbers of a screening that go into its picture."""
+
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from ductwise.base.errors import InputError
-from ductwise.geometry.shapes import SHAPES
+from ductwise.fem.arrays import Reals
 from ductwise.pictures.screenings import draw_front, draw_models
-from ductwise.pictures.style import (
-    SCALE_NAMES,
-    literal,
-    unit_name,
+from ductwise.pictures.style import SCALE_NAMES, literal, unit_name
+from ductwise.studies.screening.analyses import SCREENED_ANALYSES
+from ductwise.studies.screening.flat import (
+    SECTION_FIELDS,
+    SECTION_SIZES,
+    FlatRow,
+    names_list_member,
 )
-from ductwise.studies.screening.analyses import ANALYSES
-from ductwise.studies.screening.flat import SECTION_FIELDS, SUBMODELS, FlatRow, heat_and_friction
 from ductwise.studies.screening.ranking import Ranking
+from ductwise.studies.screening.solve_columns import SUBMODELS, has_exact_numbers, nusselt_and_fre
 
-_LENGTHS = {
-    name
-    for shape in SHAPES.values()
-    for name, field in shape.model_fields.items()
-    if "section's unit" in (field.description or "")
-}
+
+class _Abscissa(NamedTuple):
+    """What the Nusselt numbers of the rows are drawn against."""
+
+    label: str
+    values: Reals
+    is_curve: bool
+    """Whether the rows differ in this alone, so that their points can be joined."""
 
 
 def draw_screening(rows: list[FlatRow], ranking: Ranking) -> Figure:
-    """The Pareto front if the ranking has one; otherwise the models against the exact values."""
+    """Draw the Pareto front if the ranking has one, or else the models beside the exact Nu."""
     if not rows:
         raise InputError("nothing_to_draw", "No row was solved, so there is nothing to draw.")
     if ranking.pareto == "resistance":
-        return _resistance_front(rows)
+        return _draw_resistance_front(rows)
     if "bahrami_Dh" not in rows[0]:
         detail = "Entrance rows have no common picture. `entrance` draws one section's curves."
         raise InputError("nothing_to_draw", detail)
-    is_exact = "converged" in rows[0]
     if ranking.pareto:
-        points = np.array([heat_and_friction(r, ranking.condition, ranking.pareto) for r in rows])
-        on = SCALE_NAMES[ranking.pareto]
-        title = "Most heat for the least friction" + ("" if is_exact else " (compact models)")
-        labels = f"fRe on {on}", f"Nu$_{{{ranking.condition}}}$ on {on}", title
-        on_front, names = [row["pareto"] for row in rows], [row["id"] for row in rows]
-        return draw_front(points[:, ::-1], on_front, names, labels)
+        return _draw_nusselt_front(rows, ranking.condition, ranking.pareto)
 
-    def column(name: str) -> np.ndarray:
+    def column(name: str) -> Reals:
         return np.array([row[name] for row in rows])
 
     models = {f"Sadeghi {name}": column(f"sadeghi_{name}_sqrtA") for name in SUBMODELS}
-    return draw_models(*_abscissa(rows), models, column("Nu_H1_sqrtA") if is_exact else None)
+    exact = column("Nu_H1_sqrtA") if has_exact_numbers(rows[0]) else None
+    abscissa = _abscissa(rows)
+    return draw_models(abscissa.label, abscissa.values, abscissa.is_curve, models, exact)
 
 
-def _resistance_front(rows: list[FlatRow]) -> Figure:
-    for resistance, power in filter(None, (analysis.front for analysis in ANALYSES.values())):
-        if rated := [row for row in rows if resistance in row and power in row]:
-            points = np.array([(row[power], row[resistance]) for row in rated])
+def _draw_nusselt_front(rows: list[FlatRow], condition: str, scale: str) -> Figure:
+    numbers = (nusselt_and_fre(row, condition, scale) for row in rows)
+    points = np.array([(fre, nusselt) for nusselt, fre in numbers])
+    title = "Most heat for the least friction"
+    if not has_exact_numbers(rows[0]):
+        title += " (compact models)"
+    labels = f"fRe on {SCALE_NAMES[scale]}", f"Nu$_{{{condition}}}$ on {SCALE_NAMES[scale]}", title
+    return draw_front(points, [row["pareto"] for row in rows], [row["id"] for row in rows], labels)
+
+
+def _draw_resistance_front(rows: list[FlatRow]) -> Figure:
+    # The rows do not name their analysis, so it is told by the columns that they have.
+    fronts = [analysis.front for analysis in SCREENED_ANALYSES.values() if analysis.front]
+    for resistance, power in fronts:
+        heated = [row for row in rows if resistance in row and power in row]
+        if heated:
+            points = np.array([(row[power], row[resistance]) for row in heated])
             title = "Least resistance for the pumping power"
             labels = "pumping power (W)", "thermal resistance (K/W)", title
-            on_front, names = [row["pareto"] for row in rated], [row["id"] for row in rated]
+            on_front = [row["pareto"] for row in heated]
+            names = [row["id"] for row in heated]
             return draw_front(points, on_front, names, labels, falling=True)
     raise InputError("nothing_to_draw", "No row is heated, so none has a thermal resistance.")
 
 
-def _abscissa(rows: list[FlatRow]) -> tuple[str, np.ndarray, bool]:
-    """The one input that varies, or else the slenderness; and whether the points form a curve."""
-    inputs = [
-        name
-        for name in rows[0]
-        if name in (*SECTION_FIELDS, *ANALYSES["solve"].inputs) or "[" in name
-    ]
+def _abscissa(rows: list[FlatRow]) -> _Abscissa:
+    """Return the one numeric input in which the rows differ, or else their slenderness √A/P."""
+    fields = (*SECTION_FIELDS, *SCREENED_ANALYSES["solve"].inputs)
+    inputs = [name for name in rows[0] if name in fields or names_list_member(name)]
     varying = [name for name in inputs if len({row.get(name) for row in rows}) > 1]
     if len(varying) == 1 and all(isinstance(row.get(varying[0]), int | float) for row in rows):
         (name,) = varying
-        is_length = name in _LENGTHS or "[" in name
-        unit = f" ({unit_name(rows[0]['unit'])})" if is_length else " (°)" * (name == "angle")
-        return literal(name) + unit, np.array([row[name] for row in rows], float), True
+        values = np.array([row[name] for row in rows], float)
+        return _Abscissa(_axis_label(name, rows[0]["unit"]), values, is_curve=True)
     slenderness = [row["area"] ** 0.5 / row["perimeter"] for row in rows]
-    return r"$\sqrt{A}\,/\,P$", np.array(slenderness), False
+    return _Abscissa(r"$\sqrt{A}\,/\,P$", np.array(slenderness), is_curve=False)
+
+
+def _axis_label(column: str, length_unit: str) -> str:
+    if column in SECTION_SIZES or names_list_member(column):
+        return f"{literal(column)} ({unit_name(length_unit)})"
+    return f"{literal(column)} (°)" if column == "angle" else literal(column)

@@ -1,23 +1,14 @@
 """The request and the rows of a batch or a job."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any, Union
 
-from pydantic import ConfigDict, Field, SkipValidation, model_validator
+from pydantic import BaseModel, ConfigDict, Field, SkipValidation, create_model, model_validator
 
+from ductwise.analyses import ANALYSES, DEFAULT_ANALYSIS, SCREENABLE, Analysis, AnalysisName
 from ductwise.base.errors import InputError
 from ductwise.base.inputs import Input
 from ductwise.base.outputs import Output
 from ductwise.base.problem_details import Problem
-from ductwise.channels.conjugate import ConjugateRequest, ConjugateResult
-from ductwise.channels.requests import ChannelRequest
-from ductwise.channels.results import ChannelResult
-from ductwise.channels.sink.request import HeatSinkRequest
-from ductwise.channels.sink.results import HeatSinkResult
-from ductwise.sections.developed import SolveResult
-from ductwise.sections.entrance import EntranceRequest, EntranceResult
-from ductwise.sections.estimates import EstimateResult
-from ductwise.sections.solve_request import SolveRequest
-from ductwise.studies.screening.analyses import AnalysisName
 
 MAX_BATCH = 1_000
 MAX_JOB = 1_000_000
@@ -25,39 +16,43 @@ MAX_JOB = 1_000_000
 RowId = str | int | float
 
 
-class _Named(Input):
+class _NamedItem(Input):
+    """The field that an item has beside those of its request."""
+
     id: RowId | None = Field(
         default=None, description="Comes back with the row; by default its position."
     )
 
 
-class ScreenItem(_Named, SolveRequest):
-    """A solve request with a name."""
+def _item_model(analysis: Analysis) -> type[BaseModel]:
+    """Return the analysis's request model with an `id`. It serves only the OpenAPI document."""
+    prefix = "Screen" if analysis.name == DEFAULT_ANALYSIS else analysis.class_prefix
+    words = analysis.name.replace("_", " ")
+    article = "An" if words[0] in "aeiou" else "A"
+    return create_model(
+        f"{prefix}Item",
+        __base__=(_NamedItem, analysis.request),
+        __doc__=f"{article} {words} request with a name.",
+    )
 
 
-class ChannelItem(_Named, ChannelRequest):
-    """A channel request with a name."""
+def _result_models() -> list[type[BaseModel]]:
+    """Return the models that a row's result may have, in the order in which they are tried."""
+    solve, *others = (analysis.result for analysis in SCREENABLE.values())
+    # With `models_only` the result is an estimate. It comes second, as a solve has all its fields.
+    return [solve, ANALYSES["estimate"].result, *others]
 
 
-class ConjugateItem(_Named, ConjugateRequest):
-    """A conjugate request with a name."""
-
-
-class EntranceItem(_Named, EntranceRequest):
-    """An entrance request with a name."""
-
-
-class HeatSinkItem(_Named, HeatSinkRequest):
-    """A heat sink request with a name."""
-
-
-AnyItem = ScreenItem | ChannelItem | ConjugateItem | EntranceItem | HeatSinkItem
-AnyResult = (
-    SolveResult | EstimateResult | ChannelResult | ConjugateResult | EntranceResult | HeatSinkResult
-)
+if TYPE_CHECKING:
+    AnyItem = Any
+    AnyResult = Any
+else:
+    AnyItem = Union[*map(_item_model, SCREENABLE.values())]
+    AnyResult = Union[*_result_models()]
 
 
 def check_models_only(analysis: str, models_only: bool) -> None:
+    """Refuse `models_only` for an analysis that has no compact models."""
     if models_only and analysis != "solve":
         raise InputError("invalid_request", f"models_only applies to solve, not to {analysis}.")
 
@@ -78,21 +73,23 @@ class ScreenRequest(Input):
         'with an optional "spacing": "log". Each combination is a row; the last changes fastest.',
     )
     analysis: AnalysisName = Field(
-        default="solve", description="Whose requests the items or the sweep are."
+        default=DEFAULT_ANALYSIS, description="Whose requests the items or the sweep are."
     )
     models_only: bool = Field(
         default=False, description="Skip the solver: each result is an estimate."
     )
 
     @model_validator(mode="after")
-    def _one_source(self) -> "ScreenRequest":
+    def _check_items_or_sweep(self) -> "ScreenRequest":
         if (self.items is None) == (self.sweep is None):
             raise ValueError("give either items or sweep")
         check_models_only(self.analysis, self.models_only)
         return self
 
 
-class _Row(Output):
+class _NestedRow(Output):
+    """The fields that a nested row has, whether its item was solved or not."""
+
     model_config = ConfigDict(json_schema_serialization_defaults_required=False)
 
     id: RowId = Field(description="The item's id, or else its position from 0.")
@@ -103,7 +100,7 @@ class _Row(Output):
     )
 
 
-class ResultRow(_Row):
+class ResultRow(_NestedRow):
     """A section that was solved."""
 
     result: AnyResult = Field(
@@ -111,7 +108,7 @@ class ResultRow(_Row):
     )
 
 
-class ErrorRow(_Row):
+class ErrorRow(_NestedRow):
     """A section that was not."""
 
     error: Problem = Field(description="What it would have got as a request of its own.")

@@ -1,4 +1,4 @@
-"""Many sections at once, on every core or on a cluster."""
+"""`ductwise.screen` solves many sections at once, on every core or on a cluster."""
 
 import contextlib
 import os
@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from pydantic import PrivateAttr, computed_field
 from pydantic_core import from_json
 
+from ductwise.analyses import AnalysisName
 from ductwise.base.errors import InputError
 from ductwise.base.files import whole_file
 from ductwise.base.validation import parse
@@ -28,14 +29,13 @@ from ductwise.sections.slip import Slip
 from ductwise.sections.solve_request import Engine, SolveRequest
 from ductwise.studies.execution.choice import core_count, open_executor
 from ductwise.studies.execution.executor import Budget
-from ductwise.studies.screening.analyses import AnalysisName
 from ductwise.studies.screening.evaluation import evaluate, in_order
-from ductwise.studies.screening.export import encode, format_of
+from ductwise.studies.screening.export import encode, row_format_of
 from ductwise.studies.screening.flat import FlatRow, input_columns, leading_columns
 from ductwise.studies.screening.items import Item
 from ductwise.studies.screening.ranking import (
-    Condition,
-    Front,
+    NusseltCondition,
+    ParetoKind,
     Ranking,
     Table,
     drawn_rows,
@@ -45,12 +45,15 @@ from ductwise.studies.screening.ranking import (
 )
 from ductwise.studies.screening.request import BatchResult, ErrorRow, ResultRow
 from ductwise.studies.screening.sources import SourceOptions, open_source
+from ductwise.tables.options import table_options_among
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-SHOWN_NUMBERS = 4
+# A printed result shows this many of the leading columns, and in short this many rows.
+SHOWN_COLUMNS = 4
+SHOWN_ROWS = 10
 
 
 class ScreenResult(Drawable):
@@ -59,22 +62,23 @@ class ScreenResult(Drawable):
     `results` holds the same sections nested and in the order of the input, as `/v1/batch` does.
     """
 
-    _json: list[bytes] = PrivateAttr()
-    _table: Table = PrivateAttr()
+    _json_rows: list[bytes] = PrivateAttr()
+    _empty_table: Table = PrivateAttr()
+    """The table's columns and analysis. Its rows have been moved to `_rows`."""
     _items: list[Item] = PrivateAttr()
     _notices: list[Notice] = PrivateAttr()
-    _shown: list[str] = PrivateAttr()
+    _shown_columns: list[str] = PrivateAttr()
     _rows: list[FlatRow] = PrivateAttr()
     _ranking: Ranking = PrivateAttr()
-    _nested: list[ResultRow | ErrorRow] = PrivateAttr(default_factory=list)
+    _parsed_rows: list[ResultRow | ErrorRow] = PrivateAttr(default_factory=list)
 
     @computed_field(repr=False)  # type: ignore[prop-decorator]
     @property
     def results(self) -> list[ResultRow | ErrorRow]:
-        if not self._nested:
-            nested = {"results": [from_json(row) for row in self._json]}
-            self._nested.extend(BatchResult.model_validate(nested).results)
-        return self._nested
+        if not self._parsed_rows:
+            nested = {"results": [from_json(row) for row in self._json_rows]}
+            self._parsed_rows.extend(BatchResult.model_validate(nested).results)
+        return self._parsed_rows
 
     @property
     def rows(self) -> list[FlatRow]:
@@ -86,23 +90,32 @@ class ScreenResult(Drawable):
 
     @property
     def warnings(self) -> list[Notice]:
-        """What was assumed or left out in reading the table."""
+        """The warnings about what was assumed or left out in reading the table."""
         return self._notices
 
     def write(self, path: str | os.PathLike[str], decimal_comma: bool = False) -> None:
         """Save the flat rows as .csv, .jsonl or .xlsx; CSV with semicolons if `decimal_comma`."""
-        table = replace(self._table, rows=iter(self._rows))
-        pieces = encode(table, format_of(Path(path)), decimal_comma)
+        table = replace(self._empty_table, rows=iter(self._rows))
+        pieces = encode(table, row_format_of(Path(path)), decimal_comma)
         with whole_file(path) as file:
             file.writelines(pieces)
 
     def _draw(self) -> "Figure":
         from ductwise.studies.screening.picture import draw_screening
 
-        name, rows = self._table.analysis.name, iter(self._rows)
-        if (ranking := for_picture(self._ranking, name)) != self._ranking:
-            records = zip(self._items, self._json, strict=True)
-            rows = tabulate(records, self._table.inputs, False, ranking, name).rows
+        analysis = self._empty_table.analysis.name
+        ranking = for_picture(self._ranking, analysis)
+        rows = iter(self._rows)
+        if ranking != self._ranking:
+            # The picture shows a front that the rows were not asked to mark.
+            records = zip(self._items, self._json_rows, strict=True)
+            rows = tabulate(
+                records,
+                self._empty_table.inputs,
+                models_only=False,
+                ranking=ranking,
+                analysis=analysis,
+            ).rows
         return draw_screening(drawn_rows(rows), ranking)
 
     def __iter__(self) -> Iterator[FlatRow]:  # type: ignore[override]
@@ -115,8 +128,10 @@ class ScreenResult(Drawable):
         return self._rows[index]
 
     def _tables(self, full: bool) -> list[TextTable]:
-        columns = ["id", "type", *self._shown, *["error_code"] * bool(self.failures)]
-        shown = self._rows[: None if full else 10]
+        columns = ["id", "type", *self._shown_columns]
+        if self.failures:
+            columns.append("error_code")
+        shown = self._rows if full else self._rows[:SHOWN_ROWS]
         return [TextTable("", columns, [[row.get(name) for name in columns] for row in shown])]
 
     def _footer(self) -> str:
@@ -131,9 +146,9 @@ def screen(
     analysis: AnalysisName | None = None,
     models_only: bool = False,
     sort: str | None = None,
-    pareto: Front | bool | None = None,
+    pareto: ParetoKind | bool | None = None,
     front_only: bool = False,
-    condition: Condition = "H1",
+    condition: NusseltCondition = "H1",
     workers: int | None = None,
     scheduler: str | None = None,
     time_limit: float = Budget.seconds,
@@ -207,30 +222,49 @@ def screen(
     >>> [round(row["fRe_Dh"], 3) for row in ducts]
     [14.227, 15.548]
     """
-    given = locals()
-    names = ("type", "unit", *SolveRequest.model_fields)
-    shared = {**(defaults or {}), **{k: given[k] for k in names if given.get(k) is not None}}
-    options = parse(SourceOptions, {name: given[name] for name in SourceOptions.model_fields})
+    arguments = locals()
+    table_options = dict(table_options_among(arguments))
+    options = parse(
+        SourceOptions, table_options | {"analysis": analysis, "models_only": models_only}
+    )
     if not time_limit > 0 or (workers is not None and workers < 1):
         raise InputError("invalid_setting", "workers and time_limit must be greater than 0.")
-    source = open_source(items, sweep, shared, options)
-    models_only, name = source.models_only, source.analysis
-    front = ("Dh" if name == "solve" else "resistance") if pareto is True else pareto or None
-    ranking = parse(
-        Ranking, {"sort": sort, "pareto": front, "front_only": front_only, "condition": condition}
-    )
-    listed = list(source.items)
-    inputs = input_columns(listed)
-    table_columns(inputs, models_only, ranking, name)
-    rows: list[bytes] = []
-    if listed:
-        count = min(workers or core_count(), len(listed))
-        with contextlib.closing(open_executor(count, scheduler, Budget(time_limit))) as executor:
-            rows = in_order(evaluate(executor, enumerate(listed), models_only))
-    table = tabulate(zip(listed, rows, strict=True), inputs, models_only, ranking, name)
+    source = open_source(items, sweep, _defaults_among(arguments), options)
+    if pareto is True:
+        pareto = "Dh" if source.analysis == "solve" else "resistance"
+    choices = {"sort": sort, "front_only": front_only, "condition": condition}
+    ranking = parse(Ranking, choices | {"pareto": pareto if pareto else None})
+    all_items = list(source.items)
+    inputs = input_columns(all_items)
+    # This refuses a bad ranking before any item is solved.
+    table_columns(inputs, source.models_only, ranking, source.analysis)
+    rows = _solve_items(all_items, source.models_only, workers, scheduler, Budget(time_limit))
+    records = zip(all_items, rows, strict=True)
+    table = tabulate(records, inputs, source.models_only, ranking, source.analysis)
     result = ScreenResult()
-    result._json, result._items, result._ranking = rows, listed, ranking
-    result._rows, result._table = list(table.rows), replace(table, rows=iter(()))
-    result._shown = leading_columns(table.analysis, models_only)[:SHOWN_NUMBERS]
+    result._items = all_items
+    result._json_rows = rows
+    result._ranking = ranking
+    result._rows = list(table.rows)
+    result._empty_table = replace(table, rows=iter(()))
+    result._shown_columns = leading_columns(table.analysis, source.models_only)[:SHOWN_COLUMNS]
     result._notices = list(source.notices)
     return result
+
+
+def _defaults_among(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the `defaults` of `screen`, with its keywords for single fields laid over them."""
+    names = ("type", "unit", *SolveRequest.model_fields)
+    keywords = {name: arguments[name] for name in names if arguments.get(name) is not None}
+    return {**(arguments["defaults"] or {}), **keywords}
+
+
+def _solve_items(
+    items: list[Item], models_only: bool, workers: int | None, scheduler: str | None, budget: Budget
+) -> list[bytes]:
+    """Return the nested JSON row of each item, from workers that are started for this."""
+    if not items:
+        return []
+    worker_count = min(workers or core_count(), len(items))
+    with contextlib.closing(open_executor(worker_count, scheduler, budget)) as executor:
+        return in_order(evaluate(executor, enumerate(items), models_only, total=len(items)))

@@ -1,9 +1,9 @@
-"""Flat rows as a workbook that can be handed on."""
+"""Writes flat rows as an Excel workbook, with a second sheet that explains the columns."""
 
 import pickle
 import tempfile
 from collections.abc import Iterator
-from typing import Any
+from typing import IO, Any, NamedTuple
 
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
@@ -14,77 +14,139 @@ from ductwise.studies.screening.legend import FlatColumn, legend
 from ductwise.studies.screening.ranking import Table, without_controls
 
 # Widths are in characters. Longer text is cut off on the screen, not in the file.
-NUMBER_WIDTH, WIDEST = 11, 45
-_FILTER_BUTTON = 4
+NUMBER_WIDTH = 11
+WIDEST = 45
+FILTER_BUTTON_WIDTH = 4
+LEGEND_WIDTHS = {"column": 36, "unit": 14, "meaning": 100}
+LEADING_COLOUR = "DDEBF7"
+DETAIL_COLOUR = "EDEDED"
+# Results are shown to five digits, and without an exponent if theirs is in this range.
+DECIMALS = 4
+PLAIN_EXPONENTS = range(-3, 7)
+# A workbook's numbers hold 15 digits, which a long id exceeds.
+TOO_LONG_FOR_A_NUMBER = 10**15
+PIECE_BYTES = 2**16
 
 
-def workbook(table: Table) -> Iterator[bytes]:
-    """Widths and units come before the rows in the file, so the rows wait on disk."""
-    columns = legend(table.columns, table.analysis)
-    widths, units, count = [0] * len(columns), set(), 0
+class _RowSummary(NamedTuple):
+    """What must be known about all rows before the first one can be written."""
+
+    row_count: int
+    widths: list[int]
+    """The width of each column's widest cell."""
+    length_unit: str
+    """The unit of length that all rows share, or else the word "unit"."""
+
+
+class _SheetHeading(NamedTuple):
+    """The first cell of a column, and the column's width."""
+
+    text: str
+    width: int
+    colour: str = LEADING_COLOUR
+
+
+def workbook_pieces(table: Table) -> Iterator[bytes]:
+    """Yield the bytes of the workbook, piece by piece.
+
+    In the file, widths and units come before the rows, so the rows first wait on disk.
+    """
     with tempfile.TemporaryFile() as spool, tempfile.TemporaryFile() as file:
-        for row in table.rows:
-            values = list(row.values())
-            sizes = (len(v) if isinstance(v, str) else NUMBER_WIDTH for v in values)
-            widths, count = list(map(max, widths, sizes)), count + 1
-            units.add(str(row["unit"]) if row["unit"] or not row["error_code"] else None)
-            pickle.dump(values, spool)
+        summary = _spool_rows(table, spool)
         spool.seek(0)
-        units.discard(None)
-        length = str(units.pop()).replace("um", "µm") if len(units) == 1 else "unit"
-        shown = [column.unit.replace("L", length) for column in columns]
-
-        book = Workbook(write_only=True)
-        sheet = book.create_sheet("sections")
-        headings = [f"{c.name} ({u})" if u else c.name for c, u in zip(columns, shown, strict=True)]
-        widths = [
-            max(w + 1, len(h) + _FILTER_BUTTON) for w, h in zip(widths, headings, strict=True)
+        columns = [
+            column.model_copy(update={"unit": column.unit.replace("L", summary.length_unit)})
+            for column in legend(table.columns, table.analysis)
         ]
-        _start(sheet, headings, [min(width, WIDEST) for width in widths], columns)
-        sheet.auto_filter.ref = f"A1:{get_column_letter(len(columns))}{count + 1}"
-        is_result = [k >= len(table.inputs) for k in range(len(columns))]
-        for _ in range(count):
-            cells = zip(pickle.load(spool), table.columns, is_result, strict=True)
-            sheet.append(
-                [_cell(sheet, v, _format(v, n) if is_ours else "") for v, n, is_ours in cells]
-            )
-
-        notes = book.create_sheet("columns")
-        _start(notes, ["column", "unit", "meaning"], [36, 14, 100], [])
-        for column, unit in zip(columns, shown, strict=True):
-            notes.append([_cell(notes, text) for text in (column.name, unit, column.meaning)])
+        book = Workbook(write_only=True)
+        _write_rows(book.create_sheet("sections"), columns, len(table.inputs), summary, spool)
+        _write_legend(book.create_sheet("columns"), columns)
         book.save(file)
         file.seek(0)
-        while piece := file.read(2**16):
+        while piece := file.read(PIECE_BYTES):
             yield piece
 
 
-def _start(sheet: Any, headings: list[str], widths: list[int], columns: list[FlatColumn]) -> None:
+def _spool_rows(table: Table, spool: IO[bytes]) -> _RowSummary:
+    """Pickle each row's values into `spool`, and return the summary of the rows."""
+    row_count = 0
+    widths = [0] * len(table.columns)
+    units = set()
+    for row in table.rows:
+        values = list(row.values())
+        pickle.dump(values, spool)
+        row_count += 1
+        sizes = (len(value) if isinstance(value, str) else NUMBER_WIDTH for value in values)
+        widths = list(map(max, widths, sizes))
+        if row["unit"] or not row["error_code"]:
+            units.add(str(row["unit"]))
+    length_unit = units.pop().replace("um", "µm") if len(units) == 1 else "unit"
+    return _RowSummary(row_count, widths, length_unit)
+
+
+def _write_rows(
+    sheet: Any, columns: list[FlatColumn], input_count: int, summary: _RowSummary, spool: IO[bytes]
+) -> None:
+    """Fill a sheet with the spooled rows. The first `input_count` columns are shown unrounded."""
+    _write_headings(sheet, list(map(_heading_of, columns, summary.widths)))
+    sheet.auto_filter.ref = f"A1:{get_column_letter(len(columns))}{summary.row_count + 1}"
+    for _ in range(summary.row_count):
+        cells = []
+        for index, value in enumerate(pickle.load(spool)):
+            is_result = index >= input_count
+            number_format = _number_format(value, columns[index].name) if is_result else ""
+            cells.append(_cell(sheet, value, number_format))
+        sheet.append(cells)
+
+
+def _write_legend(sheet: Any, columns: list[FlatColumn]) -> None:
+    _write_headings(sheet, [_SheetHeading(text, width) for text, width in LEGEND_WIDTHS.items()])
+    for column in columns:
+        sheet.append([_cell(sheet, text) for text in (column.name, column.unit, column.meaning)])
+
+
+def _heading_of(column: FlatColumn, widest_cell: int) -> _SheetHeading:
+    text = f"{column.name} ({column.unit})" if column.unit else column.name
+    width = min(max(widest_cell + 1, len(text) + FILTER_BUTTON_WIDTH), WIDEST)
+    return _SheetHeading(text, width, LEADING_COLOUR if column.leading else DETAIL_COLOUR)
+
+
+def _write_headings(sheet: Any, headings: list[_SheetHeading]) -> None:
+    """Write a sheet's first row, set its widths, and keep its first row and column in view."""
     sheet.freeze_panes = "B2"
-    cells = [_cell(sheet, heading) for heading in headings]
-    for k, (cell, width) in enumerate(zip(cells, widths, strict=True)):
-        is_detail = bool(columns) and not columns[k].leading
-        sheet.column_dimensions[get_column_letter(k + 1)].width = width
-        cell.font, cell.alignment = Font(bold=True), Alignment(vertical="center", wrap_text=True)
-        cell.fill = PatternFill("solid", fgColor="EDEDED" if is_detail else "DDEBF7")
+    cells = []
+    for number, heading in enumerate(headings, start=1):
+        sheet.column_dimensions[get_column_letter(number)].width = heading.width
+        cell = _cell(sheet, heading.text)
+        cell.font = Font(bold=True)
+        cell.alignment = Alignment(vertical="center", wrap_text=True)
+        cell.fill = PatternFill("solid", fgColor=heading.colour)
+        cells.append(cell)
     sheet.append(cells)
 
 
-def _format(value: Any, name: str) -> str:
-    """Five digits, whatever the size."""
-    if not isinstance(value, float) or not value:
+def _number_format(value: Any, column: str) -> str:
+    """Return Excel's format for a result, or empty text for its default.
+
+    A deviation is shown as a percentage, an error to one digit, and any other number to five.
+    """
+    if not isinstance(value, float) or value == 0:
         return ""
-    if name.endswith(("deviation", "error")):
-        return "0.0%" if name.endswith("deviation") else "0E+00"
-    exponent = int(f"{value:.4e}".partition("e")[2])
-    return f"0.{'0' * (4 - exponent)}".rstrip(".") if -3 <= exponent < 7 else "0.0000E+00"
+    if column.endswith("deviation"):
+        return "0.0%"
+    if column.endswith("error"):
+        return "0E+00"
+    exponent = int(f"{value:.{DECIMALS}e}".partition("e")[2])
+    if exponent not in PLAIN_EXPONENTS:
+        return f"0.{'0' * DECIMALS}E+00"
+    return f"0.{'0' * (DECIMALS - exponent)}".rstrip(".")
 
 
 def _cell(sheet: Any, value: Any, number_format: str = "") -> Any:
-    # A workbook's numbers hold 15 digits, which a long id exceeds.
-    if isinstance(value, str) or (isinstance(value, int) and abs(value) >= 10**15):
+    """Return what `sheet.append` takes for a value. Text is never taken for a formula."""
+    if isinstance(value, str) or (isinstance(value, int) and abs(value) >= TOO_LONG_FOR_A_NUMBER):
         cell = WriteOnlyCell(sheet, without_controls(str(value)))
-        cell.data_type = "s"  # never a formula
+        cell.data_type = "s"
         return cell
     if not number_format:
         return value
