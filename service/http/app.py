@@ -30,7 +30,7 @@ from ductwise.service.http.dispatch import Dispatcher, respond
 from ductwise.service.http.gate import Gate
 from ductwise.service.http.metrics import Metrics
 from ductwise.service.http.middleware import Addressing, Observer
-from ductwise.service.jobs.runner import Jobs
+from ductwise.service.jobs.manager import Jobs
 from ductwise.service.settings import Settings
 from ductwise.service.statuses import problem, problem_of
 from ductwise.service.work import refusal

@@ -8,10 +8,10 @@ from pydantic import Field
 import ductwise
 from ductwise.pictures.figures import MEDIA_TYPES, Format
 from ductwise.sections.importing import DrawingOptions
+from ductwise.service.drawing_uploads import ImportOptions, draw_drawing, import_drawing
 from ductwise.service.example_requests import examples
 from ductwise.service.http.dispatch import answer
 from ductwise.service.http.document import operation
-from ductwise.service.uploads import ImportOptions, draw_drawing, import_drawing
 
 _FILE = {"type": "string", "format": "binary", "description": "The drawing, solid or point table."}
 _MEANINGS = {name: field.description for name, field in DrawingOptions.model_fields.items()}

@@ -19,7 +19,7 @@ from ductwise.service.http.document import WORKER_ERRORS, json_body, operation, 
 from ductwise.service.http.picture_routes import PICTURES
 from ductwise.service.http.table_routes import is_upload, sent, table_body
 from ductwise.service.jobs import intake
-from ductwise.service.jobs.runner import Jobs
+from ductwise.service.jobs.manager import Jobs
 from ductwise.service.jobs.store import DRAFT_SUFFIX, Job, JobStatus
 from ductwise.service.table_uploads import SectionsQuery
 from ductwise.service.work import JSON, Reply, draw_rows

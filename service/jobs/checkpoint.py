@@ -14,8 +14,8 @@ from pathlib import Path
 import ductwise
 from ductwise.base.limits import current_limits
 from ductwise.base.problem_details import log
-from ductwise.service.jobs.ownership import FolderLock
-from ductwise.service.jobs.storage import CannotStore, cannot_store
+from ductwise.service.jobs.folder_lock import FolderLock
+from ductwise.service.jobs.storage_errors import CannotStore, cannot_store
 from ductwise.service.jobs.store import SUFFIX, Draft, Job, remove
 from ductwise.studies.screening.items import Item
 

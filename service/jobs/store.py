@@ -21,7 +21,7 @@ from pydantic import Field
 
 from ductwise.base.errors import Failure
 from ductwise.base.outputs import Output
-from ductwise.service.jobs.storage import CannotStore, storing
+from ductwise.service.jobs.storage_errors import CannotStore, storing
 from ductwise.studies.screening.evaluation import Numbered, Row
 from ductwise.studies.screening.flat import input_columns
 from ductwise.studies.screening.items import Item

@@ -12,7 +12,7 @@ import pytest
 
 from ductwise.base.errors import Failure
 from ductwise.service.jobs.checkpoint import checkpoint
-from ductwise.service.jobs.runner import Jobs
+from ductwise.service.jobs.manager import Jobs
 from ductwise.service.settings import Settings
 from ductwise.studies.screening.evaluation import Row
 from ductwise.studies.screening.items import Item

@@ -11,10 +11,10 @@ from pathlib import Path
 from ductwise.base.errors import Failure, Unavailable
 from ductwise.base.problem_details import log
 from ductwise.service.jobs import store
-from ductwise.service.jobs.ownership import FolderLock
-from ductwise.service.jobs.storage import CannotStore, cannot_store
+from ductwise.service.jobs.folder_lock import FolderLock
+from ductwise.service.jobs.job_queue import Worklist
+from ductwise.service.jobs.storage_errors import CannotStore, cannot_store
 from ductwise.service.jobs.store import Job, JobStatus, Obstacle
-from ductwise.service.jobs.worklist import Worklist
 from ductwise.service.settings import Settings
 
 CLAIM_SECONDS = 1

@@ -5,7 +5,7 @@ import os
 import sqlite3
 from pathlib import Path
 
-from ductwise.service.jobs.storage import cannot_store, storing
+from ductwise.service.jobs.storage_errors import cannot_store, storing
 
 LOCK_NAME = "owner.lock"
 

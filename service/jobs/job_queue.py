@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ductwise.base.errors import Failure, Unavailable
 from ductwise.base.problem_details import details_of, log
-from ductwise.service.jobs.storage import CannotStore
+from ductwise.service.jobs.storage_errors import CannotStore
 from ductwise.service.jobs.store import Job, Obstacle
 from ductwise.service.settings import Settings
 from ductwise.studies.execution.choice import open_executor
