@@ -1,1 +1,1 @@
-"""The doors: HTTP, the command line, the page, workers and the job store."""
+"""The ways to call Ductwise: HTTP, the command line and the page, with workers and stored jobs."""

@@ -36,6 +36,7 @@ class ShapeCatalogue(Output):
 
 @cache
 def shape_catalogue() -> ShapeCatalogue:
+    """Describe every shape. The examples are built under the default limits, which they meet."""
     with using_limits(Limits()):
         shapes = [_describe(name, shape) for name, shape in SHAPES.items()]
     return ShapeCatalogue(shapes=shapes, units=list(METRES))
@@ -59,6 +60,7 @@ def _describe(name: str, shape: type[Shape]) -> ShapeType:
 
 
 def _inlined(node: Any, definitions: dict[str, Any]) -> Any:
+    """Return a part of a JSON Schema with each `$ref` replaced by the definition that it names."""
     if isinstance(node, list):
         return [_inlined(item, definitions) for item in node]
     if not isinstance(node, dict):

@@ -1,17 +1,19 @@
-"""What the workers do for the optimiser's routes, beside its trials."""
+"""What the workers do for the optimiser's routes, apart from evaluating its trial points."""
 
 from ductwise.base.json_input import read_json
 from ductwise.base.validation import parse
-from ductwise.pictures.figures import MEDIA_TYPES, Format, render
-from ductwise.service.work import Reply
+from ductwise.pictures.figures import Format
+from ductwise.service.work import Reply, picture_reply
 from ductwise.studies.optimizing.problem import Problem, pose
 from ductwise.studies.optimizing.request import OptimizeRequest
 from ductwise.studies.optimizing.results import OptimizeResult
 
 
 def read_problem(body: bytes) -> Problem:
+    """Return the optimisation problem that a JSON request states."""
     return pose(parse(OptimizeRequest, read_json(body)))
 
 
-def draw_search(result: OptimizeResult, kind: Format) -> Reply:
-    return Reply(render(result.plot(), kind), MEDIA_TYPES[kind])
+def plot_optimization(result: OptimizeResult, picture_format: Format) -> Reply:
+    """Reply with the picture of a finished optimisation."""
+    return picture_reply(result.plot(), picture_format)

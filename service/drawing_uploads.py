@@ -1,4 +1,4 @@
-"""In a worker: the section of a drawing that was sent as a form's file, or as the whole body."""
+"""What a worker does with a drawing that was sent as a form's file, or as the whole body."""
 
 from typing import Any
 
@@ -6,12 +6,17 @@ from pydantic import Field
 
 from ductwise.base.errors import InputError
 from ductwise.base.validation import parse
-from ductwise.pictures.figures import MEDIA_TYPES, Format, render
+from ductwise.pictures.figures import Format
 from ductwise.sections.candidates import DrawingError
 from ductwise.sections.importing import DrawingOptions, ImportResult, read_bytes
-from ductwise.service.work import Reply
-
-_REPEATABLE = ("inside", "column", "columns")
+from ductwise.service.forms import (
+    RequestBody,
+    is_form,
+    not_exactly_one_file,
+    parse_form,
+    text_fields,
+)
+from ductwise.service.work import Reply, json_reply, picture_reply
 
 
 class ImportOptions(DrawingOptions):
@@ -24,58 +29,50 @@ class ImportOptions(DrawingOptions):
     )
 
 
-def import_drawing(content_type: str, query: dict[str, Any], body: bytes) -> Reply:
-    return Reply(_read(content_type, query, body).model_dump_json().encode())
+def import_drawing(body: RequestBody) -> Reply:
+    """Reply with the section of an uploaded drawing."""
+    return json_reply(_read_drawing(body))
 
 
-def draw_drawing(kind: Format, content_type: str, query: dict[str, Any], body: bytes) -> Reply:
-    """The numbered sheet, also of a drawing that leaves the choice open."""
+def plot_drawing(picture_format: Format, body: RequestBody) -> Reply:
+    """Reply with a picture of a drawing's numbered areas, even if none could be chosen."""
     try:
-        figure = _read(content_type, query, body).plot()
+        figure = _read_drawing(body).plot()
     except DrawingError as refusal:
         figure = refusal.plot()
-    return Reply(render(figure, kind), MEDIA_TYPES[kind])
+    return picture_reply(figure, picture_format)
 
 
-def _read(content_type: str, query: dict[str, Any], body: bytes) -> ImportResult:
-    if content_type.lower().startswith("multipart/"):
-        body, fields = _form(content_type, body)
-        query = fields | query
-    if "column" in query:
-        query["columns"] = query.pop("column")
-    options = parse(ImportOptions, query)
+def _read_drawing(body: RequestBody) -> ImportResult:
+    """Read the section. An option in the query overrides the same option in a form."""
+    if is_form(body.content_type):
+        content, fields = _drawing_and_fields(body)
+    else:
+        content = body.read()
+        fields = {}
+    fields |= body.query
+    if "column" in fields:
+        fields["columns"] = fields.pop("column")
+    options = parse(ImportOptions, fields)
     if not options.filename:
         detail = "Send the drawing as a form's `file`, or name it with ?filename=section.dxf."
         raise InputError("invalid_request", detail)
-    return read_bytes(body, **dict(options))
+    return read_bytes(content, **dict(options))
 
 
-def _form(content_type: str, body: bytes) -> tuple[bytes, dict[str, Any]]:
-    """The file's content, and the other fields with its name among them."""
-    from python_multipart import create_form_parser
+def _drawing_and_fields(form: RequestBody) -> tuple[bytes, dict[str, Any]]:
+    """Return the content of a form's part `file`, and its other fields with the file's name.
 
-    fields: dict[str, list[bytes]] = {}
-    files: list[Any] = []
-
-    def on_field(field: Any) -> None:
-        fields.setdefault(field.field_name.decode(errors="replace"), []).append(field.value or b"")
-
-    try:
-        headers = {"Content-Type": content_type.encode("latin-1")}
-        in_memory: Any = {"MAX_MEMORY_FILE_SIZE": len(body)}
-        parser = create_form_parser(headers, on_field, files.append, in_memory)
-        parser.write(body)
-        parser.finalize()
-    except ValueError:
-        raise InputError("invalid_request", "The body is not valid multipart/form-data.") from None
-    # A part without a file name arrives as a field.
-    contents = [file.file_object.getvalue() for file in files if file.field_name == b"file"]
-    contents += fields.pop("file", [])
-    if len(contents) != 1 or len(files) > 1:
-        raise InputError("invalid_request", "The form needs exactly one file, in the field `file`.")
-    named = {"filename": [files[0].file_name]} if files else {}
-    options: dict[str, Any] = {}
-    for name, values in (named | fields).items():
-        if texts := [value.decode(errors="replace") for value in values if value]:
-            options[name] = texts if name in _REPEATABLE else texts[-1]
-    return contents[0], options
+    The form stays in memory, so that drawings can be read while the disk is full.
+    """
+    parts = parse_form(form)
+    # A drawing that is sent without a file name arrives as a plain field.
+    drawings = [part for part in parts if part.name == "file"]
+    files = [part for part in parts if part.file is not None]
+    if len(drawings) != 1 or len(files) > 1:
+        raise not_exactly_one_file()
+    options = [part for part in parts if part.file is None and part.name != "file"]
+    fields = text_fields(options)
+    if files and not any(option.name == "filename" for option in options):
+        fields = {"filename": files[0].filename} | fields
+    return drawings[0].read(), fields

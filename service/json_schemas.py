@@ -4,12 +4,19 @@ from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema
 
-_BOUNDS = {"ge": "minimum", "le": "maximum", "gt": "exclusiveMinimum", "lt": "exclusiveMaximum"}
+_BOUND_KEYWORDS = {
+    "ge": "minimum",
+    "le": "maximum",
+    "gt": "exclusiveMinimum",
+    "lt": "exclusiveMaximum",
+}
 
 
 class PlainSchemas(GenerateJsonSchema):
+    """Pydantic's schema generator, kept to the keywords that most tools know."""
+
     def tuple_schema(self, schema: Any) -> dict[str, Any]:
-        """A pair of numbers as an array of length two: few tools read `prefixItems`."""
+        """Describe a tuple of like members as a plain array, since few tools read `prefixItems`."""
         described = super().tuple_schema(schema)
         members = described.get("prefixItems", [])
         if members and all(member == members[0] for member in members):
@@ -17,7 +24,8 @@ class PlainSchemas(GenerateJsonSchema):
         return described
 
     def generate_inner(self, schema: Any) -> dict[str, Any]:
-        """Pydantic keeps its own names for the bounds that it checks after a validator."""
+        """Give bounds their JSON Schema names. After a validator, Pydantic writes its own."""
         return {
-            _BOUNDS.get(key, key): value for key, value in super().generate_inner(schema).items()
+            _BOUND_KEYWORDS.get(key, key): value
+            for key, value in super().generate_inner(schema).items()
         }

@@ -1,1 +1,1 @@
-"""The HTTP door."""
+"""The HTTP server: its routes, its access checks, and the way from a route to a worker."""

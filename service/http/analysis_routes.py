@@ -6,14 +6,15 @@ from ductwise.analyses import ANALYSES, Analysis
 from ductwise.models.catalogue import Catalogue, catalogue
 from ductwise.service import work
 from ductwise.service.catalogue import ShapeCatalogue, shape_catalogue
-from ductwise.service.http.dispatch import PlainRoute, answer
-from ductwise.service.http.document import json_body, operation
+from ductwise.service.forms import RequestBody, is_form
+from ductwise.service.http.dispatch import PlainRoute, read_body, worker_response
+from ductwise.service.http.document import describe_route, json_body
 from ductwise.service.http.table_routes import form_body
 from ductwise.service.table_uploads import analyse_form
 from ductwise.service.warning_catalogue import WarningCatalogue, warning_catalogue
 
 
-def add_routes(router: APIRouter) -> None:
+def add_analysis_routes(router: APIRouter) -> None:
     for analysis in ANALYSES.values():
         _add_analysis(router, analysis)
 
@@ -21,7 +22,7 @@ def add_routes(router: APIRouter) -> None:
         "/v1/shapes",
         summary="The section types, with their sizes and wall names",
         tags=["Sections"],
-        **operation(ShapeCatalogue, errors=()),
+        **describe_route(ShapeCatalogue, errors=()),
     )
     def shapes() -> Response:
         return Response(shape_catalogue().model_dump_json(), media_type=work.JSON)
@@ -30,7 +31,7 @@ def add_routes(router: APIRouter) -> None:
         "/v1/correlations",
         summary="The published correlations, with their sources and ranges",
         tags=["Analyses"],
-        **operation(Catalogue, errors=()),
+        **describe_route(Catalogue, errors=()),
     )
     def correlations() -> Response:
         return Response(catalogue().model_dump_json(), media_type=work.JSON)
@@ -39,17 +40,24 @@ def add_routes(router: APIRouter) -> None:
         "/v1/warnings",
         summary="The codes of warnings, and the numbers that each puts in doubt",
         tags=["Analyses"],
-        **operation(WarningCatalogue, errors=()),
+        **describe_route(WarningCatalogue, errors=()),
     )
     def warning_codes() -> Response:
         return Response(warning_catalogue().model_dump_json(), media_type=work.JSON)
 
 
 def _add_analysis(router: APIRouter, analysis: Analysis) -> None:
+    """Add the route of one analysis, which takes a JSON request or a form with files."""
+
     async def route(request: Request) -> Response:
-        if (kind := request.headers.get("content-type", "")).lower().startswith("multipart/"):
-            return await answer(request, analyse_form, analysis.name, kind)
-        return await answer(request, work.analyse, analysis.name, check=work.check)
+        content = await read_body(request)
+        content_type = request.headers.get("content-type", "")
+        if is_form(content_type):
+            form = RequestBody(content_type, {}, content)
+            return await worker_response(request, analyse_form, analysis.name, form)
+        return await worker_response(
+            request, work.analyse_json, analysis.name, content, precheck=work.precheck_json
+        )
 
     body = json_body(analysis.request, analysis.name) | form_body(analysis.request)
     router.add_api_route(
@@ -61,5 +69,5 @@ def _add_analysis(router: APIRouter, analysis: Analysis) -> None:
         description=analysis.description,
         tags=["Analyses"],
         route_class_override=PlainRoute,
-        **operation(analysis.result, body),
+        **describe_route(analysis.result, body),
     )

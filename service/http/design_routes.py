@@ -1,4 +1,4 @@
-"""The optimiser. Its search runs in a thread here, and sends each trial point to the workers."""
+"""The optimiser's routes. A search runs in a thread, and sends its trial points to the workers."""
 
 import asyncio
 import contextlib
@@ -11,20 +11,18 @@ from fastapi.responses import StreamingResponse
 from starlette.requests import ClientDisconnect
 
 from ductwise.pictures.figures import Format
-from ductwise.service import work
-from ductwise.service.design_work import draw_search, read_problem
-from ductwise.service.http.dispatch import read_body, respond
-from ductwise.service.http.document import json_body, operation, schema
-from ductwise.service.http.picture_routes import PICTURES
+from ductwise.service.design_work import plot_optimization, read_problem
+from ductwise.service.http.dispatch import as_response, dispatcher_of, read_body, worker_response
+from ductwise.service.http.document import describe_route, json_body, schema_reference
+from ductwise.service.http.picture_routes import PICTURE_CONTENT
+from ductwise.service.work import JSON, JSON_LINES, Reply, json_reply, result_or_problem
 from ductwise.studies.execution.executor import Executor
 from ductwise.studies.optimizing.problem import Problem
 from ductwise.studies.optimizing.request import OptimizeRequest
 from ductwise.studies.optimizing.results import OptimizeResult, Progress
 
-JSON_LINES = "application/x-ndjson"
 
-
-def add_routes(router: APIRouter) -> None:
+def add_design_routes(router: APIRouter) -> None:
     body = json_body(OptimizeRequest, "optimize")
 
     @router.post(
@@ -35,58 +33,71 @@ def add_routes(router: APIRouter) -> None:
         f'With `Accept: {JSON_LINES}` the answer is a line `{{"progress": …}}` for each '
         'evaluation, then `{"result": …}` or `{"error": …}`. Closing the connection ends the run.',
         tags=["Analyses"],
-        **operation({work.JSON: {"schema": schema(OptimizeResult)}, JSON_LINES: {}}, body),
+        **describe_route(
+            {JSON: {"schema": schema_reference(OptimizeResult)}, JSON_LINES: {}}, body
+        ),
     )
     async def optimize(request: Request) -> Response:
-        posed = await _posed(request)
-        if isinstance(posed, work.Reply):
-            return respond(posed)
+        problem = await _read_problem(request)
+        if isinstance(problem, Reply):
+            return as_response(problem)
         if JSON_LINES in request.headers.get("accept", ""):
-            return await _streamed(request, posed)
-        return respond(_as_reply(await _search(request, posed)))
+            return await _stream_progress(request, problem)
+        return as_response(_as_reply(await _search(request, problem)))
 
     @router.post(
         "/v1/optimize/plot",
         summary="The course of the search, and the objective against each varied number",
         description="Takes the request of `/v1/optimize`.",
         tags=["Pictures"],
-        **operation(PICTURES, body),
+        **describe_route(PICTURE_CONTENT, body),
     )
     async def optimize_plot(
         request: Request, format: Annotated[Format, Query(description="Of the picture.")] = "png"
     ) -> Response:
-        posed = await _posed(request)
-        found = posed if isinstance(posed, work.Reply) else await _search(request, posed)
-        if isinstance(found, work.Reply):
-            return respond(found)
-        return respond(await request.app.state.dispatcher.run(draw_search, found, format))
+        problem = await _read_problem(request)
+        if isinstance(problem, Reply):
+            return as_response(problem)
+        result = await _search(request, problem)
+        if isinstance(result, Reply):
+            return as_response(result)
+        return await worker_response(request, plot_optimization, result, format)
 
 
-async def _posed(request: Request) -> Problem | work.Reply:
+async def _read_problem(request: Request) -> Problem | Reply:
+    """Return the problem that a request states, or the reply that refuses it."""
     body = await read_body(request)
-    return await request.app.state.dispatcher.run(read_problem, body, check=read_problem)
+    return await dispatcher_of(request).run(read_problem, body, precheck=read_problem)
 
 
 async def _search(
     request: Request, problem: Problem, listener: Callable[[Progress], None] | None = None
-) -> OptimizeResult | work.Reply:
+) -> OptimizeResult | Reply:
+    """Run the search within the service's time limit. Return its result, or its error as a reply.
+
+    The `listener` is called after each evaluation, from the search's thread.
+    """
     seconds = request.app.state.settings.budget.seconds
 
-    def search(executor: Executor, stop: threading.Event) -> OptimizeResult | work.Reply:
+    def search(executor: Executor, stop: threading.Event) -> OptimizeResult | Reply:
         from ductwise.studies.optimizing.conduct import conduct
 
-        return work.guarded(conduct, problem, executor, seconds, listener, stop)
+        return result_or_problem(conduct, problem, executor, seconds, listener, stop)
 
-    return await request.app.state.dispatcher.run_batch(search, locally=True)
-
-
-def _as_reply(found: OptimizeResult | work.Reply) -> work.Reply:
-    return found if isinstance(found, work.Reply) else work.Reply(found.model_dump_json().encode())
+    return await dispatcher_of(request).run_study(search, locally=True)
 
 
-async def _streamed(request: Request, problem: Problem) -> Response:
-    """What goes wrong before the first evaluation has ended still gets its own status."""
+def _as_reply(outcome: OptimizeResult | Reply) -> Reply:
+    return outcome if isinstance(outcome, Reply) else json_reply(outcome)
+
+
+async def _stream_progress(request: Request, problem: Problem) -> Response:
+    """Respond with one JSON line for each evaluation, and a last line with the result or the error.
+
+    The response starts after the first evaluation, so an earlier error has its own HTTP status.
+    """
     loop = asyncio.get_running_loop()
+    # None in this queue says that the search has ended.
     steps: asyncio.Queue[Progress | None] = asyncio.Queue()
 
     def listen(progress: Progress) -> None:
@@ -94,8 +105,9 @@ async def _streamed(request: Request, problem: Problem) -> Response:
 
     searching = asyncio.create_task(_search(request, problem, listen))
     searching.add_done_callback(lambda _: steps.put_nowait(None))
-    if (first := await steps.get()) is None:
-        return respond(_as_reply(await searching))
+    first = await steps.get()
+    if first is None:
+        return as_response(_as_reply(await searching))
 
     async def lines(progress: Progress | None) -> AsyncIterator[bytes]:
         try:
@@ -104,10 +116,11 @@ async def _streamed(request: Request, problem: Problem) -> Response:
                 progress = await steps.get()
             with contextlib.suppress(ClientDisconnect):
                 reply = _as_reply(await searching)
-                yield b'{"%s":%s}\n' % (b"result" if reply.status == 200 else b"error", reply.body)
+                key = b"result" if reply.status == 200 else b"error"
+                yield b'{"%s":%s}\n' % (key, reply.body)
         finally:
             searching.cancel()
 
-    # nginx would else hold the lines back until the end.
+    # Without this header, nginx would hold the lines back until the end.
     headers = {"X-Accel-Buffering": "no"}
     return StreamingResponse(lines(first), media_type=JSON_LINES, headers=headers)

@@ -1,7 +1,8 @@
 """The OpenAPI document.
 
-Workers parse the bodies, so FastAPI sees no request model: `operation` describes a route with the
-models themselves, and `openapi` turns those into schemas when the document is first asked for.
+Workers parse the bodies, so FastAPI sees no request model. `describe_route` therefore describes a
+route with placeholders for its models, and `openapi_document` turns those into schemas when the
+document is first asked for.
 """
 
 from typing import Any
@@ -29,7 +30,7 @@ round the section, H2 is uniform flux, and T is uniform wall temperature.
 
 Errors are RFC 9457 problems with a stable `code`.
 """
-ERRORS = {
+_MEANING_OF_STATUS = {
     401: "The service has a key, and the request did not carry it.",
     403: "The `Host` or the `Origin` is that of another site.",
     404: "There is no such job.",
@@ -41,44 +42,58 @@ ERRORS = {
     504: "The solve passed the time limit.",
     507: "The service's disk is full. What is stored is unharmed.",
 }
+# Any route that sends work to a worker can answer with these statuses.
 WORKER_ERRORS = (413, 422, 500, 503, 504)
-# These write to the disk, if only a temporary file, and so does any route that takes a form.
-_STORING = ("/v1/jobs", "/v1/solve/vtu")
+# The routes under these paths write to the disk, if only a temporary file.
+_PATHS_THAT_WRITE = ("/v1/jobs", "/v1/solve/vtu")
 _STORAGE_ERRORS = (503, 507)
 
-_schemas: dict[tuple[type[BaseModel], JsonSchemaMode], dict[str, Any]] = {}
+_placeholders: dict[tuple[type[BaseModel], JsonSchemaMode], dict[str, Any]] = {}
 
 
-def schema(model: type[BaseModel], mode: JsonSchemaMode = "serialization") -> dict[str, Any]:
-    """Stands for the model's schema in a route's description."""
-    return _schemas.setdefault((model, mode), {"$ref": f"model:{len(_schemas)}"})
+def schema_reference(
+    model: type[BaseModel], mode: JsonSchemaMode = "serialization"
+) -> dict[str, Any]:
+    """Return a placeholder for a model's schema. Building the schema now would slow the start."""
+    return _placeholders.setdefault((model, mode), {"$ref": f"model:{len(_placeholders)}"})
 
 
 def json_body(model: type[BaseModel], examples_name: str) -> dict[str, Any]:
-    return {JSON: {"schema": schema(model, "validation"), "examples": examples(examples_name)}}
+    """Describe a JSON request body, with the examples of the file `examples/NAME.json`."""
+    return {
+        JSON: {"schema": schema_reference(model, "validation"), "examples": examples(examples_name)}
+    }
 
 
-def operation(
+def describe_route(
     answer: type[BaseModel] | dict[str, Any],
     body: dict[str, Any] | None = None,
     errors: tuple[int, ...] = WORKER_ERRORS,
     status: int = 200,
 ) -> dict[str, Any]:
-    """Keywords for FastAPI's route decorators. `answer` is a model, or content by media type."""
-    content = answer if isinstance(answer, dict) else {JSON: {"schema": schema(answer)}}
+    """Return the keywords that describe a route to FastAPI's decorators.
+
+    `answer` is a model, or OpenAPI content by media type, as `body` is. `status` is that of a
+    success, and `errors` are the other statuses that the route can give.
+    """
+    content = answer if isinstance(answer, dict) else {JSON: {"schema": schema_reference(answer)}}
     responses = {str(status): {"content": content} if content else {}}
-    responses |= {str(code): _error(code) for code in errors}
+    responses |= {str(code): _describe_error(code) for code in errors}
     extra: dict[str, Any] = {"responses": responses}
     if body:
         extra["requestBody"] = {"required": True, "content": body}
     return {"openapi_extra": extra, "status_code": status, "response_class": Response}
 
 
-def _error(status: int) -> dict[str, Any]:
-    return {"description": ERRORS[status], "content": {PROBLEM_JSON: {"schema": schema(Problem)}}}
+def _describe_error(status: int) -> dict[str, Any]:
+    return {
+        "description": _MEANING_OF_STATUS[status],
+        "content": {PROBLEM_JSON: {"schema": schema_reference(Problem)}},
+    }
 
 
-def openapi(app: FastAPI, with_key: bool, root_path: str) -> dict[str, Any]:
+def openapi_document(app: FastAPI, with_key: bool, root_path: str) -> dict[str, Any]:
+    """Build the document of a service, which may ask for a key and stand behind a proxy's path."""
     document = get_openapi(
         title="Ductwise", version=ductwise.__version__, description=DESCRIPTION, routes=app.routes
     )
@@ -86,27 +101,38 @@ def openapi(app: FastAPI, with_key: bool, root_path: str) -> dict[str, Any]:
         document["servers"] = [{"url": root_path}]
     components = document.setdefault("components", {})
     for path, methods in document["paths"].items():
-        for described in methods.values():
-            # FastAPI describes an error body of its own, which this service never sends.
-            if "422" in described["responses"]:
-                described["responses"]["422"] = _error(422)
-            bodies = described.get("requestBody", {}).get("content", {})
-            stores = path.startswith(_STORING) or "multipart/form-data" in bodies
-            for status in (403, *_STORAGE_ERRORS) if stores else (403,):
-                described["responses"][str(status)] = _error(status)
-            if with_key and needs_key(path):
-                described["security"] = [{"bearer": []}]
-                described["responses"]["401"] = _error(401)
+        for operation in methods.values():
+            _add_common_errors(operation, path, with_key)
     if with_key:
         components["securitySchemes"] = {"bearer": {"type": "http", "scheme": "bearer"}}
     references, definitions = models_json_schema(
-        list(_schemas), ref_template="#/components/schemas/{model}", schema_generator=PlainSchemas
+        list(_placeholders),
+        ref_template="#/components/schemas/{model}",
+        schema_generator=PlainSchemas,
     )
     components["schemas"] = definitions["$defs"]
-    return _resolved(document, {mark["$ref"]: references[key] for key, mark in _schemas.items()})
+    by_placeholder = {mark["$ref"]: references[key] for key, mark in _placeholders.items()}
+    return _resolved(document, by_placeholder)
+
+
+def _add_common_errors(operation: dict[str, Any], path: str, with_key: bool) -> None:
+    """Add to an operation's responses the errors of the access checks and of the disk."""
+    responses = operation["responses"]
+    # FastAPI describes an error body of its own, which this service never sends.
+    if "422" in responses:
+        responses["422"] = _describe_error(422)
+    responses["403"] = _describe_error(403)
+    takes_form = "multipart/form-data" in operation.get("requestBody", {}).get("content", {})
+    if takes_form or path.startswith(_PATHS_THAT_WRITE):
+        for status in _STORAGE_ERRORS:
+            responses[str(status)] = _describe_error(status)
+    if with_key and needs_key(path):
+        operation["security"] = [{"bearer": []}]
+        responses["401"] = _describe_error(401)
 
 
 def _resolved(node: Any, references: dict[str, Any]) -> Any:
+    """Return a part of the document with each placeholder replaced by its real reference."""
     if isinstance(node, list):
         return [_resolved(item, references) for item in node]
     if not isinstance(node, dict):

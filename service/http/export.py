@@ -1,4 +1,4 @@
-"""Writes the OpenAPI document and its example requests into the folder that is named."""
+"""The script behind `make openapi`, which writes the OpenAPI document and its example requests."""
 
 import json
 import sys
@@ -11,7 +11,10 @@ from ductwise.service.work import JSON
 
 
 def generated_files() -> dict[str, str]:
-    """Text by path. `examples/ROUTE/NAME.json` is a body for `POST /v1/ROUTE`."""
+    """Return the text of each file by its relative path.
+
+    `examples/ROUTE/NAME.json` is a body for `POST /v1/ROUTE`.
+    """
     document = create_app(Settings()).openapi()
     files: dict[str, Any] = {"openapi.json": document}
     for path, methods in document["paths"].items():
@@ -24,7 +27,7 @@ def generated_files() -> dict[str, str]:
     }
 
 
-def write(folder: Path) -> None:
+def write_openapi_files(folder: Path) -> None:
     for old in folder.glob("examples/**/*.json"):
         old.unlink()
     for path, text in generated_files().items():
@@ -33,4 +36,4 @@ def write(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    write(Path(sys.argv[1]))
+    write_openapi_files(Path(sys.argv[1]))

@@ -1,4 +1,4 @@
-"""From a drawing to a section, and to a picture of the areas to choose from."""
+"""The routes that read a section from a drawing, and show the areas to choose from."""
 
 from typing import Annotated, Any
 
@@ -6,19 +6,21 @@ from fastapi import APIRouter, Query, Request, Response
 from pydantic import Field
 
 import ductwise
-from ductwise.pictures.figures import MEDIA_TYPES, Format
+from ductwise.pictures.figures import Format
 from ductwise.sections.importing import DrawingOptions
-from ductwise.service.drawing_uploads import ImportOptions, draw_drawing, import_drawing
+from ductwise.service.drawing_uploads import ImportOptions, import_drawing, plot_drawing
 from ductwise.service.example_requests import examples
-from ductwise.service.http.dispatch import answer
-from ductwise.service.http.document import operation
+from ductwise.service.forms import RequestBody
+from ductwise.service.http.dispatch import read_body, worker_response
+from ductwise.service.http.document import describe_route
+from ductwise.service.http.picture_routes import PICTURE_CONTENT
 
 _FILE = {"type": "string", "format": "binary", "description": "The drawing, solid or point table."}
 _MEANINGS = {name: field.description for name, field in DrawingOptions.model_fields.items()}
 
 
 class ImportQuery(ImportOptions):
-    """The options as a query string holds them; the worker reads the points and the plane."""
+    """The options of an import as a query holds them: points and planes are still text."""
 
     inside: list[str] | None = Field(  # type: ignore[assignment]
         default=None, description=f"{_MEANINGS['inside']} Write it as `12.5,40`."
@@ -30,12 +32,12 @@ class ImportQuery(ImportOptions):
 
 
 class PlotQuery(ImportQuery):
-    """The same, for the picture."""
+    """The options of an import, and the format of its picture."""
 
     format: Format = Field(default="png", description="Of the picture.")
 
 
-def add_routes(router: APIRouter) -> None:
+def add_import_routes(router: APIRouter) -> None:
     form = {"type": "object", "properties": {"file": _FILE}, "required": ["file"]}
     body: dict[str, Any] = {
         "multipart/form-data": {"schema": form},
@@ -50,28 +52,30 @@ def add_routes(router: APIRouter) -> None:
         "answer's `section` is ready for any other route. `candidates` lists every enclosed area, "
         "in a refusal that asks for a choice too; send one's `inside` to take it.",
         tags=["Sections"],
-        **operation(ductwise.ImportResult, body),
+        **describe_route(ductwise.ImportResult, body),
     )
     async def import_section(
         request: Request, options: Annotated[ImportQuery, Query()]
     ) -> Response:
-        return await answer(request, import_drawing, *_sent(request, options))
+        return await worker_response(request, import_drawing, await _upload(request, options))
 
     @router.post(
         "/v1/import/plot",
         summary="The drawing with its enclosed areas numbered",
         description="Takes the request of `/v1/import`, and draws also what that would ask about.",
         tags=["Pictures"],
-        **operation({media_type: {} for media_type in MEDIA_TYPES.values()}, body),
+        **describe_route(PICTURE_CONTENT, body),
     )
     async def import_plot(request: Request, options: Annotated[PlotQuery, Query()]) -> Response:
-        return await answer(request, draw_drawing, options.format, *_sent(request, options))
+        upload = await _upload(request, options)
+        return await worker_response(request, plot_drawing, options.format, upload)
 
 
-def _sent(request: Request, options: ImportQuery) -> tuple[str, dict[str, Any]]:
+async def _upload(request: Request, options: ImportQuery) -> RequestBody:
+    """Return the body with those options of the import that the query really names."""
     content_type = request.headers.get("content-type", "")
     query = options.model_dump(include=set(request.query_params) - {"format"}, exclude_none=True)
     # Text that is typed, as in Swagger UI, has no name; its content tells its format.
     if content_type.startswith("text/"):
         query.setdefault("filename", "typed.txt")
-    return content_type, query
+    return RequestBody(content_type, query, await read_body(request))

@@ -20,6 +20,7 @@ HEADERS = {
 
 
 def _files_in(folder: Traversable, prefix: str = "") -> Iterator[tuple[str, Traversable]]:
+    """Yield every file under a folder, with its relative path."""
     for entry in folder.iterdir():
         if entry.is_dir():
             yield from _files_in(entry, f"{prefix}{entry.name}/")
@@ -27,7 +28,7 @@ def _files_in(folder: Traversable, prefix: str = "") -> Iterator[tuple[str, Trav
             yield prefix + entry.name, entry
 
 
-def add_routes(router: APIRouter) -> None:
+def add_page_routes(router: APIRouter) -> None:
     # A request is looked up among these names, so it cannot reach any other file.
     files = dict(_files_in(resources.files("ductwise.service") / "page"))
 

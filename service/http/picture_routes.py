@@ -1,4 +1,4 @@
-"""Pictures of an analysis, and the fields for ParaView: files as answers to the same requests."""
+"""The routes that answer an analysis's request with a file: a picture, or fields for ParaView."""
 
 from typing import Annotated, Any
 
@@ -7,13 +7,14 @@ from fastapi import APIRouter, Query, Request, Response
 from ductwise.analyses import ANALYSES, Analysis
 from ductwise.pictures.figures import MEDIA_TYPES, Format
 from ductwise.service import work
-from ductwise.service.http.dispatch import answer
-from ductwise.service.http.document import json_body, operation
+from ductwise.service.http.dispatch import read_body, worker_response
+from ductwise.service.http.document import describe_route, json_body
 
-PICTURES: dict[str, Any] = {media_type: {} for media_type in MEDIA_TYPES.values()}
+# The media types of a picture, as the OpenAPI document lists them.
+PICTURE_CONTENT: dict[str, Any] = {media_type: {} for media_type in MEDIA_TYPES.values()}
 
 
-def add_routes(router: APIRouter) -> None:
+def add_picture_routes(router: APIRouter) -> None:
     for analysis in ANALYSES.values():
         if analysis.picture:
             _add_picture(router, analysis)
@@ -23,10 +24,10 @@ def add_routes(router: APIRouter) -> None:
         summary="The fields as a VTU file for ParaView",
         description="Takes the request of `/v1/solve`.",
         tags=["Pictures"],
-        **operation({work.VTU: {}}, json_body(ANALYSES["solve"].request, "solve")),
+        **describe_route({work.VTU: {}}, json_body(ANALYSES["solve"].request, "solve")),
     )
     async def solve_vtu(request: Request) -> Response:
-        response = await answer(request, work.export_vtu)
+        response = await worker_response(request, work.export_vtu, await read_body(request))
         if response.status_code == 200:
             response.headers["Content-Disposition"] = 'attachment; filename="fields.vtu"'
         return response
@@ -39,9 +40,10 @@ def _add_picture(router: APIRouter, analysis: Analysis) -> None:
         summary=analysis.picture,
         description=f"Takes the request of `/v1/{analysis.route}`.",
         tags=["Pictures"],
-        **operation(PICTURES, json_body(analysis.request, analysis.name)),
+        **describe_route(PICTURE_CONTENT, json_body(analysis.request, analysis.name)),
     )
     async def route(
         request: Request, format: Annotated[Format, Query(description="Of the picture.")] = "png"
     ) -> Response:
-        return await answer(request, work.draw, analysis.name, format)
+        body = await read_body(request)
+        return await worker_response(request, work.plot_json, analysis.name, format, body)

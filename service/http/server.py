@@ -1,14 +1,12 @@
-"""Runs the application under Uvicorn."""
+"""The process that runs the application under Uvicorn."""
 
 import contextlib
 import logging
 import signal
 import socket
 import tempfile
-import warnings
 
 import uvicorn
-from pydantic.warnings import UnsupportedFieldAttributeWarning
 
 from ductwise.base.errors import InputError
 from ductwise.base.limits import using_limits
@@ -24,18 +22,14 @@ def serve(settings: Settings) -> None:
     """Serve until Ctrl-C or SIGTERM."""
     logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
     log.setLevel(logging.INFO)
-    # FastAPI causes this for each query model, and hides it only for those that it builds at once.
-    warnings.filterwarnings("ignore", category=UnsupportedFieldAttributeWarning)
     if not (settings.api_key or settings.allowed_hosts or settings.on_loopback):
         log.warning(
             "With neither a key nor --allowed-hosts, every host name is answered, so a page of "
             "another site may be able to read the jobs."
         )
     if settings.scheduler:
-        with contextlib.closing(open_executor(None, settings.scheduler, settings.budget)) as dask:
-            # Counting them also warns if there are none.
-            log.info("Dask threads for batches and jobs: %d", dask.workers * (not dask.lack))
-    # The search for this folder writes a file, so it must be done before the disk is full.
+        _log_cluster_size(settings)
+    # Python finds the temporary folder by writing a file, so it must look before the disk is full.
     with contextlib.suppress(OSError):
         tempfile.gettempdir()
     config = uvicorn.Config(
@@ -59,7 +53,17 @@ def serve(settings: Settings) -> None:
         _Server(config).run([listener])
 
 
+def _log_cluster_size(settings: Settings) -> None:
+    """Connect to the Dask scheduler once, so that a wrong address is refused at the start."""
+    with contextlib.closing(open_executor(None, settings.scheduler, settings.budget)) as cluster:
+        # Counting the threads also logs a warning if there are none.
+        threads = cluster.workers
+        log.info("Dask threads for batches and jobs: %d", 0 if cluster.lack else threads)
+
+
 class _Server(uvicorn.Server):
+    """Uvicorn's server, which logs its address as soon as it takes requests."""
+
     async def startup(self, sockets: list[socket.socket] | None = None) -> None:
         await super().startup(sockets)
         if self.started and sockets:
@@ -69,10 +73,12 @@ class _Server(uvicorn.Server):
 
 
 def _bind(host: str, port: int) -> socket.socket:
+    """Return a listening socket, or refuse the settings with the system's reason."""
     try:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         listener = socket.create_server((host, port), family=family)
     except OSError as error:
+        # Python appends the address in brackets, and the message below names it already.
         reason = str(error.strerror).partition(" (")[0]
         detail = f"Cannot listen on {host}:{port}: {reason}. Choose another --host or --port."
         raise InputError("invalid_setting", detail) from None

@@ -11,7 +11,8 @@ from starlette.exceptions import HTTPException
 
 import ductwise
 from ductwise.base.outputs import Output
-from ductwise.service.http.document import operation
+from ductwise.service.http.dispatch import dispatcher_of
+from ductwise.service.http.document import describe_route
 from ductwise.service.work import JSON
 
 SWAGGER_FILES = {
@@ -30,16 +31,16 @@ class Health(Output):
     requests: int = Field(description="Requests that are being solved or wait for a worker.")
 
 
-def add_routes(router: APIRouter) -> None:
+def add_service_routes(router: APIRouter) -> None:
     @router.get(
         "/health",
         summary="Whether the service is up",
         description="Needs neither a worker nor the key.",
         tags=["Service"],
-        **operation(Health, errors=()),
+        **describe_route(Health, errors=()),
     )
     async def health(request: Request) -> Response:
-        dispatcher = request.app.state.dispatcher
+        dispatcher = dispatcher_of(request)
         state = Health(
             status="ok",
             version=ductwise.__version__,
@@ -52,7 +53,7 @@ def add_routes(router: APIRouter) -> None:
         "/metrics",
         summary="Prometheus metrics",
         tags=["Service"],
-        **operation({"text/plain": {"schema": {"type": "string"}}}, errors=()),
+        **describe_route({"text/plain": {"schema": {"type": "string"}}}, errors=()),
     )
     async def metrics(request: Request) -> Response:
         return Response(request.app.state.metrics.text(), media_type="text/plain; version=0.0.4")

@@ -1,1 +1,1 @@
-"""Screenings that outlive a request, and the process too."""
+"""Jobs: screenings that are stored on disk, and so outlive their request and their process."""

@@ -8,7 +8,7 @@ from pathlib import Path
 from ductwise.base.errors import Failure, Unavailable
 from ductwise.base.problem_details import details_of, log
 from ductwise.service.jobs.storage_errors import CannotStore
-from ductwise.service.jobs.store import Job, Obstacle
+from ductwise.service.jobs.store import UNFINISHED_STATES, Job, Obstacle
 from ductwise.service.settings import Settings
 from ductwise.studies.execution.choice import open_executor
 from ductwise.studies.execution.executor import Executor
@@ -21,13 +21,18 @@ STORE_RETRY_SECONDS = 1
 RETRY_SECONDS = 5
 
 
-class Worklist:
-    """Jobs have workers of their own, at a low priority, so that no request waits behind a row."""
+class JobQueue:
+    """Runs jobs in the order in which they are queued, for as long as `may_run()` is true.
+
+    Jobs have workers of their own, at a low priority, so that no request waits behind a row.
+    """
 
     def __init__(self, settings: Settings, may_run: Callable[[], bool]) -> None:
-        self._settings, self._may_run = settings, may_run
+        self._settings = settings
+        self._may_run = may_run
         self._queue: queue.SimpleQueue[Path | None] = queue.SimpleQueue()
         self._stops: dict[Path, threading.Event] = {}
+        """For each queued or running job, the event that stops it."""
         self._closing = threading.Event()
         self._executor: Executor | None = None
         self._obstacle: Obstacle | None = None
@@ -36,27 +41,37 @@ class Worklist:
 
     @property
     def unfinished(self) -> int:
+        """The number of jobs that are queued or running."""
         return len(self._stops)
 
     @property
     def obstacle(self) -> Obstacle | None:
-        """What holds up the running job, and so all those behind it."""
-        if (executor := self._executor) and (lack := executor.lack):
+        """What holds up the running job, and so all those behind it, if anything does."""
+        # The queue's own thread may release the executor at any moment.
+        executor = self._executor
+        lack = executor.lack if executor else None
+        if lack is not None:
             return Obstacle(code=lack.code, detail=lack.detail)
         return self._obstacle
 
     def enqueue(self, path: Path) -> None:
-        if self._stops.setdefault(path, stop := threading.Event()) is stop:
+        """Queue a job, unless it is queued already."""
+        stop = threading.Event()
+        # `setdefault` is atomic, so two threads cannot both queue the same job.
+        if self._stops.setdefault(path, stop) is stop:
             self._queue.put(path)
 
     def stop(self, path: Path) -> None:
-        if stop := self._stops.get(path):
+        """Stop a job if it is running, or skip it when its turn comes."""
+        stop = self._stops.get(path)
+        if stop is not None:
             stop.set()
 
     def close(self) -> None:
         self._closing.set()
         for stop in list(self._stops.values()):
             stop.set()
+        # This wakes the thread if it waits for a job.
         self._queue.put(None)
         self._thread.join()
 
@@ -68,39 +83,46 @@ class Worklist:
                 self._release_workers()
                 continue
             if path is not None:
-                self._see_through(path, self._stops[path])
+                self._run_with_retries(path, self._stops[path])
                 self._obstacle = None
                 del self._stops[path]
         self._release_workers()
 
-    def _see_through(self, path: Path, stop: threading.Event) -> None:
-        """A lost scheduler or a full disk only delays a job."""
+    def _run_with_retries(self, path: Path, stop: threading.Event) -> None:
+        """Run a job to its end. A lost scheduler or a full disk only delays it."""
         unstored: list[Row] = []
         while not stop.is_set() and self._may_run():
             try:
                 with Job(path) as job:
-                    return self._run(job, stop, unstored)
+                    self._run(job, stop, unstored)
+                return
             except CannotStore as error:
-                self._note(path, error)
+                self._set_obstacle(path, error)
                 stop.wait(STORE_RETRY_SECONDS)
             except Exception as error:
                 if isinstance(error, Failure) and not isinstance(error, Unavailable):
-                    return log.warning("job %s is dropped: %s", path.stem, error)
-                self._note(path, error)
+                    # The job's file is gone or damaged, so another try would fail too.
+                    log.warning("job %s is dropped: %s", path.stem, error)
+                    return
+                self._set_obstacle(path, error)
                 self._release_workers()
                 stop.wait(RETRY_SECONDS)
 
     def _run(self, job: Job, stop: threading.Event, unstored: list[Row]) -> None:
-        """Rows that could not be written stay in `unstored`, and so are not solved again."""
+        """Solve and store a job's pending rows.
+
+        Rows that cannot be written stay in `unstored`, so that the next try need not solve them.
+        """
 
         def store(rows: list[Row]) -> None:
             unstored.extend(rows)
             job.add_rows(unstored)
             unstored.clear()
 
-        if job.status().state in ("finished", "cancelled"):
+        if job.status().state not in UNFINISHED_STATES:
             return
         job.set_state("running")
+        # Store the rows that the previous try left over.
         store([])
         if self._executor is None:
             settings = self._settings
@@ -119,7 +141,8 @@ class Worklist:
         else:
             job.set_state("finished")
 
-    def _note(self, path: Path, error: Exception) -> None:
+    def _set_obstacle(self, path: Path, error: Exception) -> None:
+        """Record the error that holds a job up, and log it unless it is the same as before."""
         details = details_of(error)
         obstacle = Obstacle(code=details["code"], detail=details["detail"])
         if obstacle != self._obstacle:
@@ -127,6 +150,7 @@ class Worklist:
         self._obstacle = obstacle
 
     def _release_workers(self) -> None:
-        if executor := self._executor:
+        executor = self._executor
+        if executor is not None:
             self._executor = None
             executor.close()

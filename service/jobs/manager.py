@@ -12,26 +12,31 @@ from ductwise.base.errors import Failure, Unavailable
 from ductwise.base.problem_details import log
 from ductwise.service.jobs import store
 from ductwise.service.jobs.folder_lock import FolderLock
-from ductwise.service.jobs.job_queue import Worklist
+from ductwise.service.jobs.job_queue import JobQueue
 from ductwise.service.jobs.storage_errors import CannotStore, cannot_store
-from ductwise.service.jobs.store import Job, JobStatus, Obstacle
+from ductwise.service.jobs.store import UNFINISHED_STATES, Job, JobStatus, Obstacle
 from ductwise.service.settings import Settings
 
+# A service that does not own the folder tries this often to lock it.
 CLAIM_SECONDS = 1
 # A worker that is ended while it reads a job leaves a draft. A younger one may still be in use.
 STALE_DRAFT_SECONDS = 3600
 _JOB_ID = re.compile(r"[0-9a-f]{16}")
 
 
-class Jobs:
-    """Only the owner of the folder touches its jobs. Another service waits to become the owner."""
+class JobManager:
+    """Creates, lists, cancels and deletes the jobs in a data folder.
+
+    Only the service that holds the folder's lock, its owner, runs or changes the jobs. Any other
+    service keeps trying to become the owner.
+    """
 
     def __init__(self, settings: Settings) -> None:
         self.folder = settings.data_dir / "jobs"
         self._lock = FolderLock(self.folder)
         self._claiming = threading.Lock()
-        self._not_owning: Unavailable | None = None
-        self._worklist = Worklist(settings, lambda: self._lock.held)
+        self._why_not_owner: Unavailable | None = None
+        self._queue = JobQueue(settings, lambda: self._lock.held)
         self._closing = threading.Event()
         self._claim()
         self._thread = threading.Thread(target=self._keep_claiming, daemon=True)
@@ -39,17 +44,20 @@ class Jobs:
 
     @property
     def unfinished(self) -> int:
-        return self._worklist.unfinished
+        """The number of jobs that are queued or running."""
+        return self._queue.unfinished
 
     @property
     def obstacle(self) -> Obstacle | None:
-        """What keeps this service from running jobs."""
-        if failure := self._not_owning:
+        """What keeps this service from running jobs, if anything does."""
+        failure = self._why_not_owner
+        if failure is not None:
             return Obstacle(code=failure.code, detail=failure.detail)
-        return self._worklist.obstacle
+        return self._queue.obstacle
 
     def new_path(self) -> Path:
-        self._check_owner(only_reading=False)
+        """Return the path for a new job's file, after checking that the folder can be written."""
+        self._check_owner(read_only=False)
         try:
             tempfile.TemporaryFile(dir=self.folder).close()
         except OSError as error:
@@ -58,71 +66,81 @@ class Jobs:
         return self.path(secrets.token_hex(8))
 
     def path(self, job_id: str) -> Path:
-        self._check_owner(only_reading=True)
+        """Return the path of a job's file. The id is checked, so that it can name no other file."""
+        self._check_owner(read_only=True)
         if not _JOB_ID.fullmatch(job_id):
             raise store.no_such_job()
-        return self.folder / f"{job_id}{store.SUFFIX}"
+        return self.folder / f"{job_id}{store.JOB_SUFFIX}"
 
     def open(self, job_id: str) -> Job:
-        """For reading."""
-        return Job(self.path(job_id), only_reading=True)
+        """Open a job for reading."""
+        return Job(self.path(job_id), read_only=True)
 
     def status(self, job_id: str) -> JobStatus:
         return self._status(self.path(job_id))
 
     def statuses(self) -> list[JobStatus]:
-        """Newest first. A file that cannot be read is left as it is."""
-        self._check_owner(only_reading=True)
+        """Return the status of every job that can be read, newest first."""
+        self._check_owner(read_only=True)
         return self._statuses()
 
     def enqueue(self, job_id: str) -> None:
-        self._worklist.enqueue(self.path(job_id))
+        self._queue.enqueue(self.path(job_id))
 
     def cancel(self, job_id: str) -> JobStatus:
-        if self.status(job_id).state in ("queued", "running"):
-            self._check_owner(only_reading=False)
+        """Stop a job for good, keep its finished rows, and return its status."""
+        if self.status(job_id).state in UNFINISHED_STATES:
+            self._check_owner(read_only=False)
             with Job(self.path(job_id)) as job:
                 job.set_state("cancelled")
-            self._worklist.stop(job.path)
+            self._queue.stop(job.path)
         return self.status(job_id)
 
     def delete(self, job_id: str) -> None:
-        """Needs no room, since this is how room is made."""
+        """Stop a job and remove its file. This must work on a full disk, which it frees."""
         with contextlib.suppress(CannotStore):
             self.cancel(job_id)
-        self._worklist.stop(path := self.path(job_id))
+        path = self.path(job_id)
+        self._queue.stop(path)
         try:
-            store.remove(path)
+            store.remove_job_file(path)
         except OSError as error:
             raise cannot_store(self.folder, error) from None
 
     def close(self) -> None:
         self._closing.set()
         self._thread.join()
-        self._worklist.close()
+        self._queue.close()
         self._lock.release()
 
     def _status(self, path: Path) -> JobStatus:
-        with Job(path, only_reading=True) as job:
+        """Return a job's stored status, with the obstacle if it is unfinished and held up."""
+        with Job(path, read_only=True) as job:
             status = job.status()
-        if status.state in ("queued", "running"):
+        if status.state in UNFINISHED_STATES:
             return status.model_copy(update={"waiting": self.obstacle})
         return status
 
-    def _statuses(self, warn: bool = False) -> list[JobStatus]:
-        found = []
-        for path in self.folder.glob(f"*{store.SUFFIX}"):
+    def _statuses(self, log_unreadable: bool = False) -> list[JobStatus]:
+        statuses = []
+        for path in self.folder.glob(f"*{store.JOB_SUFFIX}"):
+            if not _JOB_ID.fullmatch(path.stem):
+                continue
             try:
-                found += [self._status(path)] if _JOB_ID.fullmatch(path.stem) else []
+                statuses.append(self._status(path))
             except Failure as error:
-                if warn and error.code != "job_not_found":
+                # A job that is not found has been deleted since the folder was listed.
+                if log_unreadable and error.code != "job_not_found":
                     log.warning("%s", error)
-        return sorted(found, key=lambda status: status.created, reverse=True)
+        return sorted(statuses, key=lambda status: status.created, reverse=True)
 
-    def _check_owner(self, only_reading: bool) -> None:
-        """What a folder holds can be read even if it cannot be written, and so not locked."""
+    def _check_owner(self, read_only: bool) -> None:
+        """Raise the reason why this service does not own the folder, if there is one.
+
+        A folder that cannot be written cannot be locked either, but its jobs may still be read.
+        """
         failure = self._claim()
-        if failure and not (only_reading and isinstance(failure, CannotStore)):
+        if failure is not None and not (read_only and isinstance(failure, CannotStore)):
             raise failure
 
     def _keep_claiming(self) -> None:
@@ -130,21 +148,21 @@ class Jobs:
             self._claim()
 
     def _claim(self) -> Unavailable | None:
-        """Own the folder if that can be, or else say why not."""
+        """Try to own the folder, and return the reason if that fails. Log any new reason."""
         with self._claiming:
             if self._lock.held:
                 return None
-            before = self._not_owning
+            previous_failure = self._why_not_owner
             try:
                 failure = None if self._lock.acquire() else self._in_use()
             except CannotStore as error:
                 failure = error
-            self._not_owning = failure
+            self._why_not_owner = failure
             if failure is None:
-                if before:
+                if previous_failure is not None:
                     log.info("This service has taken over the jobs in %s.", self.folder)
                 self._resume()
-            elif str(failure) != str(before):
+            elif previous_failure is None or failure.detail != previous_failure.detail:
                 log.warning("%s", failure)
             return failure
 
@@ -156,13 +174,14 @@ class Jobs:
         return Unavailable("data_dir_in_use", detail)
 
     def _resume(self) -> None:
-        self._remove_drafts(0)
-        for status in reversed(self._statuses(warn=True)):
-            if status.state in ("queued", "running"):
-                self._worklist.enqueue(self.folder / f"{status.id}{store.SUFFIX}")
+        """Clear away the previous owner's drafts, and queue its unfinished jobs, oldest first."""
+        self._remove_drafts(older_than_seconds=0)
+        for status in reversed(self._statuses(log_unreadable=True)):
+            if status.state in UNFINISHED_STATES:
+                self._queue.enqueue(self.folder / f"{status.id}{store.JOB_SUFFIX}")
 
-    def _remove_drafts(self, older_than: float) -> None:
+    def _remove_drafts(self, older_than_seconds: float) -> None:
         for draft in self.folder.glob(f"*{store.DRAFT_SUFFIX}"):
             with contextlib.suppress(OSError):
-                if time.time() - draft.stat().st_mtime >= older_than:
+                if time.time() - draft.stat().st_mtime >= older_than_seconds:
                     draft.unlink()

@@ -1,4 +1,7 @@
-"""Why a job cannot be stored: SQLite calls a full disk, a quota and more a "disk I/O error"."""
+"""The errors that say why a job cannot be stored.
+
+SQLite calls a full disk, a quota and much else a "disk I/O error", so the cause is sought here.
+"""
 
 import contextlib
 import os
@@ -10,14 +13,16 @@ from pathlib import Path
 from ductwise.base.errors import Unavailable
 from ductwise.base.files import NO_ROOM
 
-_OF_THE_DISK = (
+_DISK_ERROR_CODES = (
     sqlite3.SQLITE_FULL,
     sqlite3.SQLITE_IOERR,
     sqlite3.SQLITE_CANTOPEN,
     sqlite3.SQLITE_READONLY,
     sqlite3.SQLITE_PERM,
 )
-# SQLite's largest single step: a page at its greatest size, or two blocks of its shared index.
+# The low byte of SQLite's extended result code is its primary code.
+_PRIMARY_CODE_MASK = 0xFF
+# SQLite writes at most this at once: a page of its greatest size, or two blocks of its index.
 _PROBE_BYTES = 2**16
 
 
@@ -26,6 +31,7 @@ class CannotStore(Unavailable):
 
 
 def cannot_store(folder: Path, error: OSError) -> CannotStore:
+    """Return the failure that tells a user why the system refused a write in a folder."""
     if error.errno in NO_ROOM:
         return _no_room(folder, str(error.strerror))
     return _unusable(folder, str(error.strerror))
@@ -42,25 +48,26 @@ def _unusable(folder: Path, cause: str) -> CannotStore:
 
 
 @contextlib.contextmanager
-def storing(path: Path) -> Iterator[None]:
-    """Raises `CannotStore` for an error that comes from the disk under the database at `path`."""
+def explaining_disk_errors(path: Path) -> Iterator[None]:
+    """Raise `CannotStore` for an error that comes from the disk under the database at `path`."""
     try:
         yield
     except sqlite3.Error as error:
-        kind = getattr(error, "sqlite_errorcode", 0) & 0xFF
-        if kind not in _OF_THE_DISK:
+        code = getattr(error, "sqlite_errorcode", 0) & _PRIMARY_CODE_MASK
+        if code not in _DISK_ERROR_CODES:
             raise
         try:
-            _write_as_far_as(path)
+            _try_similar_write(path)
         except OSError as cause:
             raise cannot_store(path.parent, cause) from None
         # A failed write gives its space back, so the trial can succeed on a disk that is too full.
-        failure = _no_room if kind in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR) else _unusable
-        raise failure(path.parent, str(error)) from None
+        if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
+            raise _no_room(path.parent, str(error)) from None
+        raise _unusable(path.parent, str(error)) from None
 
 
-def _write_as_far_as(path: Path) -> None:
-    """Try a write like the one that failed, to hear the cause from the operating system."""
+def _try_similar_write(path: Path) -> None:
+    """Write a temporary file at the offset where the database ends, to get the system's error."""
     end = 0
     for part in (path, f"{path}-wal"):
         with contextlib.suppress(OSError):

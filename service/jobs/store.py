@@ -21,16 +21,17 @@ from pydantic import Field
 
 from ductwise.base.errors import Failure
 from ductwise.base.outputs import Output
-from ductwise.service.jobs.storage_errors import CannotStore, storing
+from ductwise.service.jobs.storage_errors import CannotStore, explaining_disk_errors
 from ductwise.studies.screening.evaluation import Numbered, Row
 from ductwise.studies.screening.flat import input_columns
 from ductwise.studies.screening.items import Item
 from ductwise.studies.screening.request import MAX_JOB
 from ductwise.studies.screening.sweep import Sweep, too_many_items
 
-# Kept in SQLite's user_version. A new version must go on reading tests/screening/fixtures.
+# This is kept in SQLite's user_version. A new version must go on reading tests/screening/fixtures.
 FORMAT_VERSION = 1
-SUFFIX, DRAFT_SUFFIX = ".sqlite", ".draft"
+JOB_SUFFIX = ".sqlite"
+DRAFT_SUFFIX = ".draft"
 _SCHEMA = f"""
 PRAGMA user_version = {FORMAT_VERSION};
 CREATE TABLE job (
@@ -44,11 +45,12 @@ CREATE TRIGGER count_row AFTER INSERT ON rows BEGIN
     UPDATE job SET done = done + 1, failed = failed + NEW.failed;
 END;
 """
-_PAGE = 500
+_ROWS_PER_QUERY = 500
 # A process's connections to a file share one index, so one that fails to make it fails the others.
 _opening = threading.Lock()
 
 State = Literal["queued", "running", "finished", "cancelled"]
+UNFINISHED_STATES = ("queued", "running")
 
 
 class Obstacle(Output):
@@ -77,22 +79,28 @@ def no_such_job() -> Failure:
 
 
 def database_uri(path: PurePath, options: str) -> str:
-    """Of an absolute path. SQLite refuses the host name that `as_uri` gives a network path."""
+    """Return SQLite's URI for an absolute path, with `options` as its query.
+
+    `Path.as_uri` will not do: it gives a network path a host name, which SQLite refuses.
+    """
     name = quote(os.fsencode(path.as_posix()), safe="/:")
-    return f"file://{'' if name.startswith('/') else '/'}{name}?{options}"
+    if not name.startswith("/"):
+        name = f"/{name}"
+    return f"file://{name}?{options}"
 
 
-class Draft:
+class JobDraft:
     """A job that is being written, and that nothing else sees until it is accepted."""
 
     def __init__(self, folder: Path) -> None:
         self._path = folder / f"{secrets.token_hex(8)}{DRAFT_SUFFIX}"
-        self._total, self._columns = 0, input_columns([])
+        self._total = 0
+        self._columns = input_columns([])
 
     def __enter__(self) -> Self:
         with contextlib.ExitStack() as stack:
-            stack.callback(remove, self._path)
-            stack.enter_context(storing(self._path))
+            stack.callback(remove_job_file, self._path)
+            stack.enter_context(explaining_disk_errors(self._path))
             self._database = stack.enter_context(contextlib.closing(sqlite3.connect(self._path)))
             self._database.executescript(f"PRAGMA journal_mode = OFF; {_SCHEMA}")
             self._closing = stack.pop_all()
@@ -102,6 +110,8 @@ class Draft:
         self._closing.__exit__(*error)
 
     def add_items(self, items: Iterable[Item]) -> None:
+        """Store the items and note their input columns, in one pass over them."""
+
         def stored() -> Iterator[Item]:
             for item in items:
                 if self._total == MAX_JOB:
@@ -117,10 +127,13 @@ class Draft:
         self._columns = input_columns(stored())
 
     def add_sweep(self, sweep: Sweep) -> None:
+        """Store a sweep as its request alone. Its items are made when they are asked for."""
         self._database.execute("INSERT INTO sweep VALUES (?)", (json.dumps(sweep.template),))
-        self._total, self._columns = sweep.total, input_columns([sweep[0]])
+        self._total = sweep.total
+        self._columns = input_columns([sweep[0]])
 
     def accept(self, path: Path, models_only: bool) -> None:
+        """Complete the draft, and make it the job at `path` by one atomic rename."""
         created = datetime.now(UTC).isoformat(timespec="microseconds")
         state = "queued" if self._total else "finished"
         with self._database as database:
@@ -136,14 +149,14 @@ class Draft:
 class Job:
     """An open job file, for one thread at a time. Others may have the same file open."""
 
-    def __init__(self, path: Path, only_reading: bool = False) -> None:
-        """With `only_reading`, it opens even on a disk that is full or read-only."""
+    def __init__(self, path: Path, read_only: bool = False) -> None:
+        """Open a job. With `read_only`, that works even on a disk that is full or read-only."""
         self.path = path
         with _opening:
             try:
                 self._open("mode=rw")
             except CannotStore:
-                if not only_reading:
+                if not read_only:
                     raise
                 # SQLite writes an index beside the file, unless it is told to keep that in memory.
                 # Where it could not even start its log of changes, the file itself is complete.
@@ -151,9 +164,10 @@ class Job:
                 self._open("mode=ro&readonly_shm=1" if has_log else "immutable=1")
 
     def _open(self, options: str) -> None:
+        """Connect with SQLite's URI options, and tell a missing file from a damaged one."""
         uri = database_uri(self.path.absolute(), options)
         try:
-            with contextlib.ExitStack() as stack, storing(self.path):
+            with contextlib.ExitStack() as stack, explaining_disk_errors(self.path):
                 self._database = sqlite3.connect(uri, uri=True, timeout=60, check_same_thread=False)
                 stack.callback(self.close)
                 self._read_header()
@@ -166,70 +180,75 @@ class Job:
             raise Failure("job_unreadable", f"{self.path.name} is damaged: {error}.") from None
 
     def _read_header(self) -> None:
-        (version,) = self._one("PRAGMA user_version")
+        (version,) = self._first_record("PRAGMA user_version")
         if version > FORMAT_VERSION:
             detail = f"{self.path.name} has format {version}. Upgrade Ductwise to read it."
             raise Failure("job_unreadable", detail)
-        # Safe against the death of the process; a power cut can undo the last rows, no more.
+        # No row is lost if the process dies. A power cut can undo the last rows, but no more.
         self._database.execute("PRAGMA synchronous = NORMAL")
-        models_only, columns = self._one("SELECT models_only, input_columns FROM job")
+        models_only, columns = self._first_record("SELECT models_only, input_columns FROM job")
         self.models_only = bool(models_only)
         self.input_columns: list[str] = json.loads(columns)
 
     def status(self) -> JobStatus:
         names = ("state", "total", "done", "failed", "created")
-        values = self._one(f"SELECT {', '.join(names)} FROM job")
+        values = self._first_record(f"SELECT {', '.join(names)} FROM job")
         return JobStatus(id=self.path.stem, **dict(zip(names, values, strict=True)))
 
     def set_state(self, state: State) -> None:
-        """A job that is finished or cancelled stays so."""
-        with storing(self.path), self._database as database:
+        """Change the state of an unfinished job. A finished or cancelled job stays as it is."""
+        with explaining_disk_errors(self.path), self._database as database:
             database.execute(
                 "UPDATE job SET state = ? WHERE state IN ('queued', 'running')", [state]
             )
 
     def add_rows(self, rows: list[Row]) -> None:
-        """A position that has its row keeps it, and a cancelled job takes no more."""
-        with storing(self.path), self._database as database:
+        """Store rows. A position that has a row keeps it, and a cancelled job takes none."""
+        with explaining_disk_errors(self.path), self._database as database:
             database.executemany(
                 "INSERT OR IGNORE INTO rows SELECT ?, ?, ? FROM job WHERE state != 'cancelled'",
                 [(row.position, row.failed, row.json.decode()) for row in rows],
             )
 
     def pending(self) -> Iterator[Numbered]:
-        """The items that have no row yet."""
+        """Yield the items that have no row yet, each with its position."""
         total = self.status().total
-        for start in range(0, total, _PAGE):
-            end = min(start + _PAGE, total)
+        for start in range(0, total, _ROWS_PER_QUERY):
+            end = min(start + _ROWS_PER_QUERY, total)
             query = "SELECT position FROM rows WHERE position >= ? AND position < ?"
             finished = {position for (position,) in self._database.execute(query, (start, end))}
             yield from ((k, self.item(k)) for k in range(start, end) if k not in finished)
 
     def rows(self, start: int = 0, failed_only: bool = False) -> Iterator[Row]:
-        """The rows so far, in the order of the items. No lock is held between pages."""
-        query = "SELECT * FROM rows WHERE position >= ? AND failed >= ? ORDER BY position LIMIT ?"
-        while page := self._database.execute(query, (start, failed_only, _PAGE)).fetchall():
+        """Yield the finished rows in the order of the items. No lock is held between queries."""
+        condition = "position >= ? AND failed" if failed_only else "position >= ?"
+        query = f"SELECT * FROM rows WHERE {condition} ORDER BY position LIMIT ?"
+        while page := self._database.execute(query, (start, _ROWS_PER_QUERY)).fetchall():
             yield from (Row(position, bool(failed), row.encode()) for position, failed, row in page)
-            start = page[-1][0] + 1
+            last_position, *_ = page[-1]
+            start = last_position + 1
 
     def row(self, position: int) -> bytes | None:
-        found = self._one("SELECT row FROM rows WHERE position = ?", position)
-        return found[0].encode() if found else None
+        """Return the JSON of the row at a position, or None if that row is not finished."""
+        record = self._first_record("SELECT row FROM rows WHERE position = ?", position)
+        return record[0].encode() if record else None
 
     def item(self, position: int) -> Item:
         if self._sweep:
             return self._sweep[position]
-        return Item(
-            **json.loads(self._one("SELECT item FROM items WHERE position = ?", position)[0])
-        )
+        (text,) = self._first_record("SELECT item FROM items WHERE position = ?", position)
+        return Item(**json.loads(text))
 
     @cached_property
     def _sweep(self) -> Sweep | None:
-        found = self._one("SELECT request FROM sweep")
-        return Sweep(json.loads(found[0])) if found else None
+        """The job's sweep, or None if its items are stored one by one."""
+        record = self._first_record("SELECT request FROM sweep")
+        return Sweep(json.loads(record[0])) if record else None
 
-    def _one(self, query: str, *values: Any) -> Any:
-        return next(iter(self._database.execute(query, values).fetchall()), None)
+    def _first_record(self, query: str, *values: Any) -> Any:
+        """Return the first record of a query, or None. Fetching all releases SQLite's read lock."""
+        records = self._database.execute(query, values).fetchall()
+        return records[0] if records else None
 
     def close(self) -> None:
         self._database.close()
@@ -241,9 +260,14 @@ class Job:
         self.close()
 
 
-def remove(path: Path) -> None:
-    """On Windows a file that is still being read stays, until it is removed again."""
+def remove_job_file(path: Path) -> None:
+    """Remove a job's database, with SQLite's log and index beside it.
+
+    On Windows a file that is still being read stays, until it is removed again.
+    """
     with contextlib.suppress(PermissionError) if os.name == "nt" else contextlib.nullcontext():
         for ending in ("", "-wal", "-shm"):
-            if os.path.exists(part := f"{path}{ending}"):
+            part = f"{path}{ending}"
+            # On a read-only disk, even removing a file that is not there is an error.
+            if os.path.exists(part):
                 Path(part).unlink(missing_ok=True)

@@ -12,7 +12,7 @@ import pytest
 
 from ductwise.base.errors import Failure
 from ductwise.service.jobs.checkpoint import checkpoint
-from ductwise.service.jobs.manager import Jobs
+from ductwise.service.jobs.manager import JobManager
 from ductwise.service.settings import Settings
 from ductwise.studies.screening.evaluation import Row
 from ductwise.studies.screening.items import Item
@@ -43,7 +43,7 @@ def without_privilege():
 
 def test_a_folder_that_cannot_be_made_is_named_and_used_once_it_can(tmp_path, caplog):
     (in_the_way := tmp_path / "file").touch()
-    with closing(Jobs(Settings(data_dir=in_the_way / "data"))) as jobs:
+    with closing(JobManager(Settings(data_dir=in_the_way / "data"))) as jobs:
         assert f"{jobs.folder} (Not a directory)" in caplog.text
         assert code_of(jobs.new_path) == "data_dir_unusable" and jobs.statuses() == []
         in_the_way.unlink()
@@ -51,10 +51,10 @@ def test_a_folder_that_cannot_be_made_is_named_and_used_once_it_can(tmp_path, ca
 
 
 def test_a_folder_that_is_removed_is_made_and_locked_again(tmp_path):
-    with closing(Jobs(Settings(data_dir=tmp_path))) as jobs:
+    with closing(JobManager(Settings(data_dir=tmp_path))) as jobs:
         shutil.rmtree(jobs.folder)
         assert jobs.new_path().parent.is_dir()
-        with closing(Jobs(Settings(data_dir=tmp_path))) as second:
+        with closing(JobManager(Settings(data_dir=tmp_path))) as second:
             assert code_of(second.statuses) == "data_dir_in_use"
 
 
@@ -66,18 +66,19 @@ def test_a_read_only_folder_can_be_read():
         for path in (*folder.iterdir(), folder, folder.parent):
             path.chmod(0o555)
         settings = Settings(data_dir=folder.parent)
-        with without_privilege(), closing(Jobs(settings)) as jobs:
+        with without_privilege(), closing(JobManager(settings)) as jobs:
             (status,) = jobs.statuses()
             assert status.waiting.code == "data_dir_unusable"
             assert "Permission denied" in status.waiting.detail
             with jobs.open(JOB_ID) as job:
                 assert len(list(job.rows())) == status.done == 2
             assert code_of(jobs.new_path) == "data_dir_unusable"
-            assert code_of(jobs.cancel, JOB_ID) == code_of(jobs.delete, JOB_ID)
+            assert code_of(jobs.cancel, JOB_ID) == "data_dir_unusable"
+            assert code_of(jobs.delete, JOB_ID) == "data_dir_unusable"
 
 
 def test_screenings_run_beside_a_service_and_each_other_and_resume_only_what_has_ended(tmp_path):
-    with closing(Jobs(Settings(data_dir=tmp_path))) as jobs:
+    with closing(JobManager(Settings(data_dir=tmp_path))) as jobs:
         with pytest.raises(KeyboardInterrupt), checkpoint(tmp_path, ITEMS, False) as first:
             first.add_rows([Row(0, False, b"{}")])
             with checkpoint(tmp_path, ITEMS, False) as second:
@@ -108,9 +109,9 @@ def test_the_command_keeps_the_old_output_and_its_rows_on_a_full_disk(tmp_path):
         limit_file_size(process.pid, room)
         return process.communicate(timeout=120)[1], process.returncode
 
-    told, status = screen(150_000)
-    assert status == 1 and "File too large" in told and "Traceback" not in told
+    stderr, status = screen(150_000)
+    assert status == 1 and "File too large" in stderr and "Traceback" not in stderr
     assert output.read_text() == "good"
-    told, status = screen(None)
-    assert status == 0 and "Resuming" in told
+    stderr, status = screen(None)
+    assert status == 0 and "Resuming" in stderr
     assert len(output.read_text().splitlines()) == 1 + 600

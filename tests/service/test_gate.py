@@ -8,7 +8,7 @@ import pytest
 from starlette.responses import JSONResponse
 
 from ductwise.base.errors import InputError
-from ductwise.service.http.gate import Gate
+from ductwise.service.http.gate import AccessGate
 from ductwise.service.settings import Settings
 
 LOCAL = {}
@@ -21,7 +21,7 @@ HOST, ORIGIN = "host_not_allowed", "origin_not_allowed"
 
 def outcome(settings, host, origin=None, site=None, method="POST"):
     """The request goes straight to the gate, through no socket."""
-    gate = Gate(JSONResponse({"code": "served"}), Settings(**settings))
+    gate = AccessGate(JSONResponse({"code": "served"}), Settings(**settings))
     given = {"Host": host, "Origin": origin, "Sec-Fetch-Site": site}
     headers = {name: value for name, value in given.items() if value is not None}
     headers["Authorization"] = "Bearer sesame"
