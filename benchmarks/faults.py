@@ -18,26 +18,30 @@ from benchmarks.loopback import call, post, service, workers
 
 # No file of a job with rows is this small, but SQLite's index is.
 FULL_DISK_BYTES = 40_000
-# Takes a worker far longer than its client waits.
+# This takes a worker far longer than its client waits.
 SLOW = {"section": {"type": "regular_polygon", "sides": 3000, "side": 1}, "tolerance": 1e-9}
 
 
-class Run:
-    """The service that owns the data folder, and its jobs. `stack` ends every process."""
+class LoadTest:
+    """A service under load, its jobs, and the rows seen so far. `stack` ends every process."""
 
     def __init__(
         self, stack: contextlib.ExitStack, folder: str, seconds: float, dask: bool
     ) -> None:
         # Under a limit on file size, Python can leave a cut-off .pyc file that breaks imports.
         os.environ["PYTHONDONTWRITEBYTECODE"] = "1"
-        self._stack, self._folder = stack, folder
+        self._stack = stack
+        self._folder = folder
         self._deadline = time.monotonic() + seconds
         self._flags = ["--workers", "2", "--data-dir", folder]
-        self._contact = Path(folder, "scheduler.json")
+        self._scheduler_file = Path(folder, "scheduler.json")
         if dask:
             self.start_dask("scheduler", "--port", "0")
-            self.wait_for("Dask", lambda: self._contact.exists() and self._contact.stat().st_size)
-            self._flags += ["--scheduler", json.loads(self._contact.read_text())["address"]]
+            self.wait_for(
+                "Dask",
+                lambda: self._scheduler_file.exists() and self._scheduler_file.stat().st_size,
+            )
+            self._flags += ["--scheduler", json.loads(self._scheduler_file.read_text())["address"]]
         self.process, self.port = self.start_service()
         self.dask_worker: psutil.Process | None = None
         self._totals: dict[str, int] = {}
@@ -51,7 +55,7 @@ class Run:
     def start_dask(self, *arguments: str) -> psutil.Process:
         local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
         command = [sys.executable, "-m", "dask", *arguments, *local]
-        command += ["--scheduler-file", str(self._contact)]
+        command += ["--scheduler-file", str(self._scheduler_file)]
         process = subprocess.Popen(command, cwd=self._folder, stderr=subprocess.DEVNULL)
         self._stack.callback(process.wait)
         self._stack.callback(process.kill)
@@ -65,15 +69,16 @@ class Run:
 
     def submit(self, sections: list[dict[str, Any]]) -> None:
         items = [{"section": section} for section in sections]
-        self._totals[json.loads(call(self.port, "/v1/jobs", {"items": items})[1])["id"]] = len(
-            items
-        )
+        _, answer = call(self.port, "/v1/jobs", {"items": items})
+        self._totals[json.loads(answer)["id"]] = len(items)
 
     def statuses(self) -> list[dict[str, Any]]:
         jobs = json.loads(call(self.port, "/v1/jobs")[1])["jobs"]
         return [job for job in jobs if job["id"] in self._totals]
 
     def wait_for_obstacle(self, code: str) -> None:
+        """Wait until the oldest unfinished job is held up by an obstacle with this code."""
+
         def held_up() -> bool:
             unfinished = [job for job in self.statuses() if job["state"] != "finished"]
             if not unfinished:
@@ -99,7 +104,8 @@ class Run:
         for job in self._totals:
             for line in call(self.port, f"/v1/jobs/{job}/results")[1].splitlines():
                 row = json.loads(line)
-                count[key := (job, row["id"])] += 1
+                key = (job, row["id"])
+                count[key] += 1
                 if self._seen.setdefault(key, line) != line or count[key] > 1:
                     self.repeated.add(key)
                 if "error" in row:
@@ -114,15 +120,15 @@ def _expect(answer: tuple[int, bytes], status: int, code: str) -> None:
         sys.exit(f"Expected {status} {code}, but got {answer}.")
 
 
-def _limit_files(run: Run, size: int | None) -> None:
+def _limit_files(run: LoadTest, size: int | None) -> None:
     for process in [run.process, *workers(run.process)]:
         with contextlib.suppress(psutil.Error):
             hard = process.rlimit(psutil.RLIMIT_FSIZE)[1]
             process.rlimit(psutil.RLIMIT_FSIZE, (hard if size is None else size, hard))
 
 
-def fill_disk(run: Run) -> None:
-    """the disk fills, and is freed"""
+def fill_disk(run: LoadTest) -> None:
+    """Fill the disk, and free it."""
     _limit_files(run, FULL_DISK_BYTES)
     run.wait_for_obstacle("disk_full")
     _expect(call(run.port, "/v1/jobs", {"items": [SLOW] * 1000}), 507, "disk_full")
@@ -131,8 +137,8 @@ def fill_disk(run: Run) -> None:
     run.wait_for_a_row()
 
 
-def give_up(run: Run) -> None:
-    """16 clients give up on slow solves"""
+def give_up(run: LoadTest) -> None:
+    """Let 16 clients give up on slow solves."""
     with contextlib.ExitStack() as stack:
         for _ in range(16):
             client = stack.enter_context(socket.create_connection(("127.0.0.1", run.port)))
@@ -140,26 +146,27 @@ def give_up(run: Run) -> None:
         time.sleep(1)
 
 
-def kill_workers(run: Run) -> None:
-    """every worker is killed"""
+def kill_workers(run: LoadTest) -> None:
+    """Kill every worker."""
     for worker in workers(run.process):
         with contextlib.suppress(psutil.Error):
             worker.kill()
     run.wait_for_a_row()
 
 
-def replace_service(run: Run) -> None:
-    """a second service starts on the folder, and the first is killed"""
+def replace_service(run: LoadTest) -> None:
+    """Start a second service on the folder, and kill the first."""
     second, port = run.start_service()
     _expect(call(port, "/v1/jobs"), 503, "data_dir_in_use")
     run.audit()
     run.process.kill()
-    run.process, run.port = second, port
+    run.process = second
+    run.port = port
     run.wait_for("the second service", lambda: call(port, "/v1/jobs")[0] == 200)
 
 
-def renew_cluster(run: Run) -> None:
-    """the Dask cluster has no workers, and gets one"""
+def renew_cluster(run: LoadTest) -> None:
+    """Leave the Dask cluster without workers, and give it one."""
     if run.dask_worker:
         run.dask_worker.kill()
     run.wait_for_obstacle("no_workers")
@@ -168,12 +175,13 @@ def renew_cluster(run: Run) -> None:
     run.wait_for_a_row()
 
 
-def warm_up(run: Run) -> None:
-    """the jobs get under way"""
+def warm_up(run: LoadTest) -> None:
+    """Let the jobs get under way."""
     run.wait_for_a_row()
 
 
-def plan(dask: bool) -> list[Callable[[Run], None]]:
+def plan(dask: bool) -> list[Callable[[LoadTest], None]]:
+    """Return the faults in the order in which they strike. The report prints their docstrings."""
     if dask:
         return [renew_cluster, fill_disk, renew_cluster, give_up, kill_workers, replace_service]
     return [warm_up, fill_disk, give_up, kill_workers, replace_service]

@@ -13,7 +13,10 @@ CLIENTS = 8
 
 
 def latency(port: int, sections: list[dict]) -> None:
-    """Each section both ways in turn, so that a drift of the machine affects both alike."""
+    """Print the time of a solve in Python and over HTTP.
+
+    Each section is solved both ways in turn, so that a drift of the machine affects both alike.
+    """
     connection = Connection(port)
     direct, over_http = [], []
     for section in sections:
@@ -32,6 +35,7 @@ def latency(port: int, sections: list[dict]) -> None:
 
 
 def throughput(port: int, sections: list[dict]) -> float:
+    """Return the solves per second that `CLIENTS` concurrent clients get."""
     requests = [post("/v1/solve", {"section": section}) for section in sections]
 
     def client(index: int) -> None:
@@ -48,18 +52,19 @@ def throughput(port: int, sections: list[dict]) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rounds", type=int, default=12)
-    rounds, sections = parser.parse_args().rounds, list(mixed_sections(510))
+    rounds = parser.parse_args().rounds
+    sections = list(mixed_sections(510))
     with service("--workers", "1") as (_, one), service("--workers", "2") as (process, two):
         for port in (one, two):
             throughput(port, sections[:100])
         latency(one, sections)
         before = sum(process.cpu_times()[:2])
         rates = [(throughput(one, sections), throughput(two, sections)) for _ in range(rounds)]
-        own = (sum(process.cpu_times()[:2]) - before) / (rounds * len(sections))
-    for workers, found in enumerate(zip(*rates, strict=True), 1):
-        print(f"{workers} worker(s)  {statistics.median(found):6.0f} solves/s")
+        server_seconds = (sum(process.cpu_times()[:2]) - before) / (rounds * len(sections))
+    for workers, rates_in_rounds in enumerate(zip(*rates, strict=True), 1):
+        print(f"{workers} worker(s)  {statistics.median(rates_in_rounds):6.0f} solves/s")
     print(f"Two over one {statistics.median(b / a for a, b in rates):6.2f} (rounds in turn)")
-    print(f"The main process spends {1e3 * own:.2f} ms on each request")
+    print(f"The main process spends {1e3 * server_seconds:.2f} ms on each request")
 
 
 if __name__ == "__main__":

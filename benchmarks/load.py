@@ -25,7 +25,7 @@ OTHER_SITES = ("Host: other.example", "Host: 127.0.0.1\r\nOrigin: http://other.e
 
 
 def mixed_requests(count: int) -> list[tuple[bytes, int]]:
-    """Each with the status that it should get."""
+    """Return a mix of good and bad requests, each with the status that it should get."""
     requests = []
     for index, section in enumerate(mixed_sections(count)):
         plain = {"section": section}
@@ -44,17 +44,19 @@ def mixed_requests(count: int) -> list[tuple[bytes, int]]:
 
 
 class Clients:
-    """They send each request until it is answered, to whichever service is alive."""
+    """Concurrent clients, which send each request to the living service until it is answered."""
 
-    def __init__(self, run: faults.Run, requests: list[tuple[bytes, int]]) -> None:
-        self._run, self._requests = run, requests
+    def __init__(self, run: faults.LoadTest, requests: list[tuple[bytes, int]]) -> None:
+        self._run = run
+        self._requests = requests
         self.seconds: list[float] = []
         self.unexpected: list[str] = []
         self.stop = threading.Event()
-        # They pause at this many answers, so that each fault meets its share of the requests.
+        # The clients pause at this many answers, so that each fault meets its share of requests.
         self.allowed = 0
 
     def send(self, share: int) -> None:
+        """Act as one client, which sends every `CLIENTS`-th request from the index `share` on."""
         waiting = self._requests[share::CLIENTS]
         while waiting and not self.stop.is_set():
             try:
@@ -90,7 +92,7 @@ def main() -> None:
 
     with contextlib.ExitStack() as stack:
         folder = stack.enter_context(tempfile.TemporaryDirectory())
-        run = faults.Run(stack, folder, options.seconds, options.dask)
+        run = faults.LoadTest(stack, folder, options.seconds, options.dask)
         for seed in range(JOBS):
             run.submit(list(mixed_sections(options.rows, seed + 1)))
         clients = Clients(run, requests)
@@ -98,7 +100,8 @@ def main() -> None:
         stack.callback(clients.stop.set)
         sending = [threads.submit(clients.send, share) for share in range(CLIENTS)]
         print("answered   rows  main MB  worker MB  then")
-        for step, fault in enumerate(plan := faults.plan(options.dask)):
+        plan = faults.plan(options.dask)
+        for step, fault in enumerate(plan):
             due = step * len(requests) // len(plan)
             run.wait_for(f"{due} answers", lambda due=due: len(clients.seconds) >= due)
             figures = len(clients.seconds), run.audit(), *megabytes(run.process)
@@ -111,13 +114,16 @@ def main() -> None:
         run.wait_for("the jobs", lambda: all(job["state"] == "finished" for job in run.statuses()))
         rows = run.audit(finished=True)
 
-    seconds, unexpected = clients.seconds, Counter(clients.unexpected)
-    median, slow = statistics.median(seconds), statistics.quantiles(seconds, n=100)[98]
-    print(f"Time to an answer: median {median:.3f} s, 99% in {slow:.3f} s")
+    seconds = clients.seconds
+    unexpected = Counter(clients.unexpected)
+    median = statistics.median(seconds)
+    percentile_99 = statistics.quantiles(seconds, n=100)[-1]
+    print(f"Time to an answer: median {median:.3f} s, 99% in {percentile_99:.3f} s")
     print(f"Of {len(seconds)} requests, not answered as expected: {dict(unexpected) or 'none'}")
     print(f"Of {rows} rows, {len(run.lost)} lost and {len(run.repeated)} repeated")
     # Each of the two workers that are killed may take its own request with it.
-    sys.exit(bool(run.lost or run.repeated or unexpected - Counter(worker_crashed=2)))
+    if run.lost or run.repeated or unexpected - Counter(worker_crashed=2):
+        sys.exit(1)
 
 
 if __name__ == "__main__":

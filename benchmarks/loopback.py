@@ -20,7 +20,7 @@ COMMAND = [sys.executable, "-m", "ductwise"]
 
 @contextlib.contextmanager
 def service(*flags: str) -> Iterator[tuple[psutil.Process, int]]:
-    """The process of `ductwise serve`, and its port on 127.0.0.1."""
+    """Run `ductwise serve`, and yield its process and its port on 127.0.0.1."""
     with tempfile.TemporaryDirectory() as folder, open(Path(folder, "log"), "wb") as log:
         command = [*COMMAND, "serve", "--host", "127.0.0.1", "--port", "0", "--data-dir", folder]
         process = subprocess.Popen([*command, *flags], stderr=log)
@@ -36,15 +36,17 @@ def service(*flags: str) -> Iterator[tuple[psutil.Process, int]]:
 
 
 def workers(process: psutil.Process) -> list[psutil.Process]:
+    """Return the worker processes of a service."""
     found = []
     for child in process.children(recursive=True):
         with contextlib.suppress(psutil.Error):
-            found += [child] if "LokyProcess" in " ".join(child.cmdline()) else []
+            if "LokyProcess" in " ".join(child.cmdline()):
+                found.append(child)
     return found
 
 
 def megabytes(process: psutil.Process) -> tuple[float, float]:
-    """Resident memory of the process, and of its largest worker."""
+    """Return the resident memory of a service's own process and of its largest worker, in MB."""
     sizes = [0]
     for worker in workers(process):
         with contextlib.suppress(psutil.Error):
@@ -53,14 +55,14 @@ def megabytes(process: psutil.Process) -> tuple[float, float]:
 
 
 def post(route: str, body: Any, headers: str = "Host: 127.0.0.1") -> bytes:
-    """A request as it goes on the wire."""
+    """Return the bytes of a POST request with a JSON body, as they go on the wire."""
     content = json.dumps(body).encode()
     head = f"POST {route} HTTP/1.1\r\n{headers}\r\nContent-Type: application/json\r\n"
     return f"{head}Content-Length: {len(content)}\r\n\r\n".encode() + content
 
 
 class Connection:
-    """Kept alive."""
+    """An HTTP connection that is kept alive between requests."""
 
     def __init__(self, port: int) -> None:
         self._socket = socket.create_connection(("127.0.0.1", port), timeout=120)
@@ -68,14 +70,18 @@ class Connection:
         self._incoming = self._socket.makefile("rb")
 
     def send(self, request: bytes) -> tuple[int, bytes]:
+        """Send a request, and return the status and the body of its answer."""
         self._socket.sendall(request)
-        if not (first := self._incoming.readline()):
+        status_line = self._incoming.readline()
+        if not status_line:
             raise ConnectionResetError
-        status, length = int(first.split()[1]), 0
+        status = int(status_line.split()[1])
+        length = 0
         while line := self._incoming.readline().strip():
             if line.lower().startswith(b"content-length:"):
                 length = int(line.partition(b":")[2])
-        if len(body := self._incoming.read(length)) < length:
+        body = self._incoming.read(length)
+        if len(body) < length:
             raise ConnectionResetError
         return status, body
 
@@ -85,7 +91,7 @@ class Connection:
 
 
 def call(port: int, route: str, body: Any = None) -> tuple[int, bytes]:
-    """One request on a connection of its own: a POST if it has a body. The answer may stream."""
+    """Return the status and body of a GET, or of a POST if there is a body. It may be streamed."""
     with contextlib.closing(http.client.HTTPConnection("127.0.0.1", port, timeout=120)) as client:
         client.request("GET" if body is None else "POST", route, body and json.dumps(body))
         response = client.getresponse()
