@@ -1,4 +1,5 @@
 import gc
+import os
 
 import pytest
 
@@ -11,6 +12,28 @@ SLOW_FOLDERS = {"page", "screening", "service", "interface", "tests"}
 def pytest_collection_modifyitems(items):
     items.sort(key=lambda item: item.path.parent.name not in SLOW_FOLDERS)
     gc.freeze()  # or every full collection would walk through all the modules and tests
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    return failed_if_skipped_in_ci((yield))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report():
+    return failed_if_skipped_in_ci((yield))
+
+
+def failed_if_skipped_in_ci(report):
+    """Turn the skip of a test or a module into a failure if CI=true.
+
+    A developer's machine may lack a tool that a test needs, but `.ci/run` installs them all.
+    """
+    if report.skipped and os.environ.get("CI") == "true" and not hasattr(report, "wasxfail"):
+        _file, _line, reason = report.longrepr
+        report.outcome = "failed"
+        report.longrepr = f"{reason}. With CI=true nothing may be skipped."
+    return report
 
 
 @pytest.fixture(scope="session")

@@ -1,5 +1,7 @@
 """Heat sinks and the optimiser over HTTP and on the command line, and the worked example."""
 
+import asyncio
+import contextlib
 import json
 import runpy
 import threading
@@ -17,6 +19,7 @@ from ductwise.studies.optimizing.conduct import conduct
 from ductwise.studies.optimizing.problem import pose
 from tests.design.sinks import drilled
 from tests.service.running import wait_for
+from tests.service.stalled import TIME_LIMIT, StalledService, running_app
 
 TRIANGLE = examples("optimize")["best_triangle"]["value"]
 LINES = {"Accept": "application/x-ndjson"}
@@ -73,13 +76,61 @@ def test_progress_is_streamed_and_ends_in_the_result_or_the_error(service):
     assert (last["error"]["status"], last["error"]["code"]) == (422, "infeasible")
 
 
-def test_at_the_time_limit_the_best_so_far_is_returned(service):
-    answer = service.client.post("/v1/optimize", json=LONG | {"time_limit": 0.5})
-    found = answer.json()
-    if answer.status_code == 504:
-        pytest.skip("the machine is too busy for one solve in that time")
-    assert not found["converged"] and found["warnings"][0]["code"] == "time_limit"
-    assert found["objective"] == min(filter(None, (one["objective"] for one in found["history"])))
+@pytest.fixture(scope="module")
+def app_and_portal(tmp_path_factory):
+    with running_app(tmp_path_factory.mktemp("data")) as running:
+        yield running
+
+
+@pytest.fixture
+def stalled(app_and_portal, monkeypatch):
+    with contextlib.closing(StalledService(*app_and_portal, monkeypatch)) as service:
+        yield service
+
+
+@pytest.mark.parametrize(
+    ("own_limit", "seconds"),
+    [({"time_limit": 5000}, 5000), ({}, TIME_LIMIT)],
+    ids=["the request's limit", "the service's limit"],
+)
+def test_at_the_time_limit_the_best_so_far_is_returned(stalled, own_limit, seconds):
+    stalled.stall_after(3, lambda: stalled.let_time_pass(seconds))
+    response = stalled.post("/v1/optimize", LONG | own_limit)
+    assert response.status_code == 200, response.text
+    answer = response.json()
+    assert not answer["converged"] and answer["warnings"][0]["code"] == "time_limit"
+    objectives = [evaluation["objective"] for evaluation in answer["history"]]
+    assert len(objectives) == 3 and answer["objective"] == min(filter(None, objectives))
+    assert stalled.stalled_trial.cancelled()
+
+
+def test_a_time_limit_before_the_first_evaluation_is_a_504(stalled):
+    stalled.stall_after(0, lambda: stalled.let_time_pass(5000))
+    response = stalled.post("/v1/optimize", LONG | {"time_limit": 5000})
+    assert (response.status_code, response.json()["code"]) == (504, "time_limit")
+
+
+@pytest.mark.parametrize("accept", ["application/json", "application/x-ndjson"])
+def test_a_running_trial_is_cancelled_when_the_client_goes(stalled, accept):
+    has_gone = threading.Event()
+    stalled.stall_after(2, has_gone.set)
+    messages = [{"type": "http.request", "body": json.dumps(LONG).encode()}]
+
+    async def receive():
+        if messages:
+            return messages.pop()
+        while not has_gone.is_set():
+            await asyncio.sleep(0.01)
+        return {"type": "http.disconnect"}
+
+    async def send(message):
+        assert message.get("status", 200) == 200
+
+    scope = {"type": "http", "method": "POST", "path": "/v1/optimize", "query_string": b""}
+    scope["headers"] = [(b"accept", accept.encode())]
+    stalled.call_asgi(scope, receive, send)
+    wait_for(stalled.stalled_trial.done, 120)
+    assert stalled.stalled_trial.cancelled()
 
 
 def test_a_search_ends_when_its_client_goes(service):

@@ -17,21 +17,30 @@ DAMAGED = [
     quote('{"section": {"type": "polygon", "points": 3}}'),
     quote('{"section": {"type": "blob"}, "view": 7, "notes": [1], "job": "../shapes"}'),
 ]
+# The reference cases have this for a square with one adiabatic wall.
+SQUARE_WITH_LID_NU_H1 = pytest.approx(3.568159, rel=1e-6)
 
 
-def test_copied_requests_run(tab, service_url):
-    """The reference cases have 3.568159 for a square with one adiabatic wall."""
+def copied_request(tab, service_url, kind):
+    """Return the page's request for a square whose adiabatic wall has a name that needs quoting."""
     lid = "it's <i>$top"
     section = polygon([[0, 0], [1, 0], {"x": 1, "y": 1, "wall": lid}, [0, 1]])
     visit(tab, service_url, section=section, adiabatic=[lid])
     expect(tab.locator("#wall-list")).to_contain_text(lid)
+    return copied(tab, "#solve-copy", kind)
+
+
+def test_a_copied_python_request_runs(tab, service_url):
     names = {}
-    exec(copied(tab, "#solve-copy", "Python"), names)
-    assert names["result"].exact.Nu_H1.Dh == pytest.approx(3.568159, rel=1e-6)
-    if shutil.which("curl"):
-        command = f"{copied(tab, '#solve-copy', 'curl')} --noproxy '*'"
-        reply = subprocess.run(command, shell=True, capture_output=True)
-        assert json.loads(reply.stdout)["exact"]["Nu_H1"]["Dh"] == pytest.approx(3.568159, rel=1e-6)
+    exec(copied_request(tab, service_url, "Python"), names)
+    assert names["result"].exact.Nu_H1.Dh == SQUARE_WITH_LID_NU_H1
+
+
+@pytest.mark.skipif(not shutil.which("curl"), reason="curl is not installed")
+def test_a_copied_curl_request_runs(tab, service_url):
+    command = f"{copied_request(tab, service_url, 'curl')} --noproxy '*'"
+    reply = subprocess.run(command, shell=True, capture_output=True)
+    assert json.loads(reply.stdout)["exact"]["Nu_H1"]["Dh"] == SQUARE_WITH_LID_NU_H1
 
 
 def test_a_damaged_link_leaves_a_usable_page(tab, service_url):

@@ -162,6 +162,7 @@ def test_a_job_outlives_a_full_disk_and_kill_9_and_has_one_owner(tmp_path):
                 assert (refused.status_code, refused.json()["code"]) == (503, "data_dir_in_use")
             assert len(second.workers()) == 1
             workers = first.workers()
+            assert workers
             first.process.kill()
             wait_for(lambda: "has taken over" in second.log.read_text())
             assert finish(second, job)["failed"] == 0

@@ -18,7 +18,7 @@ TEMPORARY = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
 
 @contextlib.contextmanager
 def running_proxy(folder, service_url):
-    """The proxy's address. The service is under /ductwise/ there."""
+    """Run nginx, and yield its address. The service is under /ductwise/ there."""
     if not NGINX:
         pytest.skip("nginx is not installed")
     location = re.search(r"location /ductwise/ \{.*?\}", MANUAL.read_text("utf-8"), re.DOTALL)[0]

@@ -19,13 +19,13 @@ NO_BYTECODE = {"PYTHONDONTWRITEBYTECODE": "1"}
 
 
 def environment(**variables):
-    """This process's, without any settings of whoever runs the tests."""
+    """Return this process's environment without the user's own DUCTWISE_* settings."""
     kept = {name: value for name, value in os.environ.items() if not name.startswith("DUCTWISE_")}
     return {**kept, **variables}
 
 
 def wait_for(condition, seconds=60):
-    """The first true value of `condition()`."""
+    """Call `condition()` until its value is true, and return that value."""
     deadline = time.monotonic() + seconds
     while not (value := condition()):
         assert time.monotonic() < deadline, f"still waiting after {seconds} s"
@@ -43,7 +43,7 @@ def workers_of(pid):
 
 
 def limit_file_size(pid, size):
-    """A disk that is full at `size` bytes a file, for a process and its workers; None frees it."""
+    """Limit the files of a process and its workers to `size` bytes. None lifts the limit."""
     if not hasattr(psutil, "RLIMIT_FSIZE"):
         pytest.skip("only Linux and FreeBSD can set another process's limits")
     for process in [psutil.Process(pid), *workers_of(pid)]:
@@ -60,13 +60,13 @@ class Service:
     client: httpx.Client
 
     def workers(self):
-        """The worker processes, oldest first."""
+        """Return the worker processes, oldest first."""
         return workers_of(self.process.pid)
 
 
 @contextlib.contextmanager
 def running_service(folder, *flags, **variables):
-    """`ductwise serve` on a free port, with its data and its log in `folder`."""
+    """Run `ductwise serve` on a free port, with its data and its log in `folder`."""
     log = Path(folder) / f"service{len(list(Path(folder).glob('service*.log'))) or ''}.log"
     command = [*COMMAND, "serve", "--port", "0", "--data-dir", str(Path(folder) / "data"), *flags]
     with log.open("wb") as output:

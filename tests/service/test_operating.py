@@ -64,7 +64,9 @@ def routes_with_a_body(service):
 
 
 def test_every_route_limits_its_body(strict):
-    for path in routes_with_a_body(strict):
+    paths = routes_with_a_body(strict)
+    assert {"/v1/solve", "/v1/import", "/v1/jobs", "/v1/tables/explain"} <= set(paths)
+    for path in paths:
         assert strict.client.post(path, content=b" " * 2**18).status_code == 413, path
 
 
@@ -194,8 +196,9 @@ def test_all_works_behind_nginx_as_the_manual_sets_it_up(strict, tmp_path):
 
 
 def test_shutdown_leaves_no_process(strict):
-    warm_worker(strict)
+    worker = warm_worker(strict)
     children = psutil.Process(strict.process.pid).children(recursive=True)
+    assert worker in children
     strict.process.terminate()
     assert strict.process.wait(20) == 0
     wait_for(lambda: not any(map(is_alive, children)), 10)

@@ -8,6 +8,7 @@ import pytest
 import ductwise
 from ductwise.analyses import ANALYSES
 from ductwise.service.http.export import generated_files
+from ductwise.service.table_uploads import FILE_FIELDS
 
 OPENAPI = Path(__file__).parents[2] / "openapi"
 GENERATED = generated_files()
@@ -142,12 +143,16 @@ def test_bad_input_is_a_422_that_names_the_cause(service, body, code, named):
 
 @pytest.mark.parametrize("name", [analysis.route for analysis in ANALYSES.values()])
 def test_no_route_takes_a_path_for_a_file(service, name, tmp_path):
-    (runs := tmp_path / "runs.json").write_text("[]")
+    """A route that opened the path would answer otherwise once the file is gone."""
+    file = tmp_path / "runs.json"
     example = json.loads(next(text for path, text in EXAMPLES if path.parent.name == name))
-    for field in example:
-        response = service.client.post(f"/v1/{name}", json={**example, field: str(runs)})
-        refusals = ("invalid_request", "unknown_fluid", "unknown_wall")
-        assert problem_in(response, 422)["code"] in refusals
+    for field in {*example, *FILE_FIELDS}:
+        request = {**example, field: str(file)}
+        file.write_text("[]")
+        problem = problem_in(service.client.post(f"/v1/{name}", json=request), 422)
+        assert problem["code"] in ("invalid_request", "unknown_fluid", "unknown_wall")
+        file.unlink()
+        assert service.client.post(f"/v1/{name}", json=request).json() == problem
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
