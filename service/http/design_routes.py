@@ -103,8 +103,14 @@ async def _stream_progress(request: Request, problem: Problem) -> Response:
     def listen(progress: Progress) -> None:
         loop.call_soon_threadsafe(steps.put_nowait, progress)
 
+    def end(search: asyncio.Task[OptimizeResult | Reply]) -> None:
+        steps.put_nowait(None)
+        # After a disconnect nothing awaits the task. Fetching its error keeps that out of the log.
+        if not search.cancelled():
+            search.exception()
+
     searching = asyncio.create_task(_search(request, problem, listen))
-    searching.add_done_callback(lambda _: steps.put_nowait(None))
+    searching.add_done_callback(end)
     first = await steps.get()
     if first is None:
         return as_response(_as_reply(await searching))
