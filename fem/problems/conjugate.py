@@ -149,7 +149,7 @@ def reduced_model(
     bulk = normalised(space.load(convection))
     wall = normalised(space.wall_load(space.facets_on(regions.interface) & fluid))
     face = normalised(space.wall_load(space.facets_on(regions.heated)))
-    heating = normalised(space.load(space.weights * solid)) if volume_heated else face
+    heating = normalised(space.load(np.where(solid, space.weights, 0.0))) if volume_heated else face
 
     # The basis begins with the fully developed responses.
     basis = Basis(space, axial)
@@ -184,7 +184,7 @@ def reduced_model(
     return ReducedModel(
         modes=AxialModes(c_matrix, kappa, basis.project(heating) @ rotation, length),
         averages=np.array([basis.project(load) for load in (bulk, wall, face)]) @ rotation,
-        solid_conduction=basis.project(space.load(axial * solid)) @ rotation,
+        solid_conduction=basis.project(space.load(np.where(solid, axial, 0.0))) @ rotation,
         solid_points=in_solid @ rotation,
         wall_points=on_wall @ rotation,
     )
@@ -195,7 +195,7 @@ def _convection_weights(conduction: Operator, fluid: Flags, peclet_per_length: f
     space = conduction.space
     # In the fluid k = 1, so with the solid held at zero the conduction operator gives the flow.
     no_slip = Walls(space.facets_on() | ~fluid)
-    fluid_weights = space.weights * fluid
+    fluid_weights = np.where(fluid, space.weights, 0.0)
     flow = space.weights * space.values(conduction.inverse(no_slip)(space.load(fluid_weights)))
     return flow * (peclet_per_length * fluid_weights.sum() / flow.sum())
 

@@ -250,6 +250,7 @@ class EigenpairSearch:
         self, diagonal: list[float], off_diagonal: list[float], start_norm: float
     ) -> _RitzPairs:
         """Return the pairs of the run's tridiagonal matrix, whose eigenvalues are 1/(λ − shift)."""
+        # LAPACK wants one off-diagonal entry even for a matrix of size 1.
         reciprocals, vectors, _ = dstev(diagonal, off_diagonal[:-1] or [0.0])
         values = self._shift + 1 / np.where(reciprocals == 0, 1e-300, reciprocals)
         distances = values - self._shift

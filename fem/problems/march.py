@@ -91,24 +91,28 @@ class _StepSolution(NamedTuple):
 class March:
     """One march along a channel. `stations` carries it out, and can be called only once."""
 
-    def __init__(self, grid: Transport, duct: Duct, setup: MarchSetup) -> None:
+    def __init__(self, transport: Transport, duct: Duct, setup: MarchSetup) -> None:
         self.setup = setup
         self.jump_length = duct.jump_length / duct.hydraulic_diameter
         """The length of the temperature jump, over Dh."""
-        self.momentum = MomentumEquation(grid, duct)
-        self._transport = grid
+        self.momentum = MomentumEquation(transport, duct)
+        self._transport = transport
         self._duct = duct
         self._heated_perimeter = duct.heated_perimeter / duct.hydraulic_diameter
         self._developed_peak = float(self.momentum.developed.values.max())
-        self._rms_weights = np.sqrt(abs(grid.uniform_load) / grid.area)
+        self._rms_weights = np.sqrt(abs(transport.uniform_load) / transport.area)
 
         prandtl = setup.prandtl
-        self._heating = [EnergyEquation(grid, duct, each, prandtl) for each in setup.conditions]
+        self._heating = [
+            EnergyEquation(transport, duct, each, prandtl) for each in setup.conditions
+        ]
         # These are all the energy equations: those of the heating, and then that of dissipation.
         self._energy = list(self._heating)
         if setup.friction_heat:
             condition = setup.conditions[0]
-            self._energy.append(EnergyEquation(grid, duct, condition, prandtl, is_dissipation=True))
+            self._energy.append(
+                EnergyEquation(transport, duct, condition, prandtl, is_dissipation=True)
+            )
         # These are the ones that have to be iterated together with the velocity.
         self._coupled_energy = self._energy if setup.variation else []
 

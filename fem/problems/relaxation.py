@@ -106,6 +106,7 @@ def _gauss_quadrature(
     diagonal: list[float], off_diagonal: list[float], next_norm: float, energy: float, shift: float
 ) -> ExponentialSum:
     """Return the sum of a Lanczos matrix, whose eigenvalues approximate 1/(rate + shift)."""
+    # LAPACK wants one off-diagonal entry even for a matrix of size 1.
     values, vectors, _ = dstev(diagonal, off_diagonal or [0.0])
     reciprocals = np.maximum(values[::-1], 1e-15 * values[-1])
     # Round-off can bring back the constant field between insulated walls, with no weight.

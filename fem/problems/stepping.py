@@ -102,21 +102,22 @@ def anderson_fixed_point(
     guess: Reals,
     scale: Reals,
     tolerance: float,
-    tries: int,
-    hopeless: float = math.inf,
+    max_iterations: int,
+    divergence_limit: float = math.inf,
 ) -> tuple[Reals, float]:
     """Solve x = improve(x) by Anderson's (1965) acceleration. Return x and its residual.
 
     The residual is the Euclidean norm of (improve(x) − x)·scale. Each new guess mixes all results
     so far, such that the same mixture of their residuals is least. The iteration stops when the
-    residual is at most `tolerance`, when it reaches `hopeless` or is NaN, or after `tries` calls.
+    residual is at most `tolerance`, when it reaches `divergence_limit` or is NaN, or after
+    `max_iterations` calls.
     """
     results, residuals = [], []
-    for _ in range(tries):
+    for _ in range(max_iterations):
         results.append(improve(guess))
         residuals.append(((results[-1] - guess) * scale).ravel())
         norm = float(np.linalg.norm(residuals[-1]))
-        if not tolerance < norm < hopeless:
+        if not tolerance < norm < divergence_limit:
             break
         guess = results[-1]
         if len(results) > 1:

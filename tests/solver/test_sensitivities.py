@@ -68,7 +68,8 @@ def random_outline(random):
 def test_points_of_random_outlines(seed):
     """All points move at once, each its own way."""
     random = np.random.default_rng(seed)
-    points, holes = random_outline(random), [rod(-0.3, 0, 0.1)] * (seed % 3 == 0)
+    points = random_outline(random)
+    holes = [rod(-0.3, 0, 0.1)] if seed % 3 == 0 else []
     options = PHYSICS[seed % 4] | {"adiabatic": [f"edge{k}" for k in random.choice(5, 2)]}
     found = ductwise.solve(polygon(points, *holes), sensitivities=True, **options).sensitivities
     rings, slopes = [points, *holes], [found.points, *found.holes]
