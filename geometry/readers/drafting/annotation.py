@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ductwise.geometry.curves import cross
+from ductwise.geometry.readers.drafting.connectivity import ALIGNED, Lines
 from ductwise.geometry.readers.drafting.dimensions import arrows, extensions
 from ductwise.geometry.readers.planar.arrangement import Arrangement
 from ductwise.geometry.readers.planar.chords import groups
 from ductwise.geometry.readers.planar.gaps import WIDEST_GAP, Mended
-from ductwise.geometry.readers.planar.lines import ALIGNED, Lines
 
 ANNOTATION_LAYER = re.compile(
     r"(^|[^a-z])(dims?|dimensions?|dimensioning|anno|annotations?|texts?|notes?|leaders?|hidden"

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ductwise.geometry.curves import cross
+from ductwise.geometry.readers.drafting.connectivity import Lines
 from ductwise.geometry.readers.planar.chords import foot
-from ductwise.geometry.readers.planar.lines import Lines
 
 # An extension line starts at most this share of its length from what it measures.
 EXTENSION_OFFSET = 0.35

@@ -19,7 +19,7 @@ from ductwise.geometry.curves import Curve, Line, bezier
 from ductwise.geometry.readers.formats.dxf_blocks import Context, shown
 from ductwise.geometry.readers.formats.dxf_entities import CURVES, FILLS, Path, Span, ocs_of
 from ductwise.geometry.readers.formats.dxf_records import Document, Record, as_number, load
-from ductwise.geometry.readers.planar.areas import Fill, add_clipped, repeated, united
+from ductwise.geometry.readers.planar.fills import Fill, add_clipped, repeated, united
 from ductwise.geometry.readers.sketch import (
     Dimension,
     ReaderOptions,

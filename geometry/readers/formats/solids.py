@@ -7,7 +7,7 @@ import numpy as np
 from ductwise.base.errors import InputError
 from ductwise.base.warnings import warn
 from ductwise.geometry.curves import Bezier, Curve
-from ductwise.geometry.readers.planar.areas import repeated
+from ductwise.geometry.readers.planar.fills import repeated
 from ductwise.geometry.readers.sketch import Cut, Sketch, Station, Stroke, plane_axes, warn_of_tilt
 
 MAX_TRIANGLES = 1_000_000

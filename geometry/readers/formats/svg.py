@@ -24,7 +24,7 @@ from ductwise.geometry.readers.formats.svg_shapes import (
     is_zero,
     numbers,
 )
-from ductwise.geometry.readers.planar.areas import Fill, add_clipped, united
+from ductwise.geometry.readers.planar.fills import Fill, add_clipped, united
 from ductwise.geometry.readers.planar.gaps import WIDEST_GAP
 from ductwise.geometry.readers.sketch import ReaderOptions, Sketch, Stroke, chosen_layers
 

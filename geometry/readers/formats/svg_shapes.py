@@ -10,7 +10,7 @@ import svgelements as svg
 
 from ductwise.geometry.curves import Curve, Line, bezier, cross
 from ductwise.geometry.readers.formats.svg_document import INHERITED, MAX_NESTING, Document, tag_of
-from ductwise.geometry.readers.planar.areas import Fill
+from ductwise.geometry.readers.planar.fills import Fill
 from ductwise.geometry.readers.sketch import Stroke, Text, check_curve_count, mapped_arc
 
 _LABEL = "{http://www.inkscape.org/namespaces/inkscape}label"

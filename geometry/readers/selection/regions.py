@@ -8,8 +8,8 @@ import shapely
 
 from ductwise.geometry.readers.drafting.enclosures import DRAWN_TURN, Cells
 from ductwise.geometry.readers.drafting.frames import find_sheet
-from ductwise.geometry.readers.planar.areas import depths
 from ductwise.geometry.readers.planar.chords import groups
+from ductwise.geometry.readers.planar.fills import depths
 
 MAX_CANDIDATES = 200
 LISTED_REGIONS = 50
