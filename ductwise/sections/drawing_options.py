@@ -1,4 +1,4 @@
-"""What a user may say about a drawing, in JSON, in Python, or as the text of a query or a flag."""
+"""The options for reading a drawing: in JSON, in Python, or as the text of a query or a flag."""
 
 import re
 from typing import Annotated, Any
@@ -12,6 +12,8 @@ from ductwise.base.units import Unit
 from ductwise.tables.options import TableOptions
 
 MAX_PICKS = 100
+# A normal whose components are all smaller than this gives no direction.
+_SHORTEST_NORMAL = 1e-30
 _AXES = {"x": (1, 0, 0), "y": (0, 1, 0), "z": (0, 0, 1)}
 _PLANE_FORMS = "should be x, y or z, or as z=12.5, or an origin and a normal: 0,0,5,0,0,1"
 
@@ -26,33 +28,35 @@ class Plane(Input):
 
     @model_validator(mode="after")
     def _has_a_direction(self) -> "Plane":
-        if max(map(abs, self.normal)) < 1e-30:
+        if max(map(abs, self.normal)) < _SHORTEST_NORMAL:
             raise ValueError("the normal must not be zero")
         return self
 
 
 def _words(text: str) -> list[str]:
+    """Split text at blanks, commas, semicolons and brackets."""
     return re.findall(r"[^\s,;\[\]()]+", text)
 
 
-def _coordinates(value: Any) -> Any:
-    """Pairs, a flat list and text all become one flat list."""
-    value = value.tolist() if hasattr(value, "tolist") else value
+def _flat_coordinates(value: Any) -> Any:
+    """Turn points that are given as pairs, as an array or as text into one list x, y, x, y, …"""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
     flat: list[Any] = []
     for item in value if isinstance(value, list | tuple) else [value]:
-        flat += (
-            _words(item)
-            if isinstance(item, str)
-            else item
-            if isinstance(item, list | tuple)
-            else [item]
-        )
+        if isinstance(item, str):
+            flat += _words(item)
+        elif isinstance(item, list | tuple):
+            flat += item
+        else:
+            flat.append(item)
     if not flat or len(flat) % 2:
         raise ValueError("should be a point x, y, with decimal points")
     return flat
 
 
-def _plane(value: Any) -> Any:
+def _plane_from_text(value: Any) -> Any:
+    """Turn JSON, "z", "z=12.5" or six numbers into the fields of a `Plane`."""
     if not isinstance(value, str):
         return value
     if value.lstrip().startswith("{"):
@@ -62,9 +66,10 @@ def _plane(value: Any) -> Any:
             raise ValueError(_PLANE_FORMS) from None
     axis, _, height = (part.strip() for part in value.lower().partition("="))
     if axis in _AXES:
-        origin = [height if share else 0 for share in _AXES[axis]] if height else None
+        origin = [height if component else 0 for component in _AXES[axis]] if height else None
         return {"origin": origin, "normal": _AXES[axis]}
-    if len(words := _words(value)) != 6:
+    words = _words(value)
+    if len(words) != 6:
         raise ValueError(_PLANE_FORMS)
     return {"origin": words[:3], "normal": words[3:]}
 
@@ -82,7 +87,7 @@ class DrawingOptions(TableOptions):
         default=None, description="Which of several regions: its index, the largest being 0."
     )
     inside: (
-        Annotated[list[Number], Field(max_length=2 * MAX_PICKS), BeforeValidator(_coordinates)]
+        Annotated[list[Number], Field(max_length=2 * MAX_PICKS), BeforeValidator(_flat_coordinates)]
         | None
     ) = Field(
         default=None,
@@ -99,7 +104,7 @@ class DrawingOptions(TableOptions):
         description="The points are a trace across a groove: level it by its lands, crop it to "
         "the groove, and close it with a wall named `lid`.",
     )
-    plane: Annotated[Plane, BeforeValidator(_plane)] | None = Field(
+    plane: Annotated[Plane, BeforeValidator(_plane_from_text)] | None = Field(
         default=None,
         description="Where a solid is cut: `z` across its middle, `z=12.5`, or an origin and a "
         "normal. By default, across the middle of the axis along which it is extruded.",

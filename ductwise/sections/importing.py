@@ -1,4 +1,4 @@
-"""Sections from drawings, solids and point tables."""
+"""Sections from drawings, solids and point tables. `geometry/readers/` does the reading."""
 
 import math
 import os
@@ -17,7 +17,7 @@ from ductwise.geometry.properties import measure
 from ductwise.geometry.readers.formats.registry import MAX_BYTES, read_sketch
 from ductwise.geometry.readers.sketch import (
     UNNAMED_LAYERS,
-    Cut,
+    CuttingPlane,
     ReaderOptions,
     Ring,
     Sketch,
@@ -30,7 +30,10 @@ from ductwise.sections.drawing_options import DrawingOptions as DrawingOptions
 from ductwise.sections.request import SectionRequest
 from ductwise.sections.summary import Geometry, summarise
 
-_TRACE = (
+# Weights that differ by less than this are equal, so the Bézier curve is not rational.
+_EQUAL_WEIGHTS = 1e-14
+_LONGEST_WALL_NAME = 255
+_LOOKS_LIKE_TRACE = (
     "The points go one way only, like a trace across a groove. Set `groove` to level it by its "
     "lands and crop it to the groove."
 )
@@ -48,8 +51,10 @@ class ImportResult(Overview):
     )
 
     def _tables(self, full: bool) -> list[TextTable]:
-        others = super()._tables(full) if full or self.candidates[1:] else []
-        return [self.geometry.table(full=True), *others]
+        tables = [self.geometry.table(full=True)]
+        if full or len(self.candidates) > 1:
+            tables += super()._tables(full)
+        return tables
 
 
 def read_section(
@@ -127,48 +132,86 @@ def read_section(
 
 @reports_warnings
 def read_bytes(data: bytes, filename: str, **given: Any) -> ImportResult:
-    """As `read_section`; the name only tells the format."""
-    from ductwise.geometry.readers.selection.choosing import Wish, choose
-    from ductwise.geometry.readers.selection.groove import grooves, looks_measured
+    """Read a section from a file's content, with the options of `read_section`.
+
+    The file's name is only used to tell its format.
+    """
+    # These bring SciPy and Shapely, which a plain import of the package should not load.
+    from ductwise.geometry.readers.selection.choosing import choose_passage
+    from ductwise.geometry.readers.selection.groove import close_grooves, looks_like_trace
+    from ductwise.geometry.readers.selection.passage import SelectionOptions
 
     options = parse(DrawingOptions, given)
-    plane = Cut(options.plane.normal, options.plane.origin) if options.plane else None
     with collect_warnings() as reading:
-        sketch = read_sketch(
-            data, filename, ReaderOptions(options.layer, options.unit, plane, options)
-        )
-    is_trace = not options.groove and sketch.points is not None and looks_measured(sketch.points)
-    scale = sketch.scale * (options.scale or 1)
-    overview = {"drawing_unit": options.unit or sketch.unit, "scale": scale, "solid": sketch.solid}
+        sketch = read_sketch(data, filename, _reader_options(options))
+        is_unclosed_trace = False
+        if options.groove:
+            sketch = close_grooves(sketch)
+        elif sketch.points is not None:
+            is_unclosed_trace = looks_like_trace(sketch.points)
     xy = options.inside or []
     picks = list(map(complex, xy[::2], xy[1::2]))
+    selection_options = SelectionOptions(options.layer, options.region, picks, options.scale)
+    scale = selection_options.total_scale(sketch)
+    overview = {"drawing_unit": options.unit or sketch.unit, "scale": scale, "solid": sketch.solid}
+
     try:
-        with collect_warnings() as levelling:
-            sketch = grooves(sketch) if options.groove else sketch
-        wish = Wish(options.layer, options.region, picks, options.scale)
-        choice = choose(sketch, wish, reading.notices + levelling.notices)
-        overview |= choice.overview
-        if is_trace:
-            warn("looks_like_trace", _TRACE)
-        return _result(choice.rings, scale, _unit(sketch, options.unit), overview)
+        selection = choose_passage(sketch, selection_options, reading.notices)
     except InputError as error:
-        # A fault of the section as built is in its coordinates, and the sheet in the drawing's.
-        where = error.where
-        if where and "sheet" in overview:
-            where = (where[0] / scale, where[1] / scale)
-        extra = error.extra | overview
-        if "sheet" not in extra:
+        if "sheet" not in error.extra:
             raise
-        if is_trace:
-            raise DrawingError("looks_like_trace", _TRACE, None, extra) from None
-        raise DrawingError(error.code, error.detail, where, extra) from None
+        raise _drawing_error(error, error.where, overview, is_unclosed_trace) from None
+    overview |= selection.overview
+    if is_unclosed_trace:
+        warn("looks_like_trace", _LOOKS_LIKE_TRACE)
+    unit = _section_unit(sketch, options.unit)
+    try:
+        return _import_result(selection.rings, scale, unit, overview)
+    except InputError as error:
+        # The section's flaw is in its own coordinates, but is shown on the drawing.
+        where = (error.where[0] / scale, error.where[1] / scale) if error.where else None
+        raise _drawing_error(error, where, overview, is_unclosed_trace) from None
 
 
-def _result(rings: list[Ring], scale: float, unit: str, overview: dict[str, Any]) -> ImportResult:
+def _reader_options(options: DrawingOptions) -> ReaderOptions:
+    plane = CuttingPlane(options.plane.normal, options.plane.origin) if options.plane else None
+    return ReaderOptions(options.layer, options.unit, plane, table=options)
+
+
+def _drawing_error(
+    error: InputError,
+    where: tuple[float, float] | None,
+    overview: dict[str, Any],
+    is_unclosed_trace: bool,
+) -> DrawingError:
+    """Return a refusal with the overview added. A trace is told that it needs `groove` instead."""
+    extra = error.extra | overview
+    if is_unclosed_trace:
+        return DrawingError("looks_like_trace", _LOOKS_LIKE_TRACE, None, extra)
+    return DrawingError(error.code, error.detail, where, extra)
+
+
+def _section_unit(sketch: Sketch, given: str | None) -> str:
+    """Return the user's unit, or else the file's, or else metres."""
+    if given:
+        if sketch.unit not in (None, given):
+            message = f"The file says {sketch.unit}, but its numbers are taken as {given}."
+            warn("unit_overridden", message)
+        return given
+    if sketch.unit:
+        return sketch.unit
+    warn("no_unit", f"The file gives no unit, so metres are assumed; set `unit`.{sketch.unit_hint}")
+    return "m"
+
+
+def _import_result(
+    rings: list[Ring], scale: float, unit: str, overview: dict[str, Any]
+) -> ImportResult:
+    """Build and check the polygon section whose outline is the first ring, and the rest holes."""
     check_counts(sum(map(len, rings)), len(rings) - 1)
     # Layers name walls only where they tell some from others.
-    named = len({stroke.layer for ring in rings for stroke in ring}) > 1
-    points, *holes = ([_point(stroke, scale, named) for stroke in ring] for ring in rings)
+    name_walls = len({stroke.layer for ring in rings for stroke in ring}) > 1
+    points, *holes = ([_polygon_point(each, scale, name_walls) for each in ring] for ring in rings)
     fields = {"type": "polygon", "unit": unit, "points": points, "holes": holes}
     polygon: Any = parse(SectionRequest, {"section": fields}).section
     section = polygon.build()
@@ -177,26 +220,17 @@ def _result(rings: list[Ring], scale: float, unit: str, overview: dict[str, Any]
     return ImportResult(section=polygon, geometry=geometry, **overview)
 
 
-def _unit(sketch: Sketch, given: str | None) -> str:
-    if not (given or sketch.unit):
-        message = f"The file gives no unit, so metres are assumed; set `unit`.{sketch.unit_hint}"
-        warn("no_unit", message)
-    elif given and sketch.unit not in (None, given):
-        message = f"The file says {sketch.unit}, but its numbers are taken as {given}."
-        warn("unit_overridden", message)
-    return given or sketch.unit or "m"
-
-
-def _point(stroke: Stroke, scale: float, named: bool) -> Any:
+def _polygon_point(stroke: Stroke, scale: float, name_walls: bool) -> Any:
+    """Return the polygon's point at which a stroke starts: [x, y], [x, y, bulge], or an object."""
     curve = stroke.curve if scale == 1 else stroke.curve.rescaled(0j, 1 / scale)
-    layer = stroke.layer
+    # Adding zero turns −0.0 into 0.0.
     fields: dict[str, Any] = {"x": curve.start.real + 0.0, "y": curve.start.imag + 0.0}
     if isinstance(curve, Arc):
         fields["bulge"] = math.tan(curve.sweep / 4)
     elif isinstance(curve, Bezier):
         fields["controls"] = [(z.real, z.imag) for z in curve.controls]
-        if max(curve.weights) - min(curve.weights) > 1e-14:
+        if max(curve.weights) - min(curve.weights) > _EQUAL_WEIGHTS:
             fields["weights"] = list(curve.weights)
-    if named and layer not in UNNAMED_LAYERS:
-        fields["wall"] = layer[:255]
+    if name_walls and stroke.layer not in UNNAMED_LAYERS:
+        fields["wall"] = stroke.layer[:_LONGEST_WALL_NAME]
     return fields if "controls" in fields or "wall" in fields else list(fields.values())

@@ -9,7 +9,7 @@ import pytest
 import shapely
 
 from ductwise.geometry.curves import Arc, Line, bezier
-from ductwise.geometry.readers.planar.arrangement import Arrangement
+from ductwise.geometry.readers.planar.arrangement import PlanarArrangement
 from ductwise.geometry.readers.planar.chords import CurveSet
 from ductwise.geometry.readers.sketch import mapped_arc
 
@@ -43,8 +43,8 @@ def test_faces_have_the_areas_that_shapely_finds(seed):
     turn = cmath.rect(1, rng.choice([0, rng.random()]))
     curves = grid_curves(rng)
     placed = CurveSet([curve.rescaled(-40 + 9j, 1 / turn) for curve in curves])
-    layout = Arrangement(placed, np.full(len(curves), 1e-6))
-    found = np.sort(np.bincount(layout.face, layout.swept)[1:])
+    arrangement = PlanarArrangement(placed, np.full(len(curves), 1e-6))
+    found = np.sort(np.bincount(arrangement.face, arrangement.swept_area)[1:])
     traces = [c.at(np.linspace(0, 1, 2 if isinstance(c, Line) else 721)) for c in curves]
     lines = shapely.union_all([shapely.linestrings(z.real, z.imag) for z in traces], grid_size=1e-7)
     # Closes the hairline gaps between an end and the chords of the curve that it lies on.

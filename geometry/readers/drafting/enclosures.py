@@ -1,170 +1,231 @@
-"""The enclosed areas of a drawing, once its annotation is left out."""
+"""The areas that a drawing encloses once its annotation is left out."""
 
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import compress
 
 import numpy as np
 import shapely
 
 from ductwise.geometry.curves import Line
 from ductwise.geometry.outline import coordinates
-from ductwise.geometry.readers.drafting.annotation import roles_of
-from ductwise.geometry.readers.planar.arrangement import Arrangement
-from ductwise.geometry.readers.planar.chords import groups
-from ductwise.geometry.readers.planar.gaps import Gap, as_typed, layer_ranks, mend
-from ductwise.geometry.readers.sketch import Ring, Sketch, Stroke
+from ductwise.geometry.readers.drafting.annotation import classify_strokes
+from ductwise.geometry.readers.planar.arrangement import PlanarArrangement
+from ductwise.geometry.readers.planar.gap_closing import RELATIVE_PRECISION, OutlineGap
+from ductwise.geometry.readers.planar.gaps import (
+    JoinedStrokes,
+    join_strokes,
+    layer_priorities,
+    with_exact_coordinates,
+)
+from ductwise.geometry.readers.planar.graphs import least_per_label
+from ductwise.geometry.readers.planar.loops import boundary_loops, ring_of_loop
+from ductwise.geometry.readers.sketch import Ring, Sketch
 
-# The turn of a chord in an outline that is drawn, and in one whose walls almost touch.
-DRAWN_TURN, FINE_TURN = 0.1, 0.004
+# The number of the unbounded cell round the drawing.
+OUTSIDE = 0
+# A curve that turns by this angle along each chord, in radians, looks smooth in a picture.
+DISPLAY_TURN = 0.1
+# Where walls almost touch, such chords may cross. These finer ones are then tried, unless the
+# polygon already has too many points.
+_FINE_TURN = 0.004
+_MOST_POINTS_TO_REFINE = 20_000
+# A point is stepped off an edge by this fraction of the tolerance, in a direction of 1 radian,
+# along which drawings have no lines.
+_NUDGE = 0.1
+_NUDGE_DIRECTION = np.exp(1j)
+# Annotation ranks below every wall in naming an edge, as the layers' priorities are at most 1.
+_ANNOTATION_PENALTY = 2.0
 
 
-def _is_one_line(ring: Ring) -> bool:
-    ends = {z for curve, *_ in ring[:4] for z in (curve.start, curve.end)}
-    return len(ring) < 4 and len(ends) < 3 and all(isinstance(curve, Line) for curve, *_ in ring)
+class DrawingCells:
+    """The cells of a drawing: the faces of its arrangement, merged across all that is no wall.
 
-
-class Cells:
-    """Cell 0 is the outside. Arrays are indexed by stroke, edge, half-edge or cell, as they say."""
+    A *wall* is an edge with different cells on its two sides. A *figure* is a connected set of
+    walls: it encloses cells of its own, and lies in a cell of another figure or in `OUTSIDE`.
+    `picks` are the user's points in the fluid, and `allowed_gaps` go to `join_strokes`.
+    """
 
     def __init__(
-        self, sketch: Sketch, picks: Sequence[complex] = (), hosts: Sequence[Gap] = ()
+        self, sketch: Sketch, picks: Sequence[complex] = (), allowed_gaps: Sequence[OutlineGap] = ()
     ) -> None:
         self.sketch = sketch
-        # Some programs close every path, even a single line.
-        flat = [sketch.is_picture and _is_one_line(ring) for ring in sketch.rings]
-        rings = [ring for ring, is_flat in zip(sketch.rings, flat, strict=True) if not is_flat]
-        loose = [
-            *sketch.loose,
-            *(stroke for ring in compress(sketch.rings, flat) for stroke in ring),
-        ]
-        mended = mend(rings, loose, hosts)
-        self.mended = mended = mended if sketch.is_picture or loose else as_typed(mended)
-        self.layout = layout = Arrangement(mended.curves, mended.tolerance)
-        self.roles = roles = roles_of(mended, layout, sketch.is_picture, picks)
-        self.counted = ~(roles.hatching | roles.marks)
-        """For each stroke, whether it is no annotation."""
-        self.retraced = self._retraced()
-        """For each edge, whether a ring only runs along it and back, as a fin or a cut line."""
-        drawn = layout.edges_of(self.counted) & ~self.retraced
-        self.of_face = layout.merged(drawn)
-        self.left = self.of_face[layout.face]
+        self.joined = _joined_strokes(sketch, allowed_gaps)
+        arrangement = PlanarArrangement(self.joined.curves, self.joined.tolerance)
+        self.arrangement = arrangement
+        self.roles = classify_strokes(self.joined, arrangement, sketch.is_picture, picks)
+        self.is_part_stroke = ~(self.roles.hatching | self.roles.marks)
+        """For each stroke, whether it draws the part, and is no annotation."""
+        self.is_retraced = self._retraced_edges()
+        """For each edge, whether rings only run along it and back, as on a fin or a cut line."""
+        separates = arrangement.edges_of(self.is_part_stroke) & ~self.is_retraced
+        self._cell_of_face = arrangement.merge_faces(separates)
+        self.count = int(self._cell_of_face.max()) + 1
+        self.left_cell = self._cell_of_face[arrangement.face]
         """For each half-edge, the cell on its left."""
-        self.sides = self.left.reshape(-1, 2)
-        self.walls = self.sides[:, 0] != self.sides[:, 1]
-        self.count = int(self.of_face.max()) + 1
-        self.area, self.perimeter = (
-            np.bincount(self.left, values * self.walls.repeat(2), self.count)
-            for values in (layout.swept, layout.length.repeat(2))
-        )
-        self._nest()
-
-    def _retraced(self) -> np.ndarray:
-        stroke, half = self.layout.uses
-        counted = self.counted[stroke]
-        ring, half = self.mended.ring[stroke[counted]], half[counted]
-        edges = len(self.layout.owner)
-        keys, pair = np.unique((ring + 1) * np.int64(edges) + half // 2, return_inverse=True)
-        remains = (np.bincount(pair, 1 - 2 * (half % 2)) != 0) | (keys < edges)
-        return (np.bincount(keys % edges, remains, edges) == 0) & np.isin(
-            range(edges), keys % edges
-        )
-
-    def _nest(self) -> None:
-        """A figure is a connected set of walls: it has cells of its own, and lies in another."""
-        layout, halves = self.layout, np.flatnonzero(self.walls.repeat(2))
-        ends = layout.tail.reshape(-1, 2)
-        self.figure = groups(len(layout.nodes), *ends[self.walls].T)[ends[:, 0]]
+        self.sides = self.left_cell.reshape(-1, 2)
+        """For each edge, the cells on its two sides, (edges, 2)."""
+        self.is_wall = self.sides[:, 0] != self.sides[:, 1]
+        """The mask of the edges that are walls."""
+        self.area = self._sum_over_walls(arrangement.swept_area)
+        """For each cell, its area without its holes. That of the outside is negative."""
+        self.perimeter = self._sum_over_walls(arrangement.length.repeat(2))
+        self.figure_of_edge = arrangement.vertex_components(self.is_wall)[arrangement.origin[::2]]
         """For each edge that is a wall, its figure."""
-        keys = self.figure[halves // 2] * np.int64(self.count) + self.left[halves]
-        keys, pair = np.unique(keys, return_inverse=True)
-        swept = np.bincount(pair, layout.swept[halves])
-        figure, cell = np.divmod(keys, self.count)
-        order = np.lexsort((swept, figure))
-        outer = order[np.unique(figure[order], return_index=True)[1]]
-        self.gross_area = dict(zip(figure[outer].tolist(), -swept[outer], strict=True))
-        self.surrounding = dict(zip(figure[outer].tolist(), cell[outer].tolist(), strict=True))
-        self.islands: dict[int, list[int]] = {}
-        """For a cell, the figures that lie in it."""
-        for island, around in self.surrounding.items():
-            self.islands.setdefault(around, []).append(island)
-        self.figure_of = np.full(self.count, -1)
-        self.figure_of[np.delete(cell, outer)] = np.delete(figure, outer)
+        self.figure_of_cell = np.full(self.count, -1)
+        """For each cell, the figure that goes round it; -1 for the outside."""
+        self.figure_area: dict[int, float] = {}
+        """For each figure, the whole area within its outermost walls."""
+        self.figures_in: dict[int, list[int]] = {}
+        """For each cell that has holes, the figures that lie in it."""
+        self._nest_figures()
 
-    def at(self, points: Sequence[complex]) -> np.ndarray:
-        """The cells round points. One that is exactly on a centre line is stepped off it."""
-        spots = np.array(points, complex)
-        step = np.maximum(0.1 * self.mended.tolerance.min(), 1e-14 * abs(spots))
-        return self.of_face[self.layout.locate(spots + step * np.exp(1j))]
+    def _retraced_edges(self) -> np.ndarray:
+        stroke, half_edge = self.arrangement.uses
+        is_part_use = self.is_part_stroke[stroke]
+        ring = self.joined.ring[stroke[is_part_use]]
+        half_edge = half_edge[is_part_use]
+        edge_count = self.arrangement.edge_count
+        # A ring and an edge are packed into one key. Loose strokes have the ring -1.
+        keys = (ring + 1) * np.int64(edge_count) + half_edge // 2
+        keys, key_index = np.unique(keys, return_inverse=True)
+        edge = keys % edge_count
+        net_passes = np.bincount(key_index, np.where(half_edge % 2 == 0, 1, -1))
+        is_loose = keys < edge_count
+        does_not_cancel = np.bincount(edge, (net_passes != 0) | is_loose, edge_count) > 0
+        return np.isin(range(edge_count), edge) & ~does_not_cancel
+
+    def _sum_over_walls(self, of_half_edge: np.ndarray) -> np.ndarray:
+        """Return, for each cell, the sum of a value over the half-edges of its walls."""
+        values = np.where(self.is_wall.repeat(2), of_half_edge, 0)
+        return np.bincount(self.left_cell, values, self.count)
+
+    def _nest_figures(self) -> None:
+        """Find the cell that each figure lies in: the one that it borders clockwise."""
+        half_edges = np.flatnonzero(self.is_wall.repeat(2))
+        # A figure and a cell that it borders are packed into one key.
+        keys = self.figure_of_edge[half_edges // 2] * np.int64(self.count)
+        keys, key_index = np.unique(keys + self.left_cell[half_edges], return_inverse=True)
+        figures, cells = np.divmod(keys, self.count)
+        signed_area = np.bincount(key_index, self.arrangement.swept_area[half_edges])
+        outer = least_per_label(signed_area, figures)
+        surroundings = zip(
+            figures[outer].tolist(), cells[outer].tolist(), -signed_area[outer], strict=True
+        )
+        for figure, cell, area in surroundings:
+            self.figure_area[figure] = area
+            self.figures_in.setdefault(cell, []).append(figure)
+        self.figure_of_cell[np.delete(cells, outer)] = np.delete(figures, outer)
+
+    def locate(self, points: Sequence[complex]) -> np.ndarray:
+        """Return the cell that each point is in, also for one exactly on a centre line."""
+        z = np.array(points, complex)
+        step = np.maximum(_NUDGE * self.joined.tolerance.min(), RELATIVE_PRECISION * abs(z))
+        return self._cell_of_face[self.arrangement.locate(z + step * _NUDGE_DIRECTION)]
 
     @cached_property
-    def _halves_by_cell(self) -> list[np.ndarray]:
-        order = np.argsort(self.left, kind="stable")
-        return np.split(order, np.searchsorted(self.left[order], range(1, self.count)))
+    def _half_edges_by_cell(self) -> list[np.ndarray]:
+        order = np.argsort(self.left_cell, kind="stable")
+        return np.split(order, np.searchsorted(self.left_cell[order], range(1, self.count)))
 
-    def halves(self, cells: Sequence[int]) -> np.ndarray:
-        """Every half-edge that has one of these cells on its left."""
-        return np.sort(np.concatenate([self._halves_by_cell[cell] for cell in cells]))
+    def half_edges_in(self, cells: Sequence[int]) -> np.ndarray:
+        """Return every half-edge, wall or not, that has one of these cells on its left."""
+        return np.sort(np.concatenate([self._half_edges_by_cell[cell] for cell in cells]))
 
     def boundary(self, cells: Sequence[int]) -> np.ndarray:
-        halves = self.halves(cells)
-        return halves[~np.isin(self.left[halves ^ 1], cells)]
+        """Return the half-edges with one of these cells on their left, and none on their right."""
+        half_edges = self.half_edges_in(cells)
+        return half_edges[~np.isin(self.left_cell[half_edges ^ 1], cells)]
 
     @cached_property
-    def fins(self) -> np.ndarray:
-        """For each edge, whether it is retraced and leads from a wall to a free end."""
-        return self.layout.dangling(self.walls | self.retraced) & self.retraced
+    def is_fin(self) -> np.ndarray:
+        """The mask of the retraced edges that lead to a free end: fins of no thickness."""
+        return self.arrangement.dangling(self.is_wall | self.is_retraced) & self.is_retraced
 
     def rings(self, cells: Sequence[int]) -> list[Ring]:
-        """The exact outline of these cells together, and then its holes in the file's order."""
-        halves = self.halves(cells)
-        halves = np.union1d(self.boundary(cells), halves[self.fins[halves // 2]])
-        outer, *holes = self.layout.loops(halves)
+        """Return the exact outline of the cells' union, and then its holes in the file's order."""
+        half_edges = self.half_edges_in(cells)
+        with_fins = np.union1d(self.boundary(cells), half_edges[self.is_fin[half_edges // 2]])
+        outline, *holes = boundary_loops(self.arrangement, with_fins)
         return [
-            [Stroke(*edge) for edge in self.layout.exact(loop, self.layers)]
-            for loop in (outer, *sorted(holes, key=min))
+            ring_of_loop(self.arrangement, loop, self.edge_layers)
+            for loop in (outline, *sorted(holes, key=min))
         ]
 
     @cached_property
-    def layers(self) -> list[str]:
-        """For each edge, the layer that names it."""
-        strokes, (stroke, half) = self.mended.strokes, self.layout.uses
-        rank = layer_ranks(strokes)
-        ranks = np.array([rank[each.layer] for each in strokes]) - ~self.counted * 2.0
-        order = np.lexsort((-ranks[stroke], half // 2))
-        best = stroke[order][np.unique(half[order] // 2, return_index=True)[1]]
+    def edge_layers(self) -> list[str]:
+        """For each edge, the layer of highest priority among the strokes along it."""
+        strokes = self.joined.strokes
+        stroke, half_edge = self.arrangement.uses
+        of_layer = layer_priorities(strokes)
+        penalty = np.where(self.is_part_stroke, 0, _ANNOTATION_PENALTY)
+        priority = np.array([of_layer[each.layer] for each in strokes]) - penalty
+        best = stroke[least_per_label(-priority[stroke], half_edge // 2)]
         return [strokes[k].layer for k in best.tolist()]
 
-    def layers_of(self, halves: np.ndarray) -> list[str]:
-        return sorted({self.layers[edge] for edge in (halves // 2).tolist()} - {""})
+    def layers_along(self, half_edges: np.ndarray) -> list[str]:
+        """Return the distinct names of the half-edges' layers, sorted."""
+        return sorted({self.edge_layers[edge] for edge in (half_edges // 2).tolist()} - {""})
 
-    def strokes_along(self, halves: np.ndarray) -> np.ndarray:
-        stroke, half = self.layout.uses
-        return np.unique(stroke[np.isin(half // 2, halves // 2) & self.counted[stroke]])
+    def strokes_along(self, half_edges: np.ndarray) -> np.ndarray:
+        """Return the strokes, other than annotation, that run along any of the half-edges."""
+        stroke, used = self.arrangement.uses
+        return np.unique(stroke[np.isin(used // 2, half_edges // 2) & self.is_part_stroke[stroke]])
 
     def polygon(self, cells: Sequence[int]) -> shapely.Polygon:
-        """The area as chords: to draw it, and to find a point in it."""
-        loops = [np.array(loop) for loop in self.layout.loops(self.boundary(cells))]
-        for turn in (DRAWN_TURN, FINE_TURN):
-            chords = self.layout.traced(np.concatenate(loops), turn=turn)
-            ring = np.repeat(range(len(loops)), list(map(len, loops)))[chords.item]
-            times = np.where(np.bincount(ring)[ring] < 3, 4, 1)  # Shapely needs three points
-            xy = coordinates(chords.a).repeat(times, axis=0)
-            shell, *holes = shapely.linearrings(xy, indices=ring.repeat(times))
+        """Return the cells' union as a polygon of chords, to draw it or to find a point in it."""
+        loops = boundary_loops(self.arrangement, self.boundary(cells))
+        for turn in (DISPLAY_TURN, _FINE_TURN):
+            chords = self.arrangement.chords_along(np.concatenate(loops), turn)
+            ring = np.repeat(range(len(loops)), list(map(len, loops)))[chords.part]
+            # Shapely takes no ring of fewer than three points, so those are repeated.
+            repeats = np.where(np.bincount(ring)[ring] < 3, 4, 1)
+            xy = coordinates(chords.start).repeat(repeats, axis=0)
+            shell, *holes = shapely.linearrings(xy, indices=ring.repeat(repeats))
             polygon = shapely.polygons(shell, holes or None)
-            if polygon.is_valid or len(xy) > 20_000:
+            if polygon.is_valid or len(xy) > _MOST_POINTS_TO_REFINE:
                 break
         return polygon
 
     def point_in(self, cell: int, polygon: shapely.Polygon | None = None) -> complex:
-        """A point well inside the cell, with few digits."""
-        polygon = self.polygon([cell]) if polygon is None else polygon
+        """Return a point well inside the cell, rounded to few digits so that a user can type it.
+
+        `polygon` is the cell's own, if the caller has it already.
+        """
+        if polygon is None:
+            polygon = self.polygon([cell])
         if not polygon.is_valid:
             polygon = shapely.make_valid(polygon, method="structure", keep_collapsed=False)
         if polygon.is_empty:
-            return complex(self.layout.nodes[self.layout.tail[self.boundary([cell])[0]]])
-        spots = [polygon.centroid, polygon.point_on_surface()]
-        clearances = [polygon.contains(p) * polygon.boundary.distance(p) for p in spots]
-        best = int(clearances[0] < 0.5 * clearances[1])
-        digits = 1 - int(np.floor(np.log10(max(clearances[best], 1e-300))))
-        return complex(round(spots[best].x, digits) + 0.0, round(spots[best].y, digits) + 0.0)
+            return self.arrangement.origin_point(self.boundary([cell])[0])
+        # The centroid is the more natural choice, unless it is outside or much closer to a wall.
+        point, other = polygon.centroid, polygon.point_on_surface()
+        if _clearance(polygon, point) < 0.5 * _clearance(polygon, other):
+            point = other
+        digits = 1 - int(np.floor(np.log10(max(_clearance(polygon, point), 1e-300))))
+        return complex(round(point.x, digits) + 0.0, round(point.y, digits) + 0.0)
+
+
+def _clearance(polygon: shapely.Polygon, point: shapely.Point) -> float:
+    """Return the distance from a point to the polygon's boundary, or 0 if it is not inside."""
+    return polygon.boundary.distance(point) if polygon.contains(point) else 0.0
+
+
+def _joined_strokes(sketch: Sketch, allowed_gaps: Sequence[OutlineGap]) -> JoinedStrokes:
+    rings = []
+    loose = list(sketch.loose)
+    for ring in sketch.rings:
+        # Some programs close every path, even a single line.
+        if sketch.is_picture and _is_one_line(ring):
+            loose += ring
+        else:
+            rings.append(ring)
+    joined = join_strokes(rings, loose, allowed_gaps)
+    return joined if sketch.is_picture or loose else with_exact_coordinates(joined)
+
+
+def _is_one_line(ring: Ring) -> bool:
+    """Return whether a ring only goes along one straight line and back."""
+    if len(ring) > 3:
+        return False
+    corners = {point for stroke in ring for point in (stroke.curve.start, stroke.curve.end)}
+    return len(corners) < 3 and all(isinstance(stroke.curve, Line) for stroke in ring)

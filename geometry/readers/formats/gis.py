@@ -1,4 +1,4 @@
-"""WKT and GeoJSON."""
+"""WKT (well-known text) and GeoJSON, with their coordinates taken as lengths."""
 
 import re
 from collections.abc import Iterator
@@ -23,7 +23,8 @@ from ductwise.geometry.readers.sketch import (
 MAX_NESTING = 20
 
 
-def read_wkt(data: bytes, asked: ReaderOptions) -> Sketch:
+def read_wkt(data: bytes, options: ReaderOptions) -> Sketch:
+    """Read one geometry, or several that each start on a new line."""
     text = re.sub(r"SRID=\d+;", "", decode(data), flags=re.IGNORECASE).strip().strip('"')
     check_curve_count(text.count(","))
     depths = accumulate(1 if bracket == "(" else -1 for bracket in re.findall("[()]", text))
@@ -31,51 +32,57 @@ def read_wkt(data: bytes, asked: ReaderOptions) -> Sketch:
         raise InputError("file_too_large", f"The geometry nests over {MAX_NESTING} deep.")
     if re.search("CURVE|CIRCULAR|SURFACE", text, re.IGNORECASE):
         raise InputError("unsupported_format", "Curved WKT is not read. Save the section as DXF.")
-    texts = re.split(r"(?<=\))\s*\n\s*(?=[A-Za-z])", text)
-    return _sketch([(shapely.from_wkt(one), "") for one in texts])
+    geometries = re.split(r"(?<=\))\s*\n\s*(?=[A-Za-z])", text)
+    return _sketch_of([(shapely.from_wkt(geometry), "") for geometry in geometries])
 
 
-def read_geojson(data: bytes, asked: ReaderOptions) -> Sketch:
-    return _sketch(list(_features(from_json(decode(data)), "")))
+def read_geojson(data: bytes, options: ReaderOptions) -> Sketch:
+    return _sketch_of(list(_geometries(from_json(decode(data)), "")))
 
 
-def _features(node: Any, layer: str) -> Iterator[tuple[shapely.Geometry, str]]:
+def _geometries(node: Any, layer: str) -> Iterator[tuple[shapely.Geometry, str]]:
+    """Yield each geometry of a GeoJSON object with its layer: its feature's `layer` or `name`."""
     if node["type"] == "FeatureCollection":
         for feature in node["features"]:
-            yield from _features(feature, layer)
+            yield from _geometries(feature, layer)
     elif node["type"] != "Feature":
         yield shape(node), layer
     elif node["geometry"]:
         properties = {name.lower(): value for name, value in (node.get("properties") or {}).items()}
-        yield from _features(
-            node["geometry"], str(properties.get("layer") or properties.get("name") or "")
-        )
+        layer = str(properties.get("layer") or properties.get("name") or "")
+        yield from _geometries(node["geometry"], layer)
 
 
-def _lines(geometry: Any) -> Iterator[Any]:
+def _line_strings(geometry: Any) -> Iterator[Any]:
+    """Yield a geometry's lines and the rings of its polygons. Points yield nothing."""
     if isinstance(geometry, shapely.Polygon):
         yield from shapely.get_rings(geometry)
     elif isinstance(geometry, shapely.LineString):
         yield geometry
     else:
         for part in getattr(geometry, "geoms", ()):
-            yield from _lines(part)
+            yield from _line_strings(part)
 
 
-def _sketch(geometries: list[tuple[shapely.Geometry, str]]) -> Sketch:
+def _sketch_of(geometries: list[tuple[shapely.Geometry, str]]) -> Sketch:
     sketch = Sketch(is_picture=False)
     lines = [
-        (line, layer) for whole, layer in geometries for line in _lines(whole) if not line.is_empty
+        (line, layer)
+        for geometry, layer in geometries
+        for line in _line_strings(geometry)
+        if not line.is_empty
     ]
     if not lines:
         return sketch
     points = shapely.get_coordinates([line for line, _ in lines], include_z=True)
     check_curve_count(len(points))
     points[np.isnan(points[:, 2]), 2] = 0
-    if (flat := flatten(points)) is None:
+    in_plane = flatten(points)
+    if in_plane is None:
         raise InputError("not_planar", "The points do not lie in one plane.")
-    stream = iter(flat.tolist())
+    remaining = iter(in_plane.tolist())
     for line, layer in lines:
-        own = [next(stream) for _ in range(len(line.coords))]
-        sketch.add(lines_through(own, False), layer, line.is_closed)
+        # A closed line already repeats its first point.
+        corners = [next(remaining) for _ in range(len(line.coords))]
+        sketch.add(lines_through(corners, closed=False), layer, line.is_closed)
     return sketch

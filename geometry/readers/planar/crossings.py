@@ -1,237 +1,183 @@
-"""Where curves cross or touch: found on their chords, and then placed on the exact curves."""
+"""Where curves cross or touch. Their chords give the pairs, and the exact curves the points."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterator
-from itertools import pairwise
-from typing import NamedTuple
+from collections.abc import Iterator
 
 import numpy as np
 
-from ductwise.geometry.curves import Curve, cross
+from ductwise.geometry.curves import cross
 from ductwise.geometry.readers.planar.chords import (
     CHORD_TURN,
     Chords,
     CurveSet,
-    foot,
-    nearest_parameter,
-    overlaps,
-    too_dense,
+    overlapping_boxes,
+    project_onto_segment,
+    too_dense_error,
 )
+from ductwise.geometry.readers.planar.curve_parts import CutPoints
+from ductwise.geometry.readers.planar.spline_crossings import spline_intersections
 
 MAX_CROSSINGS = 300_000
-# A pair of chords costs far more if one is of a spline.
-MAX_CURVED_PAIRS = 50_000
-
-Piece = tuple[Curve, float, float]
-
-
-class Cuts(NamedTuple):
-    """Curve number curve[k] meets another at t[k], which is at point[k]."""
-
-    curve: np.ndarray
-    t: np.ndarray
-    point: np.ndarray
+# A pair of chords that includes a spline's is solved by iteration, which costs far more.
+MAX_SPLINE_PAIRS = 50_000
+# Two chords that leave a joint at a wider angle cannot have curves that bend back to each other.
+_DIVERGING_ANGLE = 1.5 * CHORD_TURN
+# A more distant intersection is that of parallel lines.
+_FARTHEST_INTERSECTION = 1e40
 
 
-class _Contact(NamedTuple):
-    t: float
-    s: float
-    """The parameters on the first curve and on the second."""
-    point: complex
-    slope: float = 0.0
+def find_intersections(curves: CurveSet, tolerance: np.ndarray) -> CutPoints:
+    """Return the places at which each curve is crossed or touched.
 
+    Two curves touch where they come within the lesser of their two tolerances.
+    """
+    chords = curves.all_chords
+    chord_pairs = _close_chord_pairs(chords, tolerance[chords.curve])
+    curve_pairs = chords.curve[chord_pairs]
+    closed_form = curves.is_line_or_arc[curve_pairs].all(axis=0)
 
-def find_cuts(curves: CurveSet, tolerance: np.ndarray) -> Cuts:
-    """Two curves touch where they come within the lesser of their tolerances."""
-    chords = curves.whole
-    first, second = _close_pairs(chords, tolerance[chords.owner])
-    pairs = chords.owner[np.array([first, second])]
-    plain = curves.plain[pairs].all(axis=0)
-    i, j = np.divmod(np.unique([len(tolerance), 1] @ pairs[:, plain]), len(tolerance))
+    # Lines and arcs are intersected whole, so each pair of them is needed only once.
+    count = len(tolerance)
+    i, j = np.divmod(np.unique([count, 1] @ curve_pairs[:, closed_form]), count)
     i, j = i[i != j], j[i != j]
-    found = list(_of_plain(curves, i, j, np.minimum(tolerance[i], tolerance[j])))
-    first, second, slack = first[~plain], second[~plain], tolerance[pairs[:, ~plain]].min(axis=0)
-    close = ~_part_at_once(chords, first, second, slack)
-    if close.sum() > MAX_CURVED_PAIRS:
-        raise too_dense()
-    found.append(_of_splines(chords, first[close], second[close], slack[close]))
-    return Cuts(*map(np.concatenate, zip(*found, strict=True)))
+    cuts = list(_line_and_arc_intersections(curves, i, j, np.minimum(tolerance[i], tolerance[j])))
+
+    first, second = chord_pairs[:, ~closed_form]
+    pair_tolerance = tolerance[curve_pairs[:, ~closed_form]].min(axis=0)
+    may_meet = ~_diverge_from_joint(chords, first, second, pair_tolerance)
+    if may_meet.sum() > MAX_SPLINE_PAIRS:
+        raise too_dense_error()
+    cuts.append(
+        spline_intersections(chords, first[may_meet], second[may_meet], pair_tolerance[may_meet])
+    )
+    return CutPoints(*map(np.concatenate, zip(*cuts, strict=True)))
 
 
-def _close_pairs(chords: Chords, tolerance: np.ndarray) -> np.ndarray:
-    found, count = [np.zeros((2, 0), int)], 0
-    for i, j in overlaps(chords.tree, chords.boxes(tolerance)):
-        apart = (chords.owner[i] != chords.owner[j]) | (j > i + 1)
-        i, j = i[(i < j) & apart], j[(i < j) & apart]
-        a, b, c, d = chords.a[i], chords.b[i], chords.a[j], chords.b[j]
+def _close_chord_pairs(chords: Chords, tolerance: np.ndarray) -> np.ndarray:
+    """Return the pairs (2, count) of chords whose curves may meet, but for a curve's neighbours."""
+    pairs = [np.zeros((2, 0), int)]
+    count = 0
+    for i, j in overlapping_boxes(chords.tree, chords.boxes(tolerance)):
+        is_wanted = (i < j) & ((chords.curve[i] != chords.curve[j]) | (j > i + 1))
+        i, j = i[is_wanted], j[is_wanted]
+        a, b, c, d = chords.start[i], chords.end[i], chords.start[j], chords.end[j]
+        # Two segments are close if each straddles the other, or if an end of one is near the other.
+        close = cross(b - a, c - a) * cross(b - a, d - a) < 0
+        close &= cross(d - c, a - c) * cross(d - c, b - c) < 0
         reach = chords.sag[i] + chords.sag[j] + np.minimum(tolerance[i], tolerance[j])
-        close = (cross(b - a, c - a) * cross(b - a, d - a) < 0) & (
-            cross(d - c, a - c) * cross(d - c, b - c) < 0
-        )
-        for corners in ((a, c, d), (b, c, d), (c, a, b), (d, a, b)):
-            close |= foot(*corners)[1] <= reach
-        found.append(np.array([i[close], j[close]]))
-        if (count := count + close.sum()) > MAX_CROSSINGS + len(tolerance):
-            raise too_dense()
-    return np.concatenate(found, axis=1)
+        for point, *segment in ((a, c, d), (b, c, d), (c, a, b), (d, a, b)):
+            close |= project_onto_segment(point, *segment).distance <= reach
+        pairs.append(np.array([i[close], j[close]]))
+        count += close.sum()
+        if count > MAX_CROSSINGS + len(tolerance):
+            raise too_dense_error()
+    return np.concatenate(pairs, axis=1)
 
 
-def _part_at_once(chords: Chords, i: np.ndarray, j: np.ndarray, slack: np.ndarray) -> np.ndarray:
-    """Whether two curves join end to end here, at an angle that keeps them apart."""
-    parting = np.zeros(len(i), bool)
-    ends = ((chords.a, chords.b, chords.t0 == 0), (chords.b, chords.a, chords.t1 == 1))
-    for near, far, is_end in ends:
-        for other_near, other_far, other_is_end in ends:
-            joined = is_end[i] & other_is_end[j] & (abs(near[i] - other_near[j]) <= slack)
+def _diverge_from_joint(
+    chords: Chords, i: np.ndarray, j: np.ndarray, tolerance: np.ndarray
+) -> np.ndarray:
+    """Return the mask of the chord pairs whose curves join end to end and then stay apart."""
+    diverge = np.zeros(len(i), bool)
+    ends = ((chords.start, chords.end, chords.t0 == 0), (chords.end, chords.start, chords.t1 == 1))
+    for near, far, is_curve_end in ends:
+        for other_near, other_far, other_is_curve_end in ends:
+            joined = is_curve_end[i] & other_is_curve_end[j]
+            joined &= abs(near[i] - other_near[j]) <= tolerance
             angle = np.angle((far[i] - near[i]) * (other_far[j] - other_near[j]).conj())
-            parting |= joined & (abs(angle) > 1.5 * CHORD_TURN)
-    return parting
+            diverge |= joined & (abs(angle) > _DIVERGING_ANGLE)
+    return diverge
 
 
-def _of_plain(curves: CurveSet, i: np.ndarray, j: np.ndarray, slack: np.ndarray) -> Iterator[Cuts]:
-    """Pairs of lines and arcs: their ends, and the points where their lines and circles meet."""
-    ends = [tips[own] for own in (i, j) for tips in (curves.start, curves.end)]
-    contacts: list[tuple[np.ndarray, np.ndarray]] = []
-    for number, point in enumerate([*ends, *_carriers_meet(curves, i, j, slack)]):
-        k = np.flatnonzero(np.isfinite(point))
-        t, s = np.zeros((2, len(i)))
-        t[k], s[k] = (curves.parameter_near(own[k], point[k]) for own in (i, j))
-        met = np.zeros(len(i), bool)
-        met[k] = (
-            abs([curves.at(i[k], t[k]), curves.at(j[k], s[k])] - point[k]).max(axis=0) <= slack[k]
-        )
-        # Where two curves run together from an end, they do not also cross.
-        for touches, at in contacts[:4] if number >= len(ends) else ():
-            k = np.flatnonzero(met & touches)
-            middle = curves.at(i[k], (t[k] + at[k]) / 2)
-            met[k] = abs(curves.at(j[k], curves.parameter_near(j[k], middle)) - middle) > slack[k]
-        contacts.append((met, t))
-        for own, along in [(j, s)] if number < 2 else [(i, t)] if number < 4 else [(i, t), (j, s)]:
-            inner = met & (along > 0) & (along < 1)
-            yield Cuts(own[inner], along[inner], point[inner])
+def _line_and_arc_intersections(
+    curves: CurveSet, i: np.ndarray, j: np.ndarray, tolerance: np.ndarray
+) -> Iterator[CutPoints]:
+    """Yield the cuts of the pairs of curves i[k] and j[k], which are lines or arcs.
+
+    The candidates are the four ends, and the two points where the whole lines or circles meet.
+    t is a parameter on curve i, and s one on curve j.
+    """
+    end_contacts = []
+    for owner in (i, j):
+        for point in (curves.start[owner], curves.end[owner]):
+            on_both, t, s = _locate_on_both(curves, i, j, point, tolerance)
+            end_contacts.append((on_both, t))
+            # An end cuts only the other curve.
+            if owner is i:
+                yield _interior_cuts(j, s, point, on_both)
+            else:
+                yield _interior_cuts(i, t, point, on_both)
+    for point in _whole_curve_intersections(curves, i, j, tolerance):
+        on_both, t, s = _locate_on_both(curves, i, j, point, tolerance)
+        # Where two curves run together from an end to this point, it is no crossing.
+        for end_touches, t_of_end in end_contacts:
+            k = np.flatnonzero(on_both & end_touches)
+            middle = curves.at(i[k], (t[k] + t_of_end[k]) / 2)
+            on_both[k] = abs(curves.at(j[k], curves.project(j[k], middle)) - middle) > tolerance[k]
+        yield _interior_cuts(i, t, point, on_both)
+        yield _interior_cuts(j, s, point, on_both)
 
 
-def _carriers_meet(curves: CurveSet, i: np.ndarray, j: np.ndarray, slack: np.ndarray) -> np.ndarray:
-    """(2, pairs): where the whole lines or circles cross or, within the slack, touch; else NaN."""
-    i, j = np.where(curves.straight[j], [j, i], [i, j])
-    start, along = curves.start[i], curves.end[i] - curves.start[i]
-    other, centre = curves.end[j] - curves.start[j], curves.centre[j]
-    radius, own_radius = abs(curves.start[j] - centre), abs(start - curves.centre[i])
+def _locate_on_both(
+    curves: CurveSet, i: np.ndarray, j: np.ndarray, point: np.ndarray, tolerance: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return whether point[k] lies on both curves i[k] and j[k], and its parameter on each."""
+    k = np.flatnonzero(np.isfinite(point))
+    t, s = np.zeros((2, len(i)))
+    t[k] = curves.project(i[k], point[k])
+    s[k] = curves.project(j[k], point[k])
+    distances = abs([curves.at(i[k], t[k]), curves.at(j[k], s[k])] - point[k])
+    on_both = np.zeros(len(i), bool)
+    on_both[k] = distances.max(axis=0) <= tolerance[k]
+    return on_both, t, s
+
+
+def _interior_cuts(
+    curve: np.ndarray, t: np.ndarray, point: np.ndarray, is_valid: np.ndarray
+) -> CutPoints:
+    kept = is_valid & (t > 0) & (t < 1)
+    return CutPoints(curve[kept], t[kept], point[kept])
+
+
+def _whole_curve_intersections(
+    curves: CurveSet, i: np.ndarray, j: np.ndarray, tolerance: np.ndarray
+) -> np.ndarray:
+    """Return the points (2, pairs) where the infinite lines or full circles of two curves meet.
+
+    A point that does not exist is NaN. Curves that touch within the tolerance have one point.
+    """
+    # After this swap, j is a line only if both are.
+    i, j = np.where(curves.is_line[j], [j, i], [i, j])
+    start = curves.start[i]
+    along_i = curves.end[i] - curves.start[i]
+    along_j = curves.end[j] - curves.start[j]
+    centre = curves.centre[j]
+    radius = abs(curves.start[j] - centre)
+    radius_i = abs(start - curves.centre[i])
     with np.errstate(all="ignore"):
-        of_lines = start + along * cross(curves.start[j] - start, other) / cross(along, other)
-        # Two circles cross where either crosses their radical axis, `offset` from j's centre.
-        apart = curves.centre[i] - centre
-        normal = np.where(curves.straight[i], 1j * along / abs(along), apart / abs(apart))
+        line_crossing = start + along_i * cross(curves.start[j] - start, along_j) / cross(
+            along_i, along_j
+        )
+        # Circle j is cut by a straight line: curve i itself, or the radical axis of two circles.
+        # That line lies at `offset` from the circle's centre, along `normal`.
+        between_centres = curves.centre[i] - centre
+        distance = abs(between_centres)
+        normal = np.where(
+            curves.is_line[i], 1j * along_i / abs(along_i), between_centres / distance
+        )
         offset = np.where(
-            curves.straight[i],
+            curves.is_line[i],
             ((start - centre) / normal).real,
-            (abs(apart) + (radius - own_radius) * (radius + own_radius) / abs(apart)) / 2,
+            (distance + (radius - radius_i) * (radius + radius_i) / distance) / 2,
         )
-        overlap = np.where(
-            curves.straight[i],
+        penetration = np.where(
+            curves.is_line[i],
             radius - abs(offset),
-            np.minimum(radius + own_radius - abs(apart), abs(apart) - abs(radius - own_radius)),
+            np.minimum(radius + radius_i - distance, distance - abs(radius - radius_i)),
         )
-        touch = abs(overlap) <= slack
-        half = np.where(touch, 0, np.sqrt((radius - offset) * (radius + offset)))
-        offset = np.where(touch, np.copysign(radius, offset), offset)
-        points = centre + normal * (offset + 1j * half * [[1], [-1]])
-    points[1, touch] = np.nan
-    points[0, curves.straight[j]] = of_lines[curves.straight[j]]
-    return np.where(abs(points) < 1e40, points, np.nan)
-
-
-def _of_splines(chords: Chords, first: np.ndarray, second: np.ndarray, slack: np.ndarray) -> Cuts:
-    contacts: dict[tuple[int, int, float], list[_Contact]] = defaultdict(list)
-    length, owner = abs(chords.b - chords.a), chords.owner.tolist()
-    for i, j, tolerance in zip(first.tolist(), second.tolist(), slack.tolist(), strict=True):
-        one, other = chords.piece(i), chords.piece(j)
-        found = contacts[owner[i], owner[j], tolerance]
-        found += _ends_on(one, other, tolerance)
-        found += map(_swapped, _ends_on(other, one, tolerance))
-        if length[i] <= length[j]:
-            found += _meetings(one, other, tolerance)
-        else:
-            found += map(_swapped, _meetings(other, one, tolerance))
-    rows = []
-    for (i, j, tolerance), found in contacts.items():
-        for t, s, point, _ in _distinct(
-            found, chords.curves.each[i], chords.curves.each[j], tolerance
-        ):
-            rows += [(i, t, point), (j, s, point)]
-    table = np.array(rows, complex).reshape(-1, 3)
-    return Cuts(table[:, 0].real.astype(int), table[:, 1].real, table[:, 2])
-
-
-def _swapped(contact: _Contact) -> _Contact:
-    return contact._replace(t=contact.s, s=contact.t)
-
-
-def _ends_on(one: Piece, other: Piece, tolerance: float) -> Iterator[_Contact]:
-    curve, t0, t1 = one
-    for t, end in ((0.0, curve.start), (1.0, curve.end)):
-        if t in (t0, t1):
-            s = nearest_parameter(other[0], end, *other[1:])
-            if abs(other[0].at(s) - end) <= tolerance:
-                yield _Contact(t, s, end, -1.0)
-
-
-def _meetings(one: Piece, other: Piece, tolerance: float) -> Iterator[_Contact]:
-    """Along gentle pieces, the signed distance of one from the other has at most one extreme."""
-    (curve, t0, t1), (target, s0, s1) = one, other
-
-    def measured(t: float) -> tuple[float, float, float]:
-        """The signed distance at t, its slope along the curve, and the other's parameter."""
-        point, velocity = curve.at(t), curve.velocity(t)
-        s = nearest_parameter(target, point, s0, s1)
-        tangent = target.velocity(s) or 1
-        tangent /= abs(tangent)
-        slope = cross(tangent, velocity) / (abs(velocity) or 1)
-        return cross(tangent, point - target.at(s)), slope, s
-
-    known = {t: measured(t) for t in (t0, t1)}
-    if known[t0][1] * known[t1][1] < -1e-24:
-        t = _root(lambda t: measured(t)[1], t0, t1, known[t0][1], known[t1][1], 1e-12)
-        known[t] = measured(t)
-    for low, high in pairwise(sorted(known)):
-        below, above = known[low][0], known[high][0]
-        if below * above < 0 and max(abs(below), abs(above)) > tolerance:
-            t = _root(lambda t: measured(t)[0], low, high, below, above, 1e-8 * tolerance)
-            known[t] = measured(t)
-    for t, (gap, slope, s) in known.items():
-        if abs(gap) <= tolerance and (miss := abs(curve.at(t) - target.at(s))) <= tolerance:
-            # The best stand-in for a tangency is the flattest, and for a crossing the closest.
-            yield _Contact(t, s, curve.at(t), abs(slope) * (1 + miss / tolerance))
-
-
-def _root(
-    function: Callable[[float], float], a: float, b: float, at_a: float, at_b: float, small: float
-) -> float:
-    """By the Illinois form of regula falsi."""
-    for _ in range(40):
-        t = (a * at_b - b * at_a) / (at_b - at_a)
-        value = function(t)
-        if abs(value) <= small or abs(t - b) < 1e-15:
-            break
-        a, at_a = (b, at_b) if value * at_b < 0 else (a, at_a / 2)
-        b, at_b = t, value
-    return t
-
-
-def _distinct(found: list[_Contact], one: Curve, other: Curve, tolerance: float) -> list[_Contact]:
-    """Where two curves run together, only their ends count, or else one point of tangency."""
-    runs: list[list[_Contact]] = []
-    for contact in sorted(found, key=lambda contact: contact[:2]):
-        if runs:
-            last = runs[-1][-1]
-            middle = one.at((last.t + contact.t) / 2)
-            s = nearest_parameter(other, middle, *sorted((last.s, contact.s)))
-            if abs(other.at(s) - middle) <= tolerance:
-                runs[-1].append(contact)
-                continue
-        runs.append([contact])
-    return [
-        contact
-        for run in runs
-        for contact in [c for c in run if c.slope < 0] or [min(run, key=lambda c: c.slope)]
-    ]
+        is_tangent = abs(penetration) <= tolerance
+        half_chord = np.where(is_tangent, 0, np.sqrt((radius - offset) * (radius + offset)))
+        offset = np.where(is_tangent, np.copysign(radius, offset), offset)
+        points = centre + normal * (offset + 1j * half_chord * [[1], [-1]])
+    points[1, is_tangent] = np.nan
+    points[0, curves.is_line[j]] = line_crossing[curves.is_line[j]]
+    return np.where(abs(points) < _FARTHEST_INTERSECTION, points, np.nan)

@@ -1,176 +1,212 @@
-"""Filled shapes united into outlines, and strokes cut to a clip."""
+"""Boolean operations on exact curves: the union of filled shapes, and the clipping of strokes."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import dijkstra
 
 from ductwise.base.warnings import warn
-from ductwise.geometry.readers.planar.arrangement import Arrangement
-from ductwise.geometry.readers.planar.chords import CurveSet, groups
-from ductwise.geometry.readers.planar.gaps import Mended, mend
+from ductwise.geometry.readers.planar.arrangement import PlanarArrangement
+from ductwise.geometry.readers.planar.chords import CurveSet
+from ductwise.geometry.readers.planar.gaps import JoinedStrokes, join_strokes
+from ductwise.geometry.readers.planar.graphs import nesting_depths
+from ductwise.geometry.readers.planar.loops import boundary_loops, curve_along, ring_of_loop
 from ductwise.geometry.readers.sketch import Ring, Sketch, Stroke
 
-# A hatch's boundary repeats an outline if it keeps this close, as a share of its own size.
-REPEATS_WITHIN = 5e-3
+# A hatch's boundary may only approximate the outline that it fills. It follows that outline if it
+# stays within this fraction of its own size.
+FOLLOWING_DISTANCE = 5e-3
+# That is tested at these parameters, which are uneven so that no symmetry fools the test.
+_SAMPLE_PARAMETERS = (0, 0.31, 0.64, 1)
+
+WindingNumbers = dict[int, int]
+"""How often each ring winds round one face, by the ring's number. Zeros are left out."""
 
 
-class Fill(NamedTuple):
-    """The area that rings enclose an odd number of times, or, if not `even_odd`, at all."""
+class FilledShape(NamedTuple):
+    """The area inside rings, by the even-odd rule or else by the nonzero winding rule."""
 
     rings: list[Ring]
     even_odd: bool = True
 
 
-def united(fills: Sequence[Fill], keep_covered: bool = False) -> list[Ring]:
-    """The outlines of all that the fills cover.
+def union_outlines(fills: Sequence[FilledShape], keep_nested: bool = False) -> list[Ring]:
+    """Return the outlines of the union of the filled shapes.
 
-    With `keep_covered`, a ring that meets no other, or that one other fill covers, stays as it is:
-    it may be a rod that was drawn over the passage.
+    With `keep_nested`, a ring that lies wholly inside or outside each other ring stays as it is,
+    as it may be a rod that was drawn over the passage.
     """
     rings = [ring for fill in fills for ring in fill.rings]
-    if len(rings) < 2 or not any(s.curve.at(0.5) != s.curve.start for r in rings for s in r):
+    curves = (stroke.curve for ring in rings for stroke in ring)
+    if len(rings) < 2 or all(curve.at(0.5) == curve.start for curve in curves):
         return rings
-    mended = mend(rings, [])
-    layout = Arrangement(mended.curves, mended.tolerance)
-    ring_of_use = mended.ring[layout.uses.curve]
-    windings = _windings(layout, ring_of_use)
-    kept = set(_standing_alone(layout, ring_of_use, windings)) if keep_covered else set()
-    if keep_covered and len(kept) == len(set(ring_of_use.tolist())):
-        return rings
-    fill_of = np.repeat(range(len(fills)), [len(fill.rings) for fill in fills]).tolist()
-    holes = {k for k in kept if len(fills[fill_of[k]].rings) > 1} if keep_covered else set()
-    # An unmoved ring of a compound shape still counts for that shape's inside.
-    skipped = kept - holes
-    covered = np.array([_covers(each, fills, fill_of, skipped) for each in windings])
-    outlines = _outlines(layout, mended, covered)
-    return outlines + [rings[k] for k in sorted(kept)]
+    joined = join_strokes(rings, [])
+    arrangement = PlanarArrangement(joined.curves, joined.tolerance)
+    ring_of_use = joined.ring[arrangement.uses.curve]
+    windings = _winding_numbers(arrangement, ring_of_use)
+    unchanged: set[int] = set()
+    if keep_nested:
+        unchanged = _nested_or_separate_rings(arrangement, ring_of_use, windings)
+        if len(unchanged) == len(set(ring_of_use.tolist())):
+            return rings
+    fill_of_ring = _fill_of_each_ring(fills)
+    # An unchanged ring of a shape that has several still decides what is inside that shape.
+    ignored = {ring for ring in unchanged if len(fills[fill_of_ring[ring]].rings) == 1}
+    is_filled = np.array([_is_filled(face, fills, fill_of_ring, ignored) for face in windings])
+    return _outlines(arrangement, joined, is_filled) + [rings[k] for k in sorted(unchanged)]
 
 
-def _windings(layout: Arrangement, ring_of_use: np.ndarray) -> list[dict[int, int]]:
-    """For each face, how often each ring winds round it; counted by stepping in from outside."""
-    steps: dict[int, list[tuple[int, int]]] = {}
-    for half, ring in zip(layout.uses.half.tolist(), ring_of_use.tolist(), strict=True):
+def _fill_of_each_ring(fills: Sequence[FilledShape]) -> list[int]:
+    return [number for number, fill in enumerate(fills) for _ in fill.rings]
+
+
+def _winding_numbers(
+    arrangement: PlanarArrangement, ring_of_use: np.ndarray
+) -> list[WindingNumbers]:
+    """Return each face's winding numbers, by a breadth-first search from the outside.
+
+    Stepping onto the left side of a ring raises its winding number by one. A use whose ring is -1
+    is not counted.
+    """
+    changes: dict[int, list[tuple[int, int]]] = {}
+    uses = zip(arrangement.uses.half_edge.tolist(), ring_of_use.tolist(), strict=True)
+    for half_edge, ring in uses:
         if ring >= 0:
-            steps.setdefault(half, []).append((ring, 1))
-            steps.setdefault(half ^ 1, []).append((ring, -1))
-    face = layout.face.tolist()
-    borders: list[list[int]] = [[] for _ in range(layout.face_count)]
-    for half, own in enumerate(face):
-        borders[own].append(half)
-    windings: dict[int, dict[int, int]] = {0: {}}
+            changes.setdefault(half_edge, []).append((ring, 1))
+            changes.setdefault(half_edge ^ 1, []).append((ring, -1))
+    face_of = arrangement.face.tolist()
+    boundaries: list[list[int]] = [[] for _ in range(arrangement.face_count)]
+    for half_edge, face in enumerate(face_of):
+        boundaries[face].append(half_edge)
+    windings: dict[int, WindingNumbers] = {0: {}}
     queue = [0]
-    for own in queue:
-        for half in borders[own]:
-            if (beyond := face[half ^ 1]) not in windings:
-                counts = dict(windings[own])
-                for ring, step in steps.get(half ^ 1, ()):
-                    counts[ring] = counts.get(ring, 0) + step
-                windings[beyond] = {ring: count for ring, count in counts.items() if count}
-                queue.append(beyond)
-    return [windings.get(k, {}) for k in range(layout.face_count)]
+    for face in queue:
+        for half_edge in boundaries[face]:
+            neighbour = face_of[half_edge ^ 1]
+            if neighbour not in windings:
+                counts = dict(windings[face])
+                for ring, change in changes.get(half_edge ^ 1, ()):
+                    counts[ring] = counts.get(ring, 0) + change
+                windings[neighbour] = {ring: count for ring, count in counts.items() if count}
+                queue.append(neighbour)
+    return [windings.get(face, {}) for face in range(arrangement.face_count)]
 
 
-def _covers(
-    windings: dict[int, int], fills: Sequence[Fill], fill_of: list[int], skipped: set[int]
+def _is_filled(
+    windings: WindingNumbers,
+    fills: Sequence[FilledShape],
+    fill_of_ring: list[int],
+    ignored_rings: set[int],
 ) -> bool:
+    """Return whether any of the shapes covers the face that has these winding numbers."""
     totals: dict[int, int] = {}
     for ring, count in windings.items():
-        if ring not in skipped:
-            totals[fill_of[ring]] = totals.get(fill_of[ring], 0) + count
-    return any(total % 2 if fills[k].even_odd else total for k, total in totals.items())
+        if ring not in ignored_rings:
+            totals[fill_of_ring[ring]] = totals.get(fill_of_ring[ring], 0) + count
+    return any(total % 2 == 1 if fills[k].even_odd else total != 0 for k, total in totals.items())
 
 
-def _standing_alone(
-    layout: Arrangement, ring_of_use: np.ndarray, windings: list[dict[int, int]]
-) -> list[int]:
-    """The rings that overlap or adjoin no other, unless one holds the other whole."""
-    faces: dict[int, set[int]] = {ring: set() for ring in ring_of_use.tolist()}
+def _nested_or_separate_rings(
+    arrangement: PlanarArrangement, ring_of_use: np.ndarray, windings: list[WindingNumbers]
+) -> set[int]:
+    """Return the rings that overlap or adjoin no other, unless one holds the other whole."""
+    faces_in: dict[int, set[int]] = {ring: set() for ring in ring_of_use.tolist()}
     for face, counts in enumerate(windings):
         for ring in counts:
-            faces[ring].add(face)
-    mingled = set()
-    for left, right in set(map(tuple, layout.face.reshape(-1, 2).tolist())):
-        present = windings[left].keys() | windings[right].keys()
-        for ring in windings[left].keys() ^ windings[right].keys():
-            for other in present - {ring}:
-                if not (faces[ring] <= faces[other] or faces[other] <= faces[ring]):
-                    mingled |= {ring, other}
-    return [ring for ring in faces if ring not in mingled]
+            faces_in[ring].add(face)
+    overlapping = set()
+    for left, right in set(map(tuple, arrangement.face.reshape(-1, 2).tolist())):
+        on_either_side = windings[left].keys() | windings[right].keys()
+        on_one_side = windings[left].keys() ^ windings[right].keys()
+        for ring in on_one_side:
+            for other in on_either_side - {ring}:
+                if not (faces_in[ring] <= faces_in[other] or faces_in[other] <= faces_in[ring]):
+                    overlapping |= {ring, other}
+    return faces_in.keys() - overlapping
 
 
-def _outlines(layout: Arrangement, mended: Mended, covered: np.ndarray) -> list[Ring]:
-    left = covered[layout.face]
-    halves = np.flatnonzero(left & ~left[np.arange(len(left)) ^ 1])
-    names = [mended.strokes[k].layer for k in layout.owner]
-    loops = sorted(layout.loops(halves), key=min)
-    return [[Stroke(*edge) for edge in layout.exact(loop, names)] for loop in loops]
+def _outlines(
+    arrangement: PlanarArrangement, joined: JoinedStrokes, is_filled: np.ndarray
+) -> list[Ring]:
+    """Return the rings between the faces of the mask `is_filled` and the other faces."""
+    left_is_filled = is_filled[arrangement.face]
+    right_is_filled = left_is_filled[np.arange(len(left_is_filled)) ^ 1]
+    loops = boundary_loops(arrangement, np.flatnonzero(left_is_filled & ~right_is_filled))
+    layers = [joined.strokes[k].layer for k in arrangement.edge_curve]
+    return [ring_of_loop(arrangement, loop, layers) for loop in sorted(loops, key=min)]
 
 
-def add_clipped(sketch: Sketch, drawn: Sketch, clips: Sequence[Sequence[Fill]]) -> None:
-    """Add what shows of `drawn` through each of the clips."""
+def add_clipped(sketch: Sketch, drawn: Sketch, clips: Sequence[Sequence[FilledShape]]) -> None:
+    """Add to `sketch` the part of `drawn` that shows through all the clips.
+
+    The window of each clip is the union of its shapes.
+    """
     for clip in clips:
-        if (shown := _clipped(drawn.rings, drawn.loose, clip)) is not None:
-            drawn = Sketch(loose=shown)
-            message = "A clip hides part of the drawing. Only what shows was read, and the edge of "
-            warn("clipped", f"{message}the clip closes the areas that it cuts.")
+        visible = _clipped_strokes(drawn, clip)
+        if visible is not None:
+            drawn = Sketch(loose=visible)
+            warn(
+                "clipped",
+                "A clip hides part of the drawing. Only what shows was read, and the edge of the "
+                "clip closes the areas that it cuts.",
+            )
     sketch.rings += drawn.rings
     sketch.loose += drawn.loose
 
 
-def _clipped(rings: list[Ring], loose: list[Stroke], clip: Sequence[Fill]) -> list[Stroke] | None:
-    """What shows of strokes through a clip, which closes the areas it cuts; None if all does."""
+def _clipped_strokes(drawn: Sketch, clip: Sequence[FilledShape]) -> list[Stroke] | None:
+    """Return what shows of the strokes through a clip, or None if it hides nothing.
+
+    Where the clip's edge cuts through the inside of an outline, it is returned too, to close it.
+    """
     window = [ring for fill in clip for ring in fill.rings]
-    if not (rings or loose):
+    if not (drawn.rings or drawn.loose):
         return None
     if not window:
         return []
-    mended = mend([*rings, *window], loose)
-    layout = Arrangement(mended.curves, mended.tolerance)
-    of_clip = mended.ring >= len(rings)
-    ring_of_use = np.maximum(mended.ring[layout.uses.curve] - len(rings), -1)
-    fill_of = np.repeat(range(len(clip)), [len(fill.rings) for fill in clip]).tolist()
-    shows = np.array([_covers(w, clip, fill_of, set()) for w in _windings(layout, ring_of_use)])
-    shown = shows[layout.face].reshape(-1, 2)
-    drawn = layout.edges_of(~of_clip)
-    if shown.any(axis=1)[drawn].all():
+    joined = join_strokes([*drawn.rings, *window], drawn.loose)
+    arrangement = PlanarArrangement(joined.curves, joined.tolerance)
+    uses = arrangement.uses
+    is_clip_stroke = joined.ring >= len(drawn.rings)
+    window_ring_of_use = np.maximum(joined.ring[uses.curve] - len(drawn.rings), -1)
+    fill_of_ring = _fill_of_each_ring(clip)
+    windings = _winding_numbers(arrangement, window_ring_of_use)
+    in_window = np.array([_is_filled(face, clip, fill_of_ring, set()) for face in windings])
+
+    sides = arrangement.face.reshape(-1, 2)
+    is_drawn = arrangement.edges_of(~is_clip_stroke)
+    is_visible = in_window[sides].any(axis=1)
+    if is_visible[is_drawn].all():
         return None
-    odd = depths(layout.face.reshape(-1, 2), drawn, np.arange(layout.face_count) == 0) % 2 == 1
-    closing = ~drawn & (shown[:, 0] != shown[:, 1]) & odd[layout.face[::2]]
-    source = layout.owner.copy()
-    own = ~of_clip[layout.uses.curve]
-    source[layout.uses.half[own] // 2] = layout.uses.curve[own]
-    # The edge of the clip belongs to the layer of what it cuts.
-    source[closing] = source[drawn & ~shown.any(axis=1)][0]
-    names = [""] * len(source)
+    is_outside = np.arange(arrangement.face_count) == 0
+    in_outline = nesting_depths(sides, is_drawn, is_outside) % 2 == 1
+    is_window_edge = in_window[sides[:, 0]] != in_window[sides[:, 1]]
+    is_closing = ~is_drawn & is_window_edge & in_outline[sides[:, 0]]
+
+    # Each edge takes its layer and line type from a drawn stroke: a closing edge from a hidden one.
+    source = arrangement.edge_curve.copy()
+    is_drawn_use = ~is_clip_stroke[uses.curve]
+    source[uses.half_edge[is_drawn_use] // 2] = uses.curve[is_drawn_use]
+    source[is_closing] = source[is_drawn & ~is_visible][0]
     return [
-        mended.strokes[source[edge]]._replace(curve=layout.exact([2 * edge], names)[0][0])
-        for edge in np.flatnonzero(closing | (drawn & shown.any(axis=1))).tolist()
+        joined.strokes[source[edge]]._replace(curve=curve_along(arrangement, 2 * edge, 2 * edge))
+        for edge in np.flatnonzero(is_closing | (is_drawn & is_visible)).tolist()
     ]
 
 
-def depths(sides: np.ndarray, walls: np.ndarray, outside: np.ndarray) -> np.ndarray:
-    """For each face, the fewest `walls` between it and any face `outside`; sides is (edges, 2)."""
-    group = groups(len(outside), *sides[~walls].T)
-    links = coo_array((np.ones(walls.sum(), bool), tuple(group[sides[walls]].T)), (len(group),) * 2)
-    sources = np.unique(group[outside])
-    steps = dijkstra(links.tocsr(), False, sources, unweighted=True, min_only=True)
-    return np.nan_to_num(steps[group], posinf=0).astype(int)
-
-
-def repeated(rings: Sequence[Ring], strokes: Sequence[Stroke]) -> list[np.ndarray]:
-    """For each ring, which of its strokes only follow these, as the boundary of a hatch does."""
+def follows_strokes(rings: Sequence[Ring], strokes: Sequence[Stroke]) -> list[np.ndarray]:
+    """Return, for each ring, the mask of its strokes that only follow some of `strokes`."""
     if not (rings and strokes):
         return [np.zeros(len(ring), bool) for ring in rings]
-    own = CurveSet([stroke.curve for ring in rings for stroke in ring])
+    curves = CurveSet([stroke.curve for ring in rings for stroke in ring])
     counts = list(map(len, rings))
-    every = np.arange(sum(counts)).repeat(4)
-    points = own.at(every, np.tile([0, 0.31, 0.64, 1], sum(counts)))
-    reach = REPEATS_WITHIN * own.extents(np.repeat(range(len(rings)), counts))[every]
-    drawn = CurveSet([stroke.curve for stroke in strokes]).whole
-    point, chord = drawn.near(points, reach)
-    close = abs(drawn.nearest(points[point], chord) - points[point]) <= reach[point]
-    follows = np.isin(range(len(points)), point[close]).reshape(-1, 4).all(axis=1)
+    sampled_curve = np.arange(sum(counts)).repeat(len(_SAMPLE_PARAMETERS))
+    points = curves.at(sampled_curve, np.tile(_SAMPLE_PARAMETERS, sum(counts)))
+    ring_size = curves.extents(np.repeat(range(len(rings)), counts))
+    reach = FOLLOWING_DISTANCE * ring_size[sampled_curve]
+    chords = CurveSet([stroke.curve for stroke in strokes]).all_chords
+    point, chord = chords.near(points, reach)
+    is_close = abs(chords.nearest(points[point], chord) - points[point]) <= reach[point]
+    is_on_stroke = np.isin(range(len(points)), point[is_close])
+    follows = is_on_stroke.reshape(-1, len(_SAMPLE_PARAMETERS)).all(axis=1)
     return np.split(follows, np.cumsum(counts)[:-1])

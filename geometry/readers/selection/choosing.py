@@ -1,6 +1,5 @@
-"""From a sketch to the one passage that was meant, or to a question."""
+"""From a sketch to the one passage that was meant, or to a refusal that lists the candidates."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -9,266 +8,269 @@ import numpy as np
 import shapely
 
 from ductwise.base.errors import InputError, place
-from ductwise.base.warnings import Notice, collect_warnings, pass_on, warn
-from ductwise.geometry.curves import Line
-from ductwise.geometry.readers.drafting.annotation import ANNOTATION_LAYER
-from ductwise.geometry.readers.drafting.enclosures import Cells
-from ductwise.geometry.readers.planar.chords import groups
-from ductwise.geometry.readers.planar.gaps import WIDEST_GAP
+from ductwise.base.warnings import Notice, collect_warnings, pass_on
+from ductwise.geometry.readers.drafting.enclosures import OUTSIDE, DrawingCells
+from ductwise.geometry.readers.drafting.layers import cells_without_marked_annotation
+from ductwise.geometry.readers.planar.gap_closing import WIDEST_GAP, OutlineGap
+from ductwise.geometry.readers.planar.graphs import component_labels
+from ductwise.geometry.readers.selection.listing import list_overview, list_regions, point_as_option
 from ductwise.geometry.readers.selection.open_lines import (
-    ALMOST_ROUND,
+    ALMOST_CLOSED,
+    HALF_CLOSED,
     OpenOutline,
-    open_outline,
-    open_outlines,
+    find_open_outlines,
+    open_outline_error,
 )
-from ductwise.geometry.readers.selection.regions import Regions
-from ductwise.geometry.readers.selection.warnings import Passage, remarks, written
-from ductwise.geometry.readers.sketch import Ring, Sketch, Stroke, chosen_layers
+from ductwise.geometry.readers.selection.passage import ChosenPassage, SelectionOptions
+from ductwise.geometry.readers.selection.regions import DrawingRegions
+from ductwise.geometry.readers.selection.self_crossing import check_no_self_crossing
+from ductwise.geometry.readers.selection.warnings import warn_of_assumptions
+from ductwise.geometry.readers.sketch import Ring, Sketch, chosen_layers
 
-# An open outline in the passage that is smaller than this share of it may be a letter.
-LEAST_HOLE = 0.03
-# The closure of an open outline round the passage that counts as its missing wall: a half circle's.
-HALF_ROUND = 0.61
-# An open outline round the pick, below this share of the area it lies in, is a part on a sheet.
-MOST_OF_SHEET = 0.05
+# An open outline in the passage that is below this fraction of its size may be a letter.
+SMALLEST_OPEN_HOLE = 0.03
+# A break line or a signature is as long as a ring, but its ends are more than this fraction of
+# its size apart.
+_ZIGZAG_GAP = 0.7
+# An open outline round the user's point is a part on a sheet if it has less than this fraction
+# of the area of the cell that it lies in.
+LARGEST_OPEN_PART = 0.05
+# A gap of exactly the permitted width passes in spite of round-off.
+_GAP_MARGIN = 1.001
+# A point within this many of a wall's tolerances is on that wall.
+_ON_WALL = 3
+# To bound the work, only this many of the largest regions are checked for self-crossing.
+_CHECKED_REGIONS = 3
+# A refusal with one of these codes is cured by choosing an area, so it offers the first few.
+_CURED_BY_CHOOSING = ("several_regions", "unknown_region", "not_enclosed")
+_OFFERED_CANDIDATES = 6
+_QUOTED_WARNINGS = 5
 
 
 @dataclass(frozen=True)
-class Wish:
-    """What the user said about the passage, in the drawing's coordinates."""
+class PassageSelection:
+    """The outcome of `choose_passage`, in the drawing's coordinates."""
 
-    layer: str | None = None
-    region: int | None = None
-    inside: Sequence[complex] = ()
-    scale: float | None = None
-
-
-@dataclass(frozen=True)
-class Choice:
     rings: list[Ring]
+    """The passage's outline, and then its holes."""
     overview: dict[str, Any]
-    """`candidates` and `sheet`, as plain data."""
+    """The answer's `candidates` and `sheet`, as plain data."""
 
 
-def choose(sketch: Sketch, wish: Wish, reader_notices: Sequence[Notice]) -> Choice:
-    """A refusal carries the overview too, and what the reader had to say."""
+def choose_passage(
+    sketch: Sketch, options: SelectionOptions, reader_notices: Sequence[Notice]
+) -> PassageSelection:
+    """Return the passage that the options pick, or else the drawing's only region.
+
+    `reader_notices` are the warnings from making the sketch, which are passed on. A refusal has
+    no warnings, so its text quotes them instead: they may be its cause. Once the cells are known,
+    a refusal's `extra` also holds the overview.
+    """
+    scale = options.total_scale(sketch)
+    sketch = _on_chosen_layers(sketch, options.layer)
+    if not sketch.strokes:
+        detail = "The file holds no lines, arcs or splines."
+        raise InputError("empty_file", detail + _possible_causes(sketch, reader_notices))
     with collect_warnings() as collector:
         pass_on(reader_notices)
-        regions = Regions(_cells(sketch, wish, reader_notices))
+        cells = cells_without_marked_annotation(sketch, options.layer, options.inside, scale)
     pass_on(collector.notices)
-    sketch, scale = regions.cells.sketch, sketch.scale * (wish.scale or 1)
+    regions = DrawingRegions(cells)
     try:
-        try:
-            passage = _passage(regions, wish)
-        except _ClosableHole as hole:
-            regions = Regions(Cells(sketch, wish.inside, hole.args[0]))
-            passage = _passage(regions, wish, may_retry=False)
+        passage = _find_passage(regions, options)
+        gaps = _closable_gaps_of_holes(passage)
+        if gaps:
+            regions = DrawingRegions(DrawingCells(cells.sketch, options.inside, gaps))
+            passage = _find_passage(regions, options)
+        _check_no_open_wall(passage)
     except InputError as error:
-        overview: dict[str, Any] = {
-            "candidates": regions.candidates([], scale),
-            "sheet": regions.sheet_lines(),
-        }
-        detail = (
-            error.detail + _offer(error, overview["candidates"]) + _said(sketch, collector.notices)
-        )
+        overview = list_overview(regions, [], scale)
+        detail = error.detail
+        if error.code in _CURED_BY_CHOOSING:
+            detail += _offer_of(overview["candidates"])
+        detail += _possible_causes(cells.sketch, collector.notices)
         raise InputError(error.code, detail, error.where, error.extra | overview) from None
-    remarks(passage, wish.scale)
-    overview = {
-        "candidates": regions.candidates(passage.own, scale),
-        "sheet": regions.sheet_lines(),
-    }
-    return Choice(regions.cells.rings(passage.own), overview)
+    warn_of_assumptions(passage)
+    overview = list_overview(regions, passage.fluid_cells, scale)
+    return PassageSelection(regions.cells.rings(passage.fluid_cells), overview)
 
 
-def _said(sketch: Sketch, notices: Sequence[Notice]) -> str:
-    said = [notice.message for notice in notices[:5]]
+def _on_chosen_layers(sketch: Sketch, layer: str | None) -> Sketch:
+    if layer is None:
+        return sketch
+    wanted = chosen_layers((stroke.layer for stroke in sketch.strokes), layer)
+    return sketch.filtered(lambda stroke: stroke.layer in wanted)
+
+
+def _possible_causes(sketch: Sketch, notices: Sequence[Notice]) -> str:
+    """Return sentences to append to a refusal, on what was left out or assumed before it."""
+    messages = [notice.message for notice in notices[:_QUOTED_WARNINGS]]
     if any(stroke.width for stroke in sketch.strokes):
-        said.append("Lines that have a width count by their middle.")
-    return "".join(f" {message}" for message in said)
+        messages.append("Lines that have a width count by their middle.")
+    return "".join(f" {message}" for message in messages)
 
 
-def _offer(error: InputError, candidates: list[dict[str, Any]]) -> str:
-    if error.code not in ("several_regions", "unknown_region", "not_enclosed") or not candidates:
+def _offer_of(candidates: list[dict[str, Any]]) -> str:
+    """Return a sentence to append to a refusal, with the options that pick the first candidates."""
+    if not candidates:
         return ""
-    offers = [
-        f"area {entry['area']:g} with `inside` {written(complex(*entry['inside']))}"
-        + ("" if entry["region"] is None else f" (region {entry['region']})")
-        for entry in candidates[:6]
-    ]
-    return f" Enclosed areas: {'; '.join(offers)}{'; and more' if candidates[6:] else ''}."
+    offers = []
+    for entry in candidates[:_OFFERED_CANDIDATES]:
+        point = point_as_option(complex(*entry["inside"]))
+        region = "" if entry["region"] is None else f" (region {entry['region']})"
+        offers.append(f"area {entry['area']:g} with `inside` {point}{region}")
+    if len(candidates) > _OFFERED_CANDIDATES:
+        offers.append("and more")
+    return f" Enclosed areas: {'; '.join(offers)}."
 
 
-def _cells(sketch: Sketch, wish: Wish, reader_notices: Sequence[Notice]) -> Cells:
-    """Dashed lines and layers of annotation only count where nothing else encloses an area."""
-    if (layer := wish.layer) is not None:
-        wanted = chosen_layers((stroke.layer for stroke in sketch.strokes), layer)
-        sketch = sketch.only(lambda stroke: stroke.layer in wanted)
-    if not (strokes := sketch.strokes):
-        detail = f"The file holds no lines, arcs or splines.{_said(sketch, reader_notices)}"
-        raise InputError("empty_file", detail)
-    layers = {stroke.layer for stroke in strokes}
-    solid_layers = {stroke.layer for stroke in strokes if not stroke.dashed}
-    noted = set(filter(ANNOTATION_LAYER.search, layers)) if sketch.is_picture and not layer else ()
-
-    def is_plain(stroke: Stroke) -> bool:
-        asked_for = layer is not None and stroke.layer not in solid_layers
-        return stroke.layer not in noted and (asked_for or not stroke.dashed)
-
-    aside = [stroke for stroke in strokes if not is_plain(stroke)]
-    if not aside:
-        return Cells(sketch, wish.inside)
-    kinds = ["dashed lines"] if any(stroke.dashed for stroke in aside) else []
-    kinds += [f"the layer {name[:80]!r}" for name in sorted(noted)[:5]]
-    if len(aside) < len(strokes) and (cells := Cells(sketch.only(is_plain), wish.inside)).count > 1:
-        message = (
-            f"Left out {' and '.join(kinds)} as annotation. If walls are among them, name "
-            "their layers in `layer`, or draw them as continuous lines."
-        )
-        # Lone straight lines, such as centre lines, outline nothing and need no warning.
-        ends = Counter(z for curve, *_ in aside for z in (curve.start, curve.end))
-        for curve, *_ in aside:
-            if not isinstance(curve, Line) or ends[curve.start] > 1:
-                warn(
-                    "annotation_ignored", message, curve.start * (sketch.scale * (wish.scale or 1))
-                )
-                break
-        return cells
-    warn(
-        "annotation_used",
-        f"Nothing is enclosed without {' and '.join(kinds)}, so they count as walls.",
-    )
-    return Cells(sketch, wish.inside)
-
-
-class _ClosableHole(Exception):
-    """A hole's gaps are too wide for its own size, but not for the section's."""
-
-
-def _passage(regions: Regions, wish: Wish, may_retry: bool = True) -> Passage:
-    cells = regions.cells
-    unclosed = open_outlines(cells)
-    if wish.inside:
-        own = _picked(regions, wish.inside, unclosed)
+def _find_passage(regions: DrawingRegions, options: SelectionOptions) -> ChosenPassage:
+    open_outlines = find_open_outlines(regions.cells)
+    if options.inside:
+        fluid_cells = _picked_cells(regions, options.inside, open_outlines)
+    elif not regions.by_area:
+        raise _nothing_enclosed_error(regions.cells, open_outlines)
+    elif options.region is not None:
+        fluid_cells = _numbered_region(regions, options.region)
     else:
-        own = _region(regions, wish.region, unclosed)
-    scale = cells.sketch.scale * (wish.scale or 1)
-    passage = Passage(regions, own, cells.polygon(own), unclosed, bool(wish.inside), scale)
-    for gap in passage.gaps:
-        if gap.width > WIDEST_GAP * passage.size * 1.001:
-            raise open_outline(gap, passage.size)
-    meant = [outline for outline in unclosed if outline.closure > ALMOST_ROUND]
-    holes = [outline for outline in meant if outline.cells <= set(own)]
-    widest = WIDEST_GAP * passage.size
-    if may_retry and (narrow := [hole for hole in holes if hole.gaps[0].width <= widest]):
-        raise _ClosableHole([g._replace(width=g.width * 1.001) for h in narrow for g in h.gaps])
-    for outline in holes:
-        if outline.size > LEAST_HOLE * passage.size and not _is_zigzag(outline):
-            raise open_outline(outline.gaps[0], passage.size)
-    for outline in unclosed if not wish.inside else ():
-        if outline.closure > HALF_ROUND and outline.hull.contains(passage.polygon):
-            raise outline.refusal()
+        fluid_cells = _only_region(regions)
+    passage = ChosenPassage(regions, fluid_cells, open_outlines, options)
+    # A gap that was small for its whole chain of strokes may be too wide for this passage.
+    for gap in passage.closed_gaps:
+        if gap.width > WIDEST_GAP * passage.size * _GAP_MARGIN:
+            raise open_outline_error(gap, passage.size)
     return passage
 
 
-def _is_zigzag(outline: OpenOutline) -> bool:
-    """A break line or a signature is as long as a ring, but its ends are far apart."""
-    return outline.gaps[0].width > 0.7 * outline.size
+def _open_holes(passage: ChosenPassage) -> list[OpenOutline]:
+    """Return the almost closed outlines that lie in the passage."""
+    return [
+        outline
+        for outline in passage.open_outlines
+        if outline.closure > ALMOST_CLOSED and outline.cells <= set(passage.fluid_cells)
+    ]
 
 
-def _picked(regions: Regions, points: Sequence[complex], unclosed: list[OpenOutline]) -> list[int]:
-    cells = regions.cells
-    found = cells.at(points)
-    if cells.sketch.y_negated and regions.on_sheet[found].all():
-        mirrored = [point.conjugate() for point in points]
-        if not regions.on_sheet[other := cells.at(mirrored)].all() or not found.any():
-            points, found = (mirrored, other) if other.any() else (points, found)
-    for point, cell in zip(points, found.tolist(), strict=True):
-        for outline in unclosed:
-            is_part = cell in outline.cells and outline.closure > HALF_ROUND
-            is_part = is_part and outline.hull.area < MOST_OF_SHEET * cells.area[cell]
-            if (regions.on_sheet[cell] or is_part) and shapely.contains_xy(
-                outline.hull, point.real, point.imag
-            ):
+def _closable_gaps_of_holes(passage: ChosenPassage) -> list[OutlineGap]:
+    """Return the gaps that were too wide for a hole's own size, but are not for the passage's."""
+    return [
+        gap._replace(width=gap.width * _GAP_MARGIN)
+        for hole in _open_holes(passage)
+        if hole.gaps[0].width <= WIDEST_GAP * passage.size
+        for gap in hole.gaps
+    ]
+
+
+def _check_no_open_wall(passage: ChosenPassage) -> None:
+    """Refuse if an open outline looks like a hole in the passage, or like the wall round it."""
+    for hole in _open_holes(passage):
+        is_zigzag = hole.gaps[0].width > _ZIGZAG_GAP * hole.size
+        if hole.size > SMALLEST_OPEN_HOLE * passage.size and not is_zigzag:
+            raise open_outline_error(hole.gaps[0], passage.size)
+    if not passage.was_picked:
+        for outline in passage.open_outlines:
+            if outline.closure > HALF_CLOSED and outline.hull.contains(passage.polygon):
                 raise outline.refusal()
-        if not cell:
-            detail = f"The point {place(point)} is not enclosed: no closed outline goes round it."
-            raise InputError("not_enclosed", detail, (point.real, point.imag))
-        chords, reach = cells.layout.chords, 3 * cells.mended.tolerance
-        chord = chords.near(np.array([point]), reach.max())[1]
-        chord = chord[cells.walls[chords.item[chord]]]
-        gaps = abs(chords.nearest(np.full(len(chord), point), chord) - point)
-        if (gaps <= reach[chords.owner[chord]]).any():
-            detail = f"The point {place(point)} is on a wall. Give one that is in the fluid."
-            raise InputError("not_enclosed", detail, (point.real, point.imag))
-    own = sorted(set(found.tolist()))
-    between = np.isin(cells.sides, own).all(axis=1)
-    if len(set(groups(cells.count, *cells.sides[between].T)[own])) > 1:
+
+
+def _picked_cells(
+    regions: DrawingRegions, points: Sequence[complex], open_outlines: list[OpenOutline]
+) -> list[int]:
+    """Return the cells round the user's points, which must be enclosed and adjoin each other."""
+    cells = regions.cells
+    if cells.sketch.y_negated:
+        points = _with_likelier_sign_of_y(regions, points)
+    located = cells.locate(points).tolist()
+    for point, cell in zip(points, located, strict=True):
+        _check_not_in_open_outline(regions, point, cell, open_outlines)
+        _check_enclosed(cells, point, cell)
+    picked = sorted(set(located))
+    is_between_picked = np.isin(cells.sides, picked).all(axis=1)
+    group = component_labels(cells.count, *cells.sides[is_between_picked].T)
+    if len(set(group[picked])) > 1:
         detail = "The points of `inside` are in areas that do not adjoin. Read one at a time."
         raise InputError("several_regions", detail)
-    return own
+    return picked
 
 
-def _region(regions: Regions, number: int | None, unclosed: list[OpenOutline]) -> list[int]:
-    cells, count = regions.cells, len(regions.each)
-    if not count:
-        raise _nothing_enclosed(regions, unclosed)
-    if number is not None:
-        if number < (known := len(regions.numbered)):
-            return regions.numbered[number]
-        detail = f"There is no region {number}: the drawing has {known}, numbered from 0."
-        raise InputError("unknown_region", detail, extra={"regions": regions.listed()})
-    if not regions.has_only_lobes:
-        for own in regions.each[:3]:
-            _check_untangled(cells, own)
-    if count > 1 and not regions.has_only_lobes:
-        detail = f"The drawing has {count} regions. Choose one with `inside`, `region` or `layer`."
-        if regions.sheet.paper:
-            detail += " The sheet's frame was left out, but some may be fields of its title block."
-        if regions.depth.max() > 2:
-            detail += " An outline round others may be a sheet's frame, or a tube's metal."
-        raise InputError("several_regions", detail, extra={"regions": regions.listed()})
-    return regions.each[0]
+def _with_likelier_sign_of_y(
+    regions: DrawingRegions, points: Sequence[complex]
+) -> Sequence[complex]:
+    """Negate y if the points only then hit something: they may be an SVG file's own coordinates."""
+    as_given = regions.cells.locate(points)
+    if not regions.is_background[as_given].all():
+        return points
+    mirrored_points = [point.conjugate() for point in points]
+    mirrored = regions.cells.locate(mirrored_points)
+    hits_part = not regions.is_background[mirrored].all()
+    only_mirrored_is_enclosed = (as_given == OUTSIDE).all() and (mirrored != OUTSIDE).any()
+    return mirrored_points if hits_part or only_mirrored_is_enclosed else points
 
 
-def _nothing_enclosed(regions: Regions, unclosed: list[OpenOutline]) -> InputError:
-    cells = regions.cells
-    if outlines := unclosed or open_outlines(cells, least_closure=0):
-        return outlines[0].refusal()
-    if (loose := np.flatnonzero(cells.mended.ring < 0)).size:
-        where = complex(cells.mended.curves.start[loose[0]])
+def _check_not_in_open_outline(
+    regions: DrawingRegions, point: complex, cell: int, open_outlines: list[OpenOutline]
+) -> None:
+    """Refuse a point whose cell is only the paper round a part that has an open outline."""
+    for outline in open_outlines:
+        is_part_in_cell = (
+            cell in outline.cells
+            and outline.closure > HALF_CLOSED
+            and outline.hull.area < LARGEST_OPEN_PART * regions.cells.area[cell]
+        )
+        cell_is_paper = regions.is_background[cell] or is_part_in_cell
+        if cell_is_paper and shapely.contains_xy(outline.hull, point.real, point.imag):
+            raise outline.refusal()
+
+
+def _check_enclosed(cells: DrawingCells, point: complex, cell: int) -> None:
+    """Refuse a point that is outside all outlines, or on a wall."""
+    if cell == OUTSIDE:
+        detail = f"The point {place(point)} is not enclosed: no closed outline goes round it."
+        raise InputError("not_enclosed", detail, (point.real, point.imag))
+    chords = cells.arrangement.chords
+    reach = _ON_WALL * cells.joined.tolerance
+    _, nearby = chords.near(np.array([point]), reach.max())
+    nearby = nearby[cells.is_wall[chords.part[nearby]]]
+    distances = abs(chords.nearest(np.full(len(nearby), point), nearby) - point)
+    if (distances <= reach[chords.curve[nearby]]).any():
+        detail = f"The point {place(point)} is on a wall. Give one that is in the fluid."
+        raise InputError("not_enclosed", detail, (point.real, point.imag))
+
+
+def _numbered_region(regions: DrawingRegions, number: int) -> list[int]:
+    count = len(regions.numbered)
+    if number >= count:
+        detail = f"There is no region {number}: the drawing has {count}, numbered from 0."
+        raise InputError("unknown_region", detail, extra={"regions": list_regions(regions)})
+    return regions.numbered[number]
+
+
+def _only_region(regions: DrawingRegions) -> list[int]:
+    """Return the drawing's one region, tiny loops aside, and refuse if it has several."""
+    if regions.others_are_tiny_loops:
+        return regions.by_area[0]
+    for region in regions.by_area[:_CHECKED_REGIONS]:
+        check_no_self_crossing(regions.cells, region)
+    count = len(regions.by_area)
+    if count == 1:
+        return regions.by_area[0]
+    detail = f"The drawing has {count} regions. Choose one with `inside`, `region` or `layer`."
+    if regions.sheet.paper:
+        detail += " The sheet's frame was left out, but some may be fields of its title block."
+    if regions.depth.max() > 2:
+        detail += " An outline round others may be a sheet's frame, or a tube's metal."
+    raise InputError("several_regions", detail, extra={"regions": list_regions(regions)})
+
+
+def _nothing_enclosed_error(cells: DrawingCells, open_outlines: list[OpenOutline]) -> InputError:
+    """Return the refusal of a drawing without regions, which names a gap if it has one."""
+    if not open_outlines:
+        open_outlines = find_open_outlines(cells, least_closure=0)
+    if open_outlines:
+        return open_outlines[0].refusal()
+    loose = np.flatnonzero(cells.joined.is_loose)
+    if len(loose):
+        where = complex(cells.joined.curves.start[loose[0]])
         detail = f"The outline is open: no area is enclosed by the lines from {place(where)}."
         return InputError("open_outline", detail, (where.real, where.imag))
     return InputError("degenerate_outline", "The outline encloses no area.")
-
-
-def _check_untangled(cells: Cells, own: list[int]) -> None:
-    """An outline that crosses itself is a mistake, such as points out of order, and no choice."""
-    layout, (stroke, half) = cells.layout, cells.layout.uses
-    chain = groups(2 * len(cells.counted), *cells.mended.ends.T)[cells.mended.ends[:, 0]]
-    is_simple = (
-        np.bincount(
-            chain, np.bincount(cells.mended.ends.ravel())[cells.mended.ends].max(axis=1) != 2
-        )
-        == 0
-    )
-    boundary = cells.boundary(own)
-    passes = cells.walls[half // 2] & cells.counted[stroke] & is_simple[chain[stroke]]
-    halves = np.concatenate([half[passes], half[passes] ^ 1])
-    chains = np.tile(chain[stroke[passes]], 2).astype(np.int64)
-    chains, halves = np.divmod(np.unique(chains * len(layout.tail) + halves), len(layout.tail))
-    keys, times = np.unique(chains * len(layout.nodes) + layout.tail[halves], return_counts=True)
-    for number, node in zip(*np.divmod(keys[times > 3], len(layout.nodes)), strict=True):
-        if node not in layout.tail[boundary]:
-            continue
-        # Where it only touches itself, the ring leaves and arrives in turn round the node.
-        ways = halves[(chains == number) & (layout.tail[halves] == node)]
-        leaving = np.isin(ways[np.argsort(layout.heading[ways])], half[chain[stroke] == number])
-        is_ring = (cells.mended.ring[chain == number] >= 0).all()
-        crosses = (leaving == np.roll(leaving, 1)).any()
-        if crosses and (is_ring or not np.isin(layout.t[ways], (0, 1)).any()):
-            where = complex(layout.nodes[node])
-            detail = (
-                f"The outline crosses itself at {place(where)}. Put its points in order, or "
-                "pick one of its areas with `inside`."
-            )
-            raise InputError("self_intersection", detail, (where.real, where.imag))

@@ -1,267 +1,254 @@
-"""What a user should know about the passage that was taken from a drawing."""
+"""The warnings about a chosen passage: what was mended, what was left out, and other readings.
 
-import re
-from dataclasses import dataclass
-from functools import cached_property
+Places in a message are in the drawing's coordinates, as the user needs them for `inside`.
+A warning's `where` is in the section's.
+"""
+
+from collections.abc import Iterable
 
 import numpy as np
 import shapely
 
 from ductwise.base.errors import place
 from ductwise.base.warnings import warn
-from ductwise.geometry.readers.drafting.enclosures import DRAWN_TURN
-from ductwise.geometry.readers.planar.chords import CurveSet, segments
-from ductwise.geometry.readers.planar.gaps import Gap
-from ductwise.geometry.readers.selection.open_lines import ALMOST_ROUND, OpenOutline, idle_strokes
-from ductwise.geometry.readers.selection.regions import Regions
+from ductwise.geometry.readers.drafting.enclosures import DISPLAY_TURN, DrawingCells
+from ductwise.geometry.readers.planar.chords import CurveSet, shapely_segments
+from ductwise.geometry.readers.selection.listing import point_as_option
+from ductwise.geometry.readers.selection.open_lines import ALMOST_CLOSED, stray_strokes
+from ductwise.geometry.readers.selection.passage import ChosenPassage
+from ductwise.geometry.readers.selection.view_scale import warn_of_view_scale
 
-# Share of the section's size by which another cut through a solid may differ unremarked.
+# Another cut through a solid is the same section if it is within this fraction of its size.
 SAME_SECTION = 3e-3
-_NUMBER = r"(\d+(?:[.,]\d+)?)"
-_RATIO = rf"{_NUMBER}\s*:\s*{_NUMBER}"
-_SCALE = "(?:scale|ma(?:ss|ß)stab|[eé]chelle|escala)"
-_STATED_SCALE = re.compile(
-    rf"(?:{_SCALE}|\bM|\b(?:detail|section|view)\s+[a-z][\w-]{{0,4}}\b)\W{{0,3}}{_RATIO}"
-    rf"|\(\s*{_RATIO}\s*\)|^\s*{_RATIO}\s*$"
-    rf"|{_SCALE}\W{{0,3}}{_NUMBER}\s*(?:/\s*{_NUMBER}|[x\u00d7](?!\s*\w))",
-    re.IGNORECASE,
-)
+# Two outlines cross, and do not just touch, if the sine of the angle between them exceeds this.
+_CROSSING_SINE = 0.05
+_LISTED_GAPS = 5
 
 
-@dataclass(frozen=True)
-class Passage:
-    regions: Regions
-    own: list[int]
-    """Its cells."""
-    polygon: shapely.Polygon
-    unclosed: list[OpenOutline]
-    picked: bool
-    """Whether the user pointed at it."""
-    scale: float
-    """The factor from the drawing's coordinates to the section's."""
-
-    @cached_property
-    def size(self) -> float:
-        left, bottom, right, top = self.polygon.bounds
-        return max(right - left, top - bottom)
-
-    @cached_property
-    def boundary(self) -> np.ndarray:
-        return self.regions.cells.boundary(self.own)
-
-    @cached_property
-    def strokes(self) -> set[int]:
-        return set(self.regions.cells.strokes_along(self.boundary).tolist())
-
-    @cached_property
-    def gaps(self) -> list[Gap]:
-        """Those that were closed in its walls, the widest first."""
-        gaps = [
-            gap
-            for gap in self.regions.cells.mended.gaps
-            if gap.stroke in self.strokes
-            and self.polygon.dwithin(_spot(gap.where), gap.width + 2e-3 * self.size)
-        ]
-        return sorted(gaps, key=lambda gap: -gap.width)
+def warn_of_assumptions(passage: ChosenPassage) -> None:
+    """Give all the warnings that concern the passage."""
+    _warn_of_closed_gaps(passage)
+    if passage.was_picked:
+        _warn_of_picked_paper(passage)
+    elif passage.cells.sketch.is_picture:
+        # Each of these gives the `inside` for another way to read the drawing.
+        _warn_of_ignored_sheet(passage)
+        _warn_of_nested_outlines(passage)
+        _warn_of_dividers(passage)
+    _warn_of_crossing_holes(passage)
+    _warn_of_cut_lines(passage)
+    _warn_of_trimmed_loops(passage)
+    _warn_of_hatching(passage)
+    _warn_of_open_lines(passage)
+    _warn_of_line_width(passage)
+    warn_of_view_scale(passage)
+    _warn_of_varying_section(passage)
 
 
-def written(point: complex) -> str:
-    return f"[{point.real + 0:.12g}, {point.imag + 0:.12g}]"
+def _point_in_largest(cells: DrawingCells, among: Iterable[int]) -> complex:
+    return cells.point_in(max(among, key=cells.area.__getitem__))
 
 
-def _spot(point: complex) -> shapely.Point:
-    return shapely.Point(point.real, point.imag)
+def _edges_in_fluid(passage: ChosenPassage) -> np.ndarray:
+    """Return the mask of the edges that have the passage on both sides."""
+    left, right = np.isin(passage.cells.sides, passage.fluid_cells).T
+    return left & right
 
 
-def remarks(passage: Passage, scale: float | None) -> None:
-    for width, where, _ in passage.gaps[:5]:
-        others = f", one of {len(passage.gaps)}" if passage.gaps[5:] else ""
-        message = f"Closed a gap {width:.3g} wide at {place(where)}{others}."
-        warn("gap_bridged", message, passage.scale * where)
-    if passage.regions.cells.sketch.is_picture and not passage.picked:
-        _other_readings(passage)
-    if passage.picked and set(passage.own) & set(passage.regions.sheet.paper):
-        message = (
+def _strokes_in_fluid(passage: ChosenPassage) -> np.ndarray:
+    """Return the mask of the strokes that run through the passage somewhere."""
+    stroke, half_edge = passage.cells.arrangement.uses
+    count = len(passage.cells.joined.strokes)
+    return np.bincount(stroke, _edges_in_fluid(passage)[half_edge // 2], count) > 0
+
+
+def _warn_of_closed_gaps(passage: ChosenPassage) -> None:
+    gaps = passage.closed_gaps
+    total = f", one of {len(gaps)}" if len(gaps) > _LISTED_GAPS else ""
+    for gap in gaps[:_LISTED_GAPS]:
+        message = f"Closed a gap {gap.width:.3g} wide at {place(gap.where)}{total}."
+        warn("gap_bridged", message, passage.to_section(gap.where))
+
+
+def _warn_of_picked_paper(passage: ChosenPassage) -> None:
+    if set(passage.fluid_cells) & set(passage.regions.sheet.paper):
+        warn(
+            "page_as_outline",
             "The area that `inside` picks reaches to what looks like the sheet's frame. If that "
-            "is no wall, the point is not enclosed by the section's outline."
+            "is no wall, the point is not enclosed by the section's outline.",
         )
-        warn("page_as_outline", message)
-    _crossing_outlines(passage)
-    _left_out(passage)
-    _pen_width(passage)
-    _view_scale(passage, scale)
-    _other_cuts(passage)
 
 
-def _other_readings(passage: Passage) -> None:
-    regions, cells = passage.regions, passage.regions.cells
-    for paper in regions.sheet.paper[:1]:
-        point = cells.point_in(paper)
+def _warn_of_ignored_sheet(passage: ChosenPassage) -> None:
+    sheet, cells = passage.regions.sheet, passage.cells
+    if sheet.paper:
+        point = cells.point_in(sheet.paper[0])
         message = (
             "The rectangle round the drawing was taken for the sheet's frame. If it is the duct's "
-            f"wall, set `inside` to {written(point)}."
+            f"wall, set `inside` to {point_as_option(point)}."
         )
-        warn("frame_ignored", message, passage.scale * point)
-    if lettering := regions.sheet.lettering:
-        point = cells.point_in(max(lettering, key=cells.area.__getitem__))
+        warn("frame_ignored", message, passage.to_section(point))
+    if sheet.lettering:
+        point = _point_in_largest(cells, sheet.lettering)
         message = (
             "Small outlines on dimension lines were taken for lettering. If one is the passage, "
-            f"pick it with `inside`, such as {written(point)}."
+            f"pick it with `inside`, such as {point_as_option(point)}."
         )
-        warn("annotation_ignored", message, passage.scale * point)
-    elif regions.sheet.furniture and not regions.sheet.paper:
-        point = cells.point_in(max(regions.sheet.furniture, key=cells.area.__getitem__))
+        warn("annotation_ignored", message, passage.to_section(point))
+    elif sheet.ignored and not sheet.paper:
+        point = _point_in_largest(cells, sheet.ignored)
         message = f"The ruled box at {place(point)} was taken for a title block; `inside` picks it."
-        warn("frame_ignored", message, passage.scale * point)
-    beyond = np.unique(cells.left[passage.boundary ^ 1])
-    inner = beyond[regions.depth[beyond] > regions.depth[passage.own[0]]]
-    if len(inner):
-        point = cells.point_in(inner[cells.area[inner].argmax()])
+        warn("frame_ignored", message, passage.to_section(point))
+
+
+def _warn_of_nested_outlines(passage: ChosenPassage) -> None:
+    """Warn of a passage with a hole, as a drawing of a tube shows its metal in the same way."""
+    depth = passage.regions.depth
+    neighbours = np.unique(passage.cells.left_cell[passage.boundary ^ 1])
+    holes = neighbours[depth[neighbours] > depth[passage.fluid_cells[0]]]
+    if len(holes):
+        point = _point_in_largest(passage.cells, holes)
         message = (
             "The fluid was taken to lie between the outlines, as in an annulus. If that is a "
             "tube's metal, or the outer outline is a sheet's frame, pick the passage with "
-            f"`inside`, such as {written(point)}."
+            f"`inside`, such as {point_as_option(point)}."
         )
-        warn("nested_outlines", message, passage.scale * point)
-    parts = [cell for cell in passage.own if not regions.slivers[cell]]
+        warn("nested_outlines", message, passage.to_section(point))
+
+
+def _warn_of_dividers(passage: ChosenPassage) -> None:
+    parts = [cell for cell in passage.fluid_cells if not passage.regions.is_sliver[cell]]
     if len(parts) > 1:
-        point = cells.point_in(max(parts, key=cells.area.__getitem__))
+        point = _point_in_largest(passage.cells, parts)
         message = (
             f"Lines from wall to wall divide the outline into {len(parts)} parts, and were left "
-            f"out. If they are walls, pick one part with `inside`, such as {written(point)}."
+            "out. If they are walls, pick one part with `inside`, such as "
+            f"{point_as_option(point)}."
         )
-        warn("dividing_lines_ignored", message, passage.scale * point)
+        warn("dividing_lines_ignored", message, passage.to_section(point))
 
 
-def _crossing_outlines(passage: Passage) -> None:
-    """Holes that overlap may be one rod, or a pitch circle that was drawn through several."""
-    cells = passage.regions.cells
-    layout, halves = cells.layout, passage.boundary
-    halves = halves[cells.figure[halves // 2] != cells.figure_of[passage.own[0]]]
-    starts = layout.tail[halves[(layout.t[halves] % 1 != 0)]]
-    # At a crossing, the cells on the far side of the two walls are not one.
-    for half in halves[np.isin(layout.tail[halves ^ 1], starts)].tolist():
-        onward = int(layout.following[half])
-        while not cells.walls[onward // 2]:
-            onward = int(layout.following[onward ^ 1])
-        if abs(np.sin(layout.heading[onward] - layout.heading[half ^ 1])) > 0.05 and (
-            cells.left[onward ^ 1] != cells.left[half ^ 1]
-            and cells.mended.ring[layout.owner[[half // 2, onward // 2]]].min() >= 0
-        ):
-            where = complex(layout.nodes[layout.tail[onward]])
+def _warn_of_crossing_holes(passage: ChosenPassage) -> None:
+    """Warn of holes that overlap: they may be one rod, or a pitch circle drawn through several."""
+    cells, arrangement = passage.cells, passage.cells.arrangement
+    outer_figure = cells.figure_of_cell[passage.fluid_cells[0]]
+    of_holes = passage.boundary[cells.figure_of_edge[passage.boundary // 2] != outer_figure]
+    starts_within_curve = arrangement.t[of_holes] % 1 != 0
+    intersections = arrangement.origin[of_holes[starts_within_curve]]
+    for arriving in of_holes[np.isin(arrangement.origin[of_holes ^ 1], intersections)].tolist():
+        leaving = int(arrangement.next_half_edge[arriving])
+        while not cells.is_wall[leaving // 2]:
+            leaving = int(arrangement.next_half_edge[leaving ^ 1])
+        angle = arrangement.heading[leaving] - arrangement.heading[arriving ^ 1]
+        # At a crossing, there are different cells behind the two walls.
+        is_crossing = abs(np.sin(angle)) > _CROSSING_SINE
+        is_crossing &= cells.left_cell[leaving ^ 1] != cells.left_cell[arriving ^ 1]
+        strokes = arrangement.edge_curve[[arriving // 2, leaving // 2]]
+        if is_crossing and (cells.joined.ring[strokes] >= 0).all():
+            where = arrangement.origin_point(leaving)
             message = (
                 f"Two closed outlines cross at {place(where)}, and were taken for one solid. If "
                 "one is only a guide, such as a pitch circle, delete it or choose `layer`."
             )
-            warn("outlines_cross", message, passage.scale * where)
+            warn("outlines_cross", message, passage.to_section(where))
             return
 
 
-def _left_out(passage: Passage) -> None:
-    cells = passage.regions.cells
-    layout, curves = cells.layout, cells.mended.curves
-    within = np.isin(cells.sides[:, 0], passage.own) & np.isin(cells.sides[:, 1], passage.own)
-    present = np.bincount(layout.uses.curve, within[layout.uses.half // 2], len(curves.each)) > 0
-    for edge in np.flatnonzero(within & cells.retraced & ~cells.fins)[:1]:
-        where = complex(layout.nodes[layout.tail[2 * edge]])
+def _warn_of_cut_lines(passage: ChosenPassage) -> None:
+    """Warn of the lines by which a lithography mask joins its holes to its outline."""
+    cells = passage.cells
+    cut_lines = np.flatnonzero(_edges_in_fluid(passage) & cells.is_retraced & ~cells.is_fin)
+    if len(cut_lines):
+        where = cells.arrangement.origin_point(2 * cut_lines[0])
         message = (
             f"The outline runs from {place(where)} to a hole and back. That was taken for a "
             "mask's cut line, and is no wall."
         )
-        warn("cut_lines_ignored", message, passage.scale * where)
-    regions, on_wall = passage.regions, layout.tail[passage.boundary]
-    spikes = cells.retraced & ~within & (np.isin(layout.tail, on_wall).reshape(-1, 2).any(axis=1))
-    spikes &= regions.on_sheet[cells.sides[:, 0]]
-    lobes = regions.each[1] if regions.has_only_lobes and passage.own == regions.each[0] else []
-    for edge in [*(cells.boundary(lobes) // 2 if lobes else []), *np.flatnonzero(spikes)][:1]:
-        where = complex(layout.points_on(np.array([edge]), 0.5)[0])
+        warn("cut_lines_ignored", message, passage.to_section(where))
+
+
+def _warn_of_trimmed_loops(passage: ChosenPassage) -> None:
+    """Warn of a tiny loop of the outline, or a spike: a retraced edge that points outwards."""
+    regions, cells, arrangement = passage.regions, passage.cells, passage.cells.arrangement
+    if regions.others_are_tiny_loops and passage.fluid_cells == regions.by_area[0]:
+        trimmed = cells.boundary(regions.by_area[1]) // 2
+    else:
+        wall_vertices = arrangement.origin[passage.boundary]
+        is_spike = cells.is_retraced & np.isin(arrangement.edge_ends, wall_vertices).any(axis=1)
+        is_spike &= regions.is_background[cells.sides[:, 0]] & ~_edges_in_fluid(passage)
+        trimmed = np.flatnonzero(is_spike)
+    if len(trimmed):
+        where = complex(arrangement.points_on(trimmed[:1], 0.5)[0])
         message = f"The outline has a spike or a tiny loop at {place(where)}, which was cut off."
-        warn("loop_trimmed", message, passage.scale * where)
-    if (hatching := np.flatnonzero(present & cells.roles.hatching)).size:
+        warn("loop_trimmed", message, passage.to_section(where))
+
+
+def _warn_of_hatching(passage: ChosenPassage) -> None:
+    hatching = np.flatnonzero(_strokes_in_fluid(passage) & passage.cells.roles.hatching)
+    if len(hatching):
         message = (
             f"Left out {len(hatching)} parallel lines as hatching. Hatching usually marks the "
             "solid, and the area that was taken for the fluid is hatched."
         )
-        warn("hatching_ignored", message, passage.scale * complex(curves.start[hatching[0]]))
-    stray = np.flatnonzero(present & (idle_strokes(cells) | cells.roles.marks))
-    meant = [
-        each for each in passage.unclosed if each.closure > ALMOST_ROUND and not passage.picked
-    ]
-    if meant:
-        where = meant[0].gaps[0].where
+        where = complex(passage.cells.joined.curves.start[hatching[0]])
+        warn("hatching_ignored", message, passage.to_section(where))
+
+
+def _warn_of_open_lines(passage: ChosenPassage) -> None:
+    """Warn of open lines in the passage and, unless the user picked it, of those elsewhere."""
+    cells = passage.cells
+    almost_closed = [each for each in passage.open_outlines if each.closure > ALMOST_CLOSED]
+    if almost_closed and not passage.was_picked:
+        where = almost_closed[0].gaps[0].where
         message = f"Left out an outline that is open at {place(where)}. Close it if it is a wall."
-        warn("open_lines_ignored", message, passage.scale * where)
-    elif stray.size or (idle_strokes(cells).any() and not passage.picked):
-        stray = stray if stray.size else np.flatnonzero(idle_strokes(cells))
-        where = complex(curves.start[stray[curves.lengths[stray].argmax()]])
-        heads = " or arrowheads" if (cells.mended.ring[stray] >= 0).any() else ""
-        wide = any(cells.mended.strokes[k].width for k in stray)
-        message = (
-            f"Left out {len(stray)} open line(s){heads}; the longest starts at {place(where)}."
-        )
-        if cells.roles.marks[stray].any():
-            message += " A line that crosses the outline is a wall only if it is trimmed to it."
-        message += " Their width was not taken for an area." if wide else ""
-        warn("open_lines_ignored", message, passage.scale * where)
+        warn("open_lines_ignored", message, passage.to_section(where))
+        return
+    is_stray = stray_strokes(cells)
+    ignored = np.flatnonzero(_strokes_in_fluid(passage) & (is_stray | cells.roles.marks))
+    if not len(ignored) and not passage.was_picked:
+        ignored = np.flatnonzero(is_stray)
+    if not len(ignored):
+        return
+    curves = cells.joined.curves
+    where = complex(curves.start[ignored[curves.lengths[ignored].argmax()]])
+    heads = "" if cells.joined.is_loose[ignored].all() else " or arrowheads"
+    message = f"Left out {len(ignored)} open line(s){heads}; the longest starts at {place(where)}."
+    if cells.roles.marks[ignored].any():
+        message += " A line that crosses the outline is a wall only if it is trimmed to it."
+    if any(cells.joined.strokes[k].width for k in ignored):
+        message += " Their width was not taken for an area."
+    warn("open_lines_ignored", message, passage.to_section(where))
 
 
-def _pen_width(passage: Passage) -> None:
-    strokes = passage.regions.cells.mended.strokes
-    widest = max((strokes[k] for k in passage.strokes), key=lambda stroke: stroke.width)
+def _warn_of_line_width(passage: ChosenPassage) -> None:
+    strokes = passage.cells.joined.strokes
+    widest = max((strokes[k] for k in passage.wall_strokes), key=lambda stroke: stroke.width)
     if widest.width:
         message = (
             f"A wall is drawn with a width of {widest.width:.4g}. The section goes to the middle "
             "of that line; draw its edge if the width is the wall's thickness."
         )
-        warn("width_ignored", message, passage.scale * widest.curve.start)
+        warn("width_ignored", message, passage.to_section(widest.curve.start))
 
 
-def _view_scale(passage: Passage, scale: float | None) -> None:
-    """The dimensions nearest to the section speak for its view, or else the nearest note."""
-    sketch = passage.regions.cells.sketch
-    stated = [(where, factor, "A dimension") for where, factor in sketch.dimensions]
-    noted = []
-    for where, words in sketch.texts:
-        if match := _STATED_SCALE.search(words):
-            drawn, real, *_ = *(float(n.replace(",", ".")) for n in match.groups() if n), 1.0
-            if drawn and real and (1 in (drawn, real) or not match[5]):
-                noted.append((where, real / drawn, f"The note {match[0].strip()!r}"))
-    # A note alone counts if dimensions give nothing else: model space is often at full size.
-    for claims in (stated, noted):
-        if claims:
-            spots = shapely.points([(where.real, where.imag) for where, _, _ in claims])
-            gaps = shapely.distance(passage.polygon, spots)
-            close = np.flatnonzero(gaps <= gaps.min() + 0.02 * passage.size)
-            odd = [claims[k] for k in close if abs(claims[k][1] / (scale or 1) - 1) > 0.02]
-            if odd and (scale is None or len(odd) == len(close)):
-                where, factor, source = odd[0]
-                message = (
-                    f"{source} says that the part is {factor:.6g} times as large as it is drawn, "
-                    f"but the scale that was used is {scale or 1:g}. If the view is not at full "
-                    f"size, set `scale` to {factor:.6g}."
-                )
-                warn("view_scale", message, passage.scale * where)
-            if odd or gaps.min() < passage.size:
-                return
-
-
-def _other_cuts(passage: Passage) -> None:
-    """Another cut is the same if its lines cover the passage's walls, and none is inside them."""
-    cells = passage.regions.cells
-    if not cells.sketch.stations:
+def _warn_of_varying_section(passage: ChosenPassage) -> None:
+    """Warn if another cut through the solid lacks one of the passage's walls, or has one in it."""
+    further_cuts = passage.cells.sketch.further_cuts
+    if not further_cuts:
         return
-    reach = SAME_SECTION * passage.size
-    walls = cells.layout.traced(passage.boundary, turn=DRAWN_TURN)
-    spots = np.concatenate([walls.a, (walls.a + walls.b) / 2])
-    core = passage.polygon.buffer(-reach)
-    for distance, curves in cells.sketch.stations:
-        chords = CurveSet(curves).chords(turn=DRAWN_TURN)
-        tree = shapely.STRtree(segments(chords.a, chords.b))
-        covered = tree.query(shapely.points(spots.real, spots.imag), "dwithin", reach)[0]
-        if len(set(covered)) < len(spots) or len(tree.query(core, "intersects")):
-            message = (
+    tolerance = SAME_SECTION * passage.size
+    walls = passage.cells.arrangement.chords_along(passage.boundary, DISPLAY_TURN)
+    samples = np.concatenate([walls.start, (walls.start + walls.end) / 2])
+    wall_points = shapely.points(samples.real, samples.imag)
+    interior = passage.polygon.buffer(-tolerance)
+    for distance, curves in further_cuts:
+        chords = CurveSet(curves).chords(turn=DISPLAY_TURN)
+        tree = shapely.STRtree(shapely_segments(chords.start, chords.end))
+        covered, _ = tree.query(wall_points, "dwithin", tolerance)
+        if len(set(covered)) < len(wall_points) or len(tree.query(interior, "intersects")):
+            warn(
+                "section_varies",
                 f"The section changes along the axis: it is another {distance:+.4g} from the "
-                "plane that was cut. The numbers hold for this plane; `plane` chooses another."
+                "plane that was cut. The numbers hold for this plane; `plane` chooses another.",
             )
-            warn("section_varies", message)
             return
