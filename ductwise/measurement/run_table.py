@@ -11,13 +11,13 @@ from ductwise.base.units import unit_of
 from ductwise.base.validation import parse
 from ductwise.base.warnings import pass_on
 from ductwise.measurement.runs import MAX_RUNS, Run, Uncertainties
-from ductwise.tables.delimited import Grid
-from ductwise.tables.fields import ID, Field, Subject
-from ductwise.tables.headings import NAMED
-from ductwise.tables.numbers import Row
+from ductwise.tables.cells import Row
+from ductwise.tables.channel_fields import NAMED
+from ductwise.tables.kinds import ID, Field, Subject
 from ductwise.tables.options import TableOptions
 from ductwise.tables.reader import Source, Table
 from ductwise.tables.records import Record
+from ductwise.tables.source.delimited import Grid
 
 MAX_JSON_BYTES = 10_000_000
 _FLOWS = ("mass_flow", "volume_flow", "reynolds")

@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from ductwise.tables.fields import Field, Heading, Subject, fits, heading_of, key_of
+from ductwise.tables.cells import MISSING, Row, clues_in, number_in, text_of
+from ductwise.tables.kinds import Field, Heading, Subject, fits, heading_of, key_of
 from ductwise.tables.notes import Claim
-from ductwise.tables.numbers import MISSING, Row, clues_in, number_in, text_of
 
 # What starts a comment; but #N/A and #DIV/0! are a spreadsheet's errors.
 MARKER = re.compile(r"(?:#(?![A-Z/]+[0!?]|N/[AV])|%|//|!)+\s*")

@@ -10,8 +10,8 @@ from ductwise.base.errors import InputError
 from ductwise.base.outputs import Output
 from ductwise.base.units import DIMENSIONS
 from ductwise.base.warnings import Notice
+from ductwise.tables.cells import text_of
 from ductwise.tables.columns import Column
-from ductwise.tables.numbers import text_of
 from ductwise.tables.reader import Table
 
 _SEPARATORS = {"\t": "tabs", " ": "blanks", ",": "commas", ";": "semicolons", "|": "bars"}

@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
-from ductwise.tables.fields import fits, key_of
-from ductwise.tables.numbers import Row, text_of
+from ductwise.tables.cells import Row, text_of
+from ductwise.tables.kinds import fits, key_of
 
 _LEAD = re.compile(
     r"^|\s*\b[ie]n\s+|\s*[:=(\[,;\t/]\s*|\s+and\s+|(?<![\d.])\s(?=\S\S|[x×] )", re.IGNORECASE

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from ductwise.base.errors import InputError
 from ductwise.base.warnings import Notice
-from ductwise.tables.fields import Field, Subject
+from ductwise.tables.kinds import Field, Subject
 from ductwise.tables.options import TableOptions
 from ductwise.tables.reader import Source, Table
 

@@ -14,12 +14,9 @@ from typing import NamedTuple, Self
 
 from ductwise.base.errors import InputError
 from ductwise.base.warnings import Notice
-from ductwise.tables.block import Block
+from ductwise.tables.cells import Row, decimal_mark, number_in, text_of
 from ductwise.tables.columns import MARKER, UNIT_LABEL, unmarked
-from ductwise.tables.delimited import Grid
-from ductwise.tables.fields import Subject, chosen_fields, fits, key_of
-from ductwise.tables.files import Source, grids_of
-from ductwise.tables.header import (
+from ductwise.tables.header.layout import (
     HEAD_ROWS,
     Layout,
     best_separator,
@@ -27,11 +24,14 @@ from ductwise.tables.header import (
     places_of_numbers,
     trimmed,
 )
-from ductwise.tables.numbers import Row, decimal_mark, number_in, text_of
+from ductwise.tables.kinds import Subject, chosen_fields, fits, key_of
 from ductwise.tables.options import TableOptions
 from ductwise.tables.records import Record, records_of
-from ductwise.tables.settling import settle
-from ductwise.tables.workbook import MAX_COLUMNS
+from ductwise.tables.rows.open_block import Block
+from ductwise.tables.source.delimited import Grid
+from ductwise.tables.source.files import Source, grids_of
+from ductwise.tables.source.workbook import MAX_COLUMNS
+from ductwise.tables.units.column_units import settle
 
 MAX_LINES, MAX_HEADERS, MAX_SKIPPED, MAX_LISTED = 5_000_000, 1000, 50_000, 200
 _BATCH_CELLS, _SPOOLED_BYTES = 20_000, 2**22

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 from ductwise.base.errors import InputError
 from ductwise.base.units import METRES, section_unit, unit_of
-from ductwise.tables.block import Block
+from ductwise.tables.cells import MISSING, Quantity, Row, number_in, text_of
 from ductwise.tables.columns import Column
-from ductwise.tables.fields import fits
+from ductwise.tables.kinds import fits
 from ductwise.tables.notes import Claim
-from ductwise.tables.numbers import MISSING, Quantity, Row, number_in, text_of
-from ductwise.tables.settling import agreed
+from ductwise.tables.rows.open_block import Block
+from ductwise.tables.units.column_units import agreed
 
 
 class Record(NamedTuple):

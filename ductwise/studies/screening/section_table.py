@@ -15,12 +15,12 @@ from ductwise.studies.screening.analyses import Analysis, Leaf
 from ductwise.studies.screening.flat import SECTION_FIELDS, SECTION_SIZES, reserved_names
 from ductwise.studies.screening.items import MAX_ID_LENGTH, Item, plain
 from ductwise.studies.screening.request import MAX_JOB
-from ductwise.tables.delimited import Grid
-from ductwise.tables.fields import ID, Field, Subject, fits, key_of
-from ductwise.tables.headings import NAMED
-from ductwise.tables.numbers import MISSING, Quantity, Row, number_in, text_of
+from ductwise.tables.cells import MISSING, Quantity, Row, number_in, text_of
+from ductwise.tables.channel_fields import NAMED
+from ductwise.tables.kinds import ID, Field, Subject, fits, key_of
 from ductwise.tables.reader import Table
 from ductwise.tables.records import Record, in_one_unit
+from ductwise.tables.source.delimited import Grid
 
 _DRAWING = ("file", "layer", "region")
 # A symbol such as w is a size only with a unit of length, and for a shape that has that size.

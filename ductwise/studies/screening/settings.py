@@ -9,8 +9,8 @@ from ductwise.base.errors import InputError
 from ductwise.base.units import read_quantity
 from ductwise.studies.screening.analyses import analysis_named
 from ductwise.studies.screening.section_table import subject_for
-from ductwise.tables.fields import key_of
-from ductwise.tables.settling import LEAST_KELVIN
+from ductwise.tables.kinds import key_of
+from ductwise.tables.units.column_units import LEAST_KELVIN
 
 
 def defaults_from(

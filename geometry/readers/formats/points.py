@@ -12,9 +12,9 @@ from ductwise.base.warnings import Notice
 from ductwise.geometry.curves import bulged
 from ductwise.geometry.readers.formats.point_loops import Stop, loops_of
 from ductwise.geometry.readers.sketch import MAX_CURVES, Sketch, flatten
+from ductwise.tables.cells import Row, number_in
 from ductwise.tables.columns import Column
-from ductwise.tables.fields import Field, Subject, fits
-from ductwise.tables.numbers import Row, number_in
+from ductwise.tables.kinds import Field, Subject, fits
 from ductwise.tables.options import TableOptions
 from ductwise.tables.reader import Source, Table
 from ductwise.tables.records import in_one_unit

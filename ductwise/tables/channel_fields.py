@@ -1,6 +1,6 @@
 """How people head the columns of a channel's flows and temperatures. See `tables.fields.Field`."""
 
-from ductwise.tables.fields import SPREAD, Field
+from ductwise.tables.kinds import SPREAD, Field
 
 _T = "(t|temp|temperature|temperatur|θ)"
 _FLUID = "(fluid|water|coolant|air|gas|liquid|f)?"

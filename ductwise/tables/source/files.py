@@ -7,8 +7,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ductwise.tables.delimited import Grid, text_grids
-from ductwise.tables.workbook import workbook_grids
+from ductwise.tables.source.delimited import Grid, text_grids
+from ductwise.tables.source.workbook import workbook_grids
 
 Source = bytes | str | os.PathLike[str] | Grid
 

@@ -8,12 +8,12 @@ from itertools import zip_longest
 from typing import Any, Literal
 
 from ductwise.base.warnings import Notice
+from ductwise.tables.cells import Row, number_in, text_of
 from ductwise.tables.columns import MARKER, Column, unmarked
-from ductwise.tables.delimited import splits
-from ductwise.tables.fields import fits
-from ductwise.tables.header import Layout, places_of_numbers
+from ductwise.tables.header.layout import Layout, places_of_numbers
+from ductwise.tables.kinds import fits
 from ductwise.tables.notes import Claim, Statement, statements
-from ductwise.tables.numbers import Row, number_in, text_of
+from ductwise.tables.source.delimited import splits
 
 Kind = Literal["data", "statistics", "doubtful", "other"]
 """A doubtful row is damaged data if data follows it, and otherwise a note."""

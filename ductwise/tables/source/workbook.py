@@ -10,8 +10,8 @@ from functools import lru_cache, partial
 from typing import IO, Any
 
 from ductwise.base.errors import InputError
-from ductwise.tables.delimited import Grid
-from ductwise.tables.numbers import Quantity, Row, number_in
+from ductwise.tables.cells import Quantity, Row, number_in
+from ductwise.tables.source.delimited import Grid
 
 MAX_UNPACKED_BYTES, MAX_PACKING, MAX_COLUMNS = 1_000_000_000, 200, 1000
 NO_RESULT = "=a formula with no saved result"

@@ -11,7 +11,7 @@ from typing import IO, NamedTuple
 from ductwise.base.errors import InputError
 from ductwise.base.text import CONTROL, encoding_of
 from ductwise.base.units import unit_of
-from ductwise.tables.numbers import Row, number_in
+from ductwise.tables.cells import Row, number_in
 
 Opener = Callable[[], IO[bytes]]
 BLANKS, MAX_LINE = " ", 1_000_000

@@ -9,11 +9,11 @@ from functools import cached_property
 from itertools import islice, pairwise
 
 from ductwise.base.errors import InputError
+from ductwise.tables.cells import Row, number_in, text_of
 from ductwise.tables.columns import MARKER, UNIT_LABEL, Column, columns_of, units_in_row, unmarked
-from ductwise.tables.delimited import BLANKS, Grid, splits
-from ductwise.tables.fields import Heading, Subject, fits, heading_of, key_of
-from ductwise.tables.numbers import Row, number_in, text_of
-from ductwise.tables.workbook import MAX_COLUMNS
+from ductwise.tables.kinds import Heading, Subject, fits, heading_of, key_of
+from ductwise.tables.source.delimited import BLANKS, Grid, splits
+from ductwise.tables.source.workbook import MAX_COLUMNS
 
 # The header, and enough rows to judge a layout by, stand within this many rows.
 HEAD_ROWS = 1000

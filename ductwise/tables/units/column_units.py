@@ -7,11 +7,11 @@ from collections.abc import Iterable, Iterator
 from ductwise.base.errors import InputError
 from ductwise.base.units import DIMENSIONS, unit_of
 from ductwise.base.warnings import Notice
-from ductwise.tables.block import Block
+from ductwise.tables.cells import Row
 from ductwise.tables.columns import CHOICE, Column
-from ductwise.tables.fields import SPREAD, Field, Subject, fits, key_of, metres_along
+from ductwise.tables.kinds import SPREAD, Field, Subject, fits, key_of, metres_along
 from ductwise.tables.notes import Claim, Statement
-from ductwise.tables.numbers import Row
+from ductwise.tables.rows.open_block import Block
 
 # Few rigs are colder than this in kelvin, or hotter in °C. Beside other columns in °C, a
 # temperature without a unit has to be above freezing to pass for kelvins.

@@ -1,0 +1,1 @@
+"""Stage 5, units: the unit of each column of numbers, and the decimal mark of the table."""
