@@ -15,7 +15,8 @@ from ductwise import InputError
 from ductwise.studies.screening.sources import open_source
 
 
-def measure(count: int) -> str:
+def time_reading(count: int) -> str:
+    """Write a table of `count` rectangles, read it into items, and return a line of the report."""
     sizes = random.Random(count)
     with tempfile.TemporaryDirectory() as folder:
         with (path := Path(folder, "sections.csv")).open("w") as file:
@@ -38,7 +39,7 @@ def main() -> None:
     parser.add_argument("--rows", type=int, nargs="+", default=[100_000, 1_000_000, 1_100_000])
     for count in parser.parse_args().rows:
         with ProcessPoolExecutor(1) as process:
-            print(process.submit(measure, count).result(), flush=True)
+            print(process.submit(time_reading, count).result(), flush=True)
 
 
 if __name__ == "__main__":

@@ -28,7 +28,7 @@ def read_runs(
     decimal: Literal[".", ","] | None = None,
     sheet: str | None = None,
 ) -> list[dict[str, Any]]:
-    """The runs of a table, in SI units and ready for `reduce`.
+    """Read the runs of a table, in SI units and ready for `reduce`.
 
     Parameters
     ----------
@@ -146,15 +146,17 @@ def reduce(
     """
     from ductwise.measurement.reduce_runs import reduce_runs
     from ductwise.measurement.run_table import read_table_of_runs
+    from ductwise.tables.reader import ASSUMPTION_CODES
 
-    with collect_warnings() as reading:
+    with collect_warnings() as collector:
         if isinstance(runs, str | os.PathLike):
             runs = read_table_of_runs(runs, table_options_among(locals()))
-    pass_on(reading.notices)
+    pass_on(collector.notices)
     request = request_from(ReduceRequest, locals())
-    assumed = [notice.message for notice in reading.notices if notice.code.startswith("assumed")]
     try:
         return reduce_runs(request)
     except InputError as refusal:
-        detail = " ".join([refusal.detail, *assumed])
+        # A refusal has no warnings, yet a wrongly assumed unit may well be its cause.
+        assumptions = [n.message for n in collector.notices if n.code in ASSUMPTION_CODES]
+        detail = " ".join([refusal.detail, *assumptions])
         raise InputError(refusal.code, detail, refusal.where, refusal.extra) from None

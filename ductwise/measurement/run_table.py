@@ -1,7 +1,7 @@
-"""Measured runs from a table, or from JSON."""
+"""Reads measured runs from a table, or from JSON whose keys may carry units as headings do."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -9,76 +9,92 @@ from ductwise.base.errors import InputError
 from ductwise.base.json_input import read_json
 from ductwise.base.units import unit_of
 from ductwise.base.validation import parse
-from ductwise.base.warnings import pass_on
+from ductwise.base.warnings import WarningCollector, collect_warnings, pass_on, warn
 from ductwise.measurement.runs import MAX_RUNS, Run, Uncertainties
-from ductwise.tables.cells import Row
-from ductwise.tables.channel_fields import NAMED
-from ductwise.tables.kinds import ID, Field, Subject
+from ductwise.tables.cells import TableRow
+from ductwise.tables.channel_fields import CHANNEL_FIELDS
+from ductwise.tables.columns import TableColumn
+from ductwise.tables.kinds import ID_FIELD, TableField, TableKind
 from ductwise.tables.options import TableOptions
-from ductwise.tables.reader import Source, Table
-from ductwise.tables.records import Record
-from ductwise.tables.source.delimited import Grid
+from ductwise.tables.reader import ParsedTable, read_table
+from ductwise.tables.records import TableRecord
+from ductwise.tables.source.files import TableSource
+from ductwise.tables.source.grid import Grid
 
 MAX_JSON_BYTES = 10_000_000
+# In the order of preference. Where a run has several, the others were worked out from the first.
 _FLOWS = ("mass_flow", "volume_flow", "reynolds")
-_KINDS = {"relative": "fraction", "sensor": "length"}
+# The dimension of an uncertainty, by the first word of its name. All others are of temperatures.
+_UNCERTAINTY_DIMENSIONS = {"relative": "fraction", "sensor": "length"}
+# The start of JSON runs: "{", "[{" or "[]". A table may start with a bracket too, as in "[g/s]".
+_JSON_START = re.compile(
+    rb"""
+    [\s\0\xef\xbb\xbf\xff\xfe]*  # blanks, a byte-order mark, and the zeros of a wide encoding
+    ( \[ [\s\0]* )? [{\]]
+    """,
+    re.VERBOSE,
+)
 
-RUNS = Subject(
+RunFields = dict[str, Any]
+"""The fields of one run, as JSON has them."""
+
+
+def _uncertainty_field(name: str) -> TableField:
+    dimension = _UNCERTAINTY_DIMENSIONS.get(name.split("_")[0], "temperature difference")
+    return TableField(f"uncertainty.{name}", dimension)
+
+
+def _unneeded_fields(given: Mapping[str, Collection[str]]) -> tuple[str, ...]:
+    """A measured flow makes the other flows unneeded. A Reynolds number does not."""
+    return _FLOWS if "mass_flow" in given or "volume_flow" in given else ()
+
+
+RUNS = TableKind(
     fields=(
-        ID,
-        *(NAMED[name] for name in Run.model_fields if name in NAMED),
-        Field("sensor_depth", "length"),
-        *(
-            Field(f"uncertainty.{name}", _KINDS.get(name.split("_")[0], "temperature difference"))
-            for name in Uncertainties.model_fields
-        ),
+        ID_FIELD,
+        *(CHANNEL_FIELDS[name] for name in Run.model_fields if name in CHANNEL_FIELDS),
+        TableField("sensor_depth", "length"),
+        *map(_uncertainty_field, Uncertainties.model_fields),
     ),
     is_header=lambda names: len(names - {"id"}) > 2,
-    header_wanted="The table has no header that names a flow, inlet_temperature, "
+    no_header_message="The table has no header that names a flow, inlet_temperature, "
     'outlet_temperature and wall_temperature. --column "HEADING=field" says what a column is.',
     max_rows=MAX_RUNS,
-    unneeded=lambda given: _FLOWS if given.keys() & _FLOWS[:2] else (),
-    codes=dict.fromkeys(("no_header", "invalid_number", "too_many_rows"), "invalid_table"),
+    unneeded_fields=_unneeded_fields,
+    error_codes=dict.fromkeys(("no_header", "invalid_number", "too_many_rows"), "invalid_table"),
 )
 
 
-def read_table_of_runs(source: Source, options: TableOptions) -> list[dict[str, Any]]:
-    table = Table(RUNS, options)
-    runs = runs_of(table, source)
-    pass_on(table.notices)
+def read_table_of_runs(source: TableSource, options: TableOptions) -> list[RunFields]:
+    """Return the runs of a table or a JSON file, in SI units. Each is a valid `Run`."""
+    with collect_warnings() as collector:
+        json_runs = read_json_runs(source)
+        rows = source if json_runs is None else grid_of_json_runs(json_runs)
+        table = read_table(rows, RUNS, options)
+        pass_on(table.notices)
+        runs = runs_of(table, json_runs, collector)
+    pass_on(collector.notices)
     return runs
 
 
-def runs_of(table: Table, source: Source) -> list[dict[str, Any]]:
-    items = _json_items(source, table)
-    table.read(source if items is None else Grid(lambda: _json_rows(items), "json"))
+def runs_of(
+    table: ParsedTable, json_runs: list[RunFields] | None, collector: WarningCollector
+) -> list[RunFields]:
+    """Return the runs in a table that was read as `RUNS`, perhaps from the grid of `json_runs`.
+
+    The refusal of an invalid run quotes the warnings that the open `collector` has by then, since a
+    column that was not read is often the cause.
+    """
     runs = []
     for record in table.records():
-        # What JSON nests is in SI units already.
-        given = items[record.line - 1].items() if items else ()
-        run: dict[str, Any] = {key: value for key, value in given if isinstance(value, list | dict)}
-        for key, value in record.values.items():
-            name, position = key if isinstance(key, tuple) else (key, None)
-            group, _, name = name.rpartition(".")
-            if position is not None:
-                run.setdefault(name, []).append({"position": position, "temperature": value})
-            elif (run.setdefault(group, {}) if group else run).setdefault(name, value) is not value:
-                raise InputError("invalid_table", f"Run {record.line} gives {name} twice.")
-        if items and type(items[record.line - 1].get("id")) is int:
-            run["id"] = items[record.line - 1]["id"]
-        # Of flows that stand side by side, the others were worked out from the first.
-        first, *spare = [flow for flow in _FLOWS if flow in run] or [""]
-        if not first and "pressure_drop" in run:
-            _check_no_flow(table, record)
-        for flow in spare:
-            del run[flow]
-            table.warn("skipped_in_table", f"Not read: {flow}, where a run has {first} too.")
+        run = _run_of(record, json_runs[record.line - 1] if json_runs else {})
+        run = _with_one_flow(run, record)
         try:
             parse(Run, run)
         except InputError as refusal:
-            said = "".join(f" {notice.message}" for notice in table.notices)
-            place = f"{'Run' if items else 'Line'} {record.line}"
-            detail = f"{place}: {refusal.detail.removeprefix('request: ')}{said}"
+            place = f"Run {record.line}" if json_runs else f"Line {record.line}"
+            reason = refusal.detail.removeprefix("request: ")
+            detail = " ".join([f"{place}: {reason}", *(n.message for n in collector.notices)])
             raise InputError(refusal.code, detail, extra=refusal.extra) from None
         runs.append(run)
     if not runs:
@@ -86,49 +102,107 @@ def runs_of(table: Table, source: Source) -> list[dict[str, Any]]:
     return runs
 
 
-def _check_no_flow(table: Table, record: Record) -> None:
-    """Its flow is then worked out from its pressure drop, so a measured one must not be missed."""
+def _run_of(record: TableRecord, json_run: RunFields) -> RunFields:
+    """Nest a record's values as a run has them. `json_run` is where they came from, or empty."""
+    # What JSON nests is in SI units already, and has not been through the table reader.
+    run: RunFields = {key: v for key, v in json_run.items() if isinstance(v, list | dict)}
+    for key, value in record.values.items():
+        if isinstance(key, tuple):
+            name, position = key
+            run.setdefault(name, []).append({"position": position, "temperature": value})
+            continue
+        group, _, name = key.rpartition(".")
+        fields = run.setdefault(group, {}) if group else run
+        if name in fields:
+            raise InputError("invalid_table", f"Run {record.line} gives {name} twice.")
+        fields[name] = value
+    # The table reader makes every id a text.
+    if type(json_run.get("id")) is int:
+        run["id"] = json_run["id"]
+    return run
+
+
+def _with_one_flow(run: RunFields, record: TableRecord) -> RunFields:
+    """Return a run with only the preferred one of its flows."""
+    flows = [flow for flow in _FLOWS if flow in run]
+    if not flows and "pressure_drop" in run:
+        _check_lack_of_flow(record)
+    for spare in flows[1:]:
+        warn("skipped_in_table", f"Not read: {spare}, where a run has {flows[0]} too.")
+    return {name: value for name, value in run.items() if name not in flows[1:]}
+
+
+def _check_lack_of_flow(record: TableRecord) -> None:
+    """Make sure that no measured flow is missed, as a run without one gets a predicted flow."""
     columns = record.block.columns
-    for column in (c for c in columns if c.is_unused and c.cell_units and not c.is_chosen):
-        is_hinted = any(field.name in _FLOWS for field in column.hinted) and not column.stated_units
-        if is_hinted or not all(map(unit_of, column.stated_units)):
-            raise InputError(
-                "unknown_column",
-                f"Line {record.line} has no flow. Is it in column {column.label}? Say so, as in "
-                f'--column "{column.place + 1}=mass_flow [g/s]", or put "ignore" for the field.',
-            )
-    if any(column.name in _FLOWS for column in columns):
-        message = f"Line {record.line} has no flow, so it is worked out from the pressure drop."
-        table.warn("assumed_flow", message)
-
-
-def _json_items(source: Source, table: Table) -> list[dict[str, Any]] | None:
-    if isinstance(source, Grid) or not (isinstance(source, bytes) or Path(source).is_file()):
-        return None
-    if not isinstance(source, bytes):
-        with open(source, "rb") as file:
-            source = file.read(MAX_JSON_BYTES + 1)
-    if not re.match(rb"[\s\0\xef\xbb\xbf\xff\xfe]*(\[[\s\0]*)?[{\]]", source):
-        return None
-    if len(source) > MAX_JSON_BYTES:
+    if column := next(filter(_may_hold_flow, columns), None):
         raise InputError(
-            "file_too_large", f"JSON runs may be {MAX_JSON_BYTES // 10**6} MB at most."
+            "unknown_column",
+            f"Line {record.line} has no flow. Is it in column {column.label}? Say so, as in "
+            f'--column "{column.place + 1}=mass_flow [g/s]", or put "ignore" for the field.',
         )
-    content = read_json(source)
-    items = content.pop("runs", None) if isinstance(content, dict) else content
-    if not isinstance(items, list) or not all(isinstance(item, dict) and item for item in items):
+    if any(column.field_name in _FLOWS for column in columns):
+        message = f"Line {record.line} has no flow, so it is worked out from the pressure drop."
+        warn("assumed_flow", message)
+
+
+def _may_hold_flow(column: TableColumn) -> bool:
+    """Whether unused numbers have an unknown unit such as slpm, or none under a heading like Q."""
+    if not (column.is_unused and column.cells.has_numbers) or column.is_chosen:
+        return False
+    if column.stated_units:
+        return not all(map(unit_of, column.stated_units))
+    return any(field.name in _FLOWS for field in column.hinted_fields)
+
+
+def read_json_runs(source: TableSource) -> list[RunFields] | None:
+    """Return the runs of a JSON file as they are written, or None if the source is no JSON."""
+    data = _start_of(source)
+    if not _JSON_START.match(data):
+        return None
+    if len(data) > MAX_JSON_BYTES:
+        detail = f"JSON runs may be {MAX_JSON_BYTES // 10**6} MB at most."
+        raise InputError("file_too_large", detail)
+    content = read_json(data)
+    runs = content.pop("runs", None) if isinstance(content, dict) else content
+    if not isinstance(runs, list) or not all(isinstance(run, dict) and run for run in runs):
         raise InputError("invalid_table", 'A JSON table is a list of runs, or {"runs": [...]}.')
-    for key in content if isinstance(content, dict) else ():
+    if isinstance(content, dict):
+        _report_other_keys(content)
+    return runs
+
+
+def _start_of(source: TableSource) -> bytes:
+    """Return enough of a source to hold any JSON runs. A pipe is left unread, for the table."""
+    if isinstance(source, bytes):
+        return source
+    if isinstance(source, Grid) or not Path(source).is_file():
+        return b""
+    with open(source, "rb") as file:
+        return file.read(MAX_JSON_BYTES + 1)
+
+
+def _report_other_keys(keys: Collection[str]) -> None:
+    """Warn of each key beside "runs". Refuse one about units, since the values depend on it."""
+    for key in keys:
         if "unit" in key.lower():
             detail = f'The key {key[:40]!r} is not read. Put units in the keys, as in "dp [kPa]".'
             raise InputError("invalid_table", detail)
-        table.warn("skipped_in_table", f"Not read: the key {key[:40]!r} beside the runs.")
-    return items
+        warn("skipped_in_table", f"Not read: the key {key[:40]!r} beside the runs.")
 
 
-def _json_rows(items: list[dict[str, Any]]) -> Iterator[Row]:
-    """Each run under a header of its own, as their keys may differ."""
-    for line, item in enumerate(items, 1):
-        cells = {k: "" if isinstance(v, list | dict | None) else v for k, v in item.items()}
-        yield Row(line, list(cells))
-        yield Row(line, [v if type(v) is float else str(v) for v in cells.values()])
+def grid_of_json_runs(json_runs: list[RunFields]) -> Grid:
+    """Give each run its own header, as their keys may differ, and its number as its line."""
+
+    def rows() -> Iterator[TableRow]:
+        for number, run in enumerate(json_runs, 1):
+            yield TableRow(number, list(run))
+            yield TableRow(number, list(map(_json_cell, run.values())))
+
+    return Grid(rows, "json")
+
+
+def _json_cell(value: Any) -> str | float:
+    if isinstance(value, list | dict | None):
+        return ""
+    return value if type(value) is float else str(value)

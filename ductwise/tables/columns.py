@@ -1,61 +1,124 @@
-"""The columns under a header, as their headings describe them and their cells fill them."""
+"""What is known about a column. Each stage that learns more makes a new, frozen column."""
 
-import dataclasses
-import re
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from enum import Enum, auto
+from types import MappingProxyType
+from typing import NamedTuple
 
-from ductwise.tables.cells import MISSING, Row, clues_in, number_in, text_of
-from ductwise.tables.kinds import Field, Heading, Subject, fits, heading_of, key_of
-from ductwise.tables.notes import Claim
+from ductwise.base.errors import InputError
+from ductwise.tables.headings import HeadingParts
+from ductwise.tables.kinds import TableField, is_unit
+from ductwise.tables.number_clues import Clue
 
-# What starts a comment; but #N/A and #DIV/0! are a spreadsheet's errors.
-MARKER = re.compile(r"(?:#(?![A-Z/]+[0!?]|N/[AV])|%|//|!)+\s*")
-UNIT_LABEL = re.compile(r"(?i)\W*(y_)?(units?|einheit(en)?)(_label)?\b\W*")
-CHOICE = "your choice"
-# Of a column's different words and units, this many are enough to tell what it holds.
-_KEPT = 50
-_LONGEST_HEADING = 300
+_LONGEST_LABEL = 60
 
 
-@dataclasses.dataclass(eq=False)
-class Column:
-    place: int
-    heading: str = ""
-    parts: Heading = Heading("")  # noqa: RUF009
-    claims: list[Claim] = dataclasses.field(default_factory=list)
-    keys: tuple[str, ...] = ()
-    """What the user may call it: its number, its heading, or that without the unit."""
-    is_chosen: bool = False
-    field: Field | None = None
-    hinted: list[Field] = dataclasses.field(default_factory=list)
-    # What its cells hold, gathered while the rows stream past; each unit with its first line.
-    words: set[str] = dataclasses.field(default_factory=set)
-    cell_units: dict[str, int] = dataclasses.field(default_factory=dict)
-    clues: set[str] = dataclasses.field(default_factory=set)
-    # What `settling` makes of all that.
-    unit: Claim | None = None
-    assumed: str = ""
-    """The unit of its numbers if nothing gives one."""
-    least_kelvin: float = 0
-    """A smaller temperature needs a unit."""
-    position: float | None = None
-    units_in: "Column | None" = None
-    """The column that gives its unit, row by row."""
-    holds_units: bool = False
-    perhaps: Field | None = None
-    """A field that the table lacks, and that this column's unit would fit."""
+class UnitOrigin(Enum):
+    """The kinds of place that can give a column its unit."""
+
+    HEADING = auto()
+    ROW_OF_UNITS = auto()
+    GENERAL_NOTE = auto()
+    """A title or a note about all columns that the unit fits, such as "Sizes in mm"."""
+    NOTE = auto()
+    """Any other title or note, or a comment that is pinned to a workbook's cell."""
+    CELL = auto()
+    COLUMN_OF_UNITS = auto()
+    OTHER_COLUMN = auto()
+    OPTION = auto()
+    """The user, through the option `columns` or `unit`."""
+
+
+class UnitClaim(NamedTuple):
+    """A unit that one place in the file, or the user, gives. Several claims have to agree."""
+
+    unit: str
+    """As it is written, so it may be no known unit."""
+    origin: UnitOrigin
+    source: str
+    """The place in words, for messages: "the row of units in line 2"."""
 
     @property
-    def key(self) -> str:
-        return key_of(self.parts.name)
+    def is_general(self) -> bool:
+        """Whether a title or a note says it of all columns that the unit fits."""
+        return self.origin is UnitOrigin.GENERAL_NOTE
+
+
+class CellSummary(NamedTuple):
+    """What the cells of a column hold. Only the first few dozen words and units are kept."""
+
+    words: tuple[str, ...] = ()
+    """The different texts that are neither numbers nor missing values, sorted."""
+    number_units: Mapping[str, int] = MappingProxyType({})
+    """The units behind its numbers, each with a line that has it. A bare number gives ""."""
+    clues: frozenset[Clue] = frozenset()
+
+    @property
+    def has_numbers(self) -> bool:
+        return bool(self.number_units)
+
+    @property
+    def is_empty(self) -> bool:
+        return not (self.words or self.number_units)
+
+
+class ColumnUnit(NamedTuple):
+    """The unit of the numbers in a column that have none in their own cell or row."""
+
+    claim: UnitClaim | None = None
+    """The unit that the file or the user gives, if any."""
+    assumed: str = ""
+    """The unit that is assumed otherwise."""
+    least_kelvin: float = 0
+    """The lowest temperature that passes for one in K without a unit."""
+
+
+@dataclass(frozen=True, eq=False)
+class TableColumn:
+    """One column under one header. The attributes are grouped by the stage that first sets them."""
+
+    # From the header.
+    place: int
+    """Its index in a row, from 0."""
+    heading: str = ""
+    parts: HeadingParts = HeadingParts("")  # noqa: RUF009
+    """The heading taken apart, or what the user says that it means."""
+    key: str = ""
+    """The key of the name in `parts`."""
+    aliases: tuple[str, ...] = ()
+    """What the user may call it: its number, or the key of its heading with or without the unit."""
+    is_chosen: bool = False
+    """Whether the user has said what it holds, or that it is to be ignored."""
+    field: TableField | None = None
+    hinted_fields: tuple[TableField, ...] = ()
+    """The fields that its heading loosely suggests, if it names none."""
+    claims: tuple[UnitClaim, ...] = ()
+
+    # From the rows.
+    cells: CellSummary = CellSummary()  # noqa: RUF009
+
+    # From the fields stage.
+    position: float | None = None
+    """The distance along the channel of a reading such as "T_wall @ 10 mm", in m."""
+    unit_column: "TableColumn | None" = None
+    """The column that gives its unit, row by row."""
+    holds_units: bool = False
+    """Whether it gives the units of other columns."""
+    possible_field: TableField | None = None
+    """A field that the table lacks, and that this unused column's unit would fit."""
+
+    # From the units stage.
+    unit: ColumnUnit = ColumnUnit()  # noqa: RUF009
 
     @property
     def label(self) -> str:
-        return repr(self.heading[:60]) if self.heading else str(self.place + 1)
+        """What messages call it: its heading in quotes, or else its number."""
+        return repr(self.heading[:_LONGEST_LABEL]) if self.heading else str(self.place + 1)
 
     @property
-    def name(self) -> str:
+    def field_name(self) -> str:
         return self.field.name if self.field else ""
 
     @property
@@ -63,89 +126,46 @@ class Column:
         return self.field.dimension if self.field else None
 
     @property
-    def dimensions(self) -> list[str]:
-        """Those that it may turn out to have."""
-        return [f.dimension for f in (self.field, *self.hinted) if f and f.dimension]
+    def possible_dimensions(self) -> list[str]:
+        """The dimensions of its field and of its hinted fields. A column of text has none."""
+        return [f.dimension for f in (self.field, *self.hinted_fields) if f and f.dimension]
 
     @property
     def stated_units(self) -> list[str]:
-        beside = self.units_in.words if self.units_in else ()
-        return [*(claim.unit for claim in self.claims), *filter(None, self.cell_units), *beside]
+        """All units that its claims, its cells and its column of units give."""
+        beside = self.unit_column.cells.words if self.unit_column else ()
+        in_cells = filter(None, self.cells.number_units)
+        return [*(claim.unit for claim in self.claims), *in_cells, *beside]
 
     @property
     def is_unused(self) -> bool:
-        return not (self.field or self.holds_units) and bool(self.words or self.cell_units)
+        """Whether it has content that is read neither as a field nor as units."""
+        return not (self.field or self.holds_units or self.cells.is_empty)
 
-    def tally(self, cells: Iterable[tuple[Any, int]]) -> None:
-        for cell, line in cells:
-            if number := number_in(cell):
-                if len(self.cell_units) < _KEPT:
-                    self.cell_units.setdefault(number.unit, line)
-                self.clues |= clues_in(cell, number)
-            elif (word := text_of(cell)).casefold() in MISSING:
-                self.clues.add("gap")
-            elif len(self.words) < _KEPT:
-                self.words.add(word[:200])
+    def has_unit_for(self, field: TableField) -> bool:
+        """Whether one of its stated units fits a field. None fits a field of text."""
+        return bool(field.dimension) and any(is_unit(u, field.dimension) for u in self.stated_units)
 
-
-def unmarked(row: Row) -> list[str]:
-    """The texts of a row of headings or units, which may be written as a comment."""
-    cells = [" ".join(text_of(cell)[:_LONGEST_HEADING].split()) for cell in row.cells]
-    marker = MARKER.match(cells[0]) if cells and cells[0] != "%" else None
-    return [cells[0][marker.end() :], *cells[1:]] if marker else cells
+    def advice(self, meaning: str, by_number: bool = False) -> str:
+        """Return the sentence that tells a user how to give this column a meaning."""
+        is_quotable = 0 < len(self.heading) < _LONGEST_LABEL and not by_number
+        name = self.heading if is_quotable else self.place + 1
+        return f'Change the table, or say what the column is: --column "{name}={meaning}".'
 
 
-def units_in_row(row: Row) -> list[str]:
-    """Each cell's unit as it is written, or "" for none."""
-    texts = (UNIT_LABEL.sub("", text).strip("[] ") for text in unmarked(row))
-    return [re.sub(r"^\(?[-–—1]\)?$|^in (?!H2O|Hg|w)", "", text) for text in texts]
+class ColumnsRefused(Exception):
+    """The refusal of a block's columns, with those columns as far as they were understood."""
+
+    def __init__(self, refusal: InputError, columns: tuple[TableColumn, ...]) -> None:
+        super().__init__(refusal, columns)
+        self.refusal = refusal
+        self.columns = columns
 
 
-def columns_of(
-    band: list[Row], units: list[Row], subject: Subject, chosen: Mapping[str, Heading]
-) -> list[Column]:
-    """From a header's rows of headings, top first, and its rows of units."""
-    columns: list[Column] = []
-    rows, group = [unmarked(row) for row in band], Heading("")
-    unit_rows = [(row.line, units_in_row(row)) for row in units]
-    for place in range(max(map(len, rows), default=0)):
-        texts = [
-            text for text in dict.fromkeys("".join(r[place : place + 1]) for r in rows) if text
-        ]
-        parts = [heading_of(text, subject) for text in texts] or [Heading("")]
-        over = subject.named(key_of(parts[0].name)) if texts[1:] else None
-        if over and over.dimension and fits(texts[-1], over.dimension):
-            parts[-1] = Heading("", texts[-1])  # a row may mix units with the rest of headings
-        # A group's heading stands over a name, or over the rest of one: "Temperature", "inlet".
-        group = parts[0] if any(rows[0][place : place + 1]) else group
-        names = (" ".join(part.name for part in parts), f"{group.name} {parts[-1].name}")
-        own = next((part.name for part in parts[::-1] if part.name), "")
-        name = next((name for name in names if texts and subject.named(key_of(name))), own)
-        heading = "".join(texts[-1:]) if name == parts[-1].name else " ".join(texts)
-        if name == names[1] != own and group not in parts:
-            texts, parts = [f"{group.name} ({group.unit})", *texts], [group, *parts]
-        position = next((part.position for part in parts if part.position), "")
-        column = Column(place, heading, Heading(name, parts[-1].unit, position))
-        column.keys = (str(place + 1), key_of(heading), column.key)
-        choice = next(
-            (h for text, h in chosen.items() if (key_of(text) or text) in column.keys), None
-        )
-        if choice:
-            column.parts, column.is_chosen = (
-                choice._replace(position=choice.position or position),
-                True,
-            )
-        column.field = subject.named(column.key)
-        if not (column.field or choice):
-            column.hinted = [f for f in subject.fields if re.fullmatch(f.hints, column.key)]
-        for text, part in zip(texts, parts, strict=False):
-            is_meant = part is parts[-1] or any(fits(part.unit, d) for d in column.dimensions)
-            if is_meant and part.unit.strip("-–—"):
-                column.claims.append(Claim(part.unit, f"the heading {text[:60]!r}"))
-        for line, cells in unit_rows:
-            if unit := "".join(cells[place : place + 1]):
-                column.claims.append(Claim(unit, f"the row of units in line {line}"))
-        if choice and choice.unit:
-            column.claims = [Claim(choice.unit, CHOICE)]
-        columns.append(column)
-    return columns
+@contextmanager
+def refusing_with(columns: Sequence[TableColumn]) -> Iterator[None]:
+    """Turn an InputError into a `ColumnsRefused` that holds the columns as they are by then."""
+    try:
+        yield
+    except InputError as refusal:
+        raise ColumnsRefused(refusal, tuple(columns)) from None

@@ -1,8 +1,8 @@
 """How a table was read, for its user to check."""
 
-from collections.abc import Callable, Iterable
-from itertools import islice
-from typing import Any, Literal
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain, islice
+from typing import Literal, NamedTuple
 
 from pydantic import Field
 
@@ -10,12 +10,16 @@ from ductwise.base.errors import InputError
 from ductwise.base.outputs import Output
 from ductwise.base.units import DIMENSIONS
 from ductwise.base.warnings import Notice
-from ductwise.tables.cells import text_of
-from ductwise.tables.columns import Column
-from ductwise.tables.reader import Table
+from ductwise.tables.cells import TableRow, text_of
+from ductwise.tables.columns import TableColumn
+from ductwise.tables.kinds import TableKind
+from ductwise.tables.reader import ParsedTable, RefusedTable
+from ductwise.tables.rows.classified import ClassifiedRows
 
-_SEPARATORS = {"\t": "tabs", " ": "blanks", ",": "commas", ";": "semicolons", "|": "bars"}
 SHOWN_ROWS = 20
+_SHOWN_BLOCKS = 20
+_SEPARATOR_NAMES = {"\t": "tabs", " ": "blanks", ",": "commas", ";": "semicolons", "|": "bars"}
+_DECIMAL_MARK_NAMES = {".": "decimal point", ",": "decimal comma"}
 
 
 class ColumnReading(Output):
@@ -59,83 +63,164 @@ class TableReading(Output):
     problem: Notice | None = Field(description="Why the whole table would be refused.")
 
     def __str__(self) -> str:
-        separator = (
-            self.separator and f"parted by {_SEPARATORS.get(self.separator, self.separator)}"
-        )
-        mark = self.decimal and f"decimal {'point' if self.decimal == '.' else 'comma'}"
-        about = (
-            self.format,
-            self.sheet and f"sheet {self.sheet!r}",
-            self.encoding,
-            separator,
-            mark,
-        )
-        lines = [f"File: {', '.join(filter(None, about))}", f"Rows of data: {self.rows}"]
-        width = max((len(column.heading) for column in self.columns), default=0)
-        for c in self.columns:
-            if c.number == 1:
-                lines.append(f"Header in line {c.line}:" if c.line else "No header:")
-            unit = f" in {c.unit}, from {c.unit_source}" if c.unit else ""
-            lines.append(f"  {c.number:3}  {c.heading:{width}}  {c.field or f'({c.use})'}{unit}")
-        lines.append(f"Skipped rows: {self.skipped_count}")
-        lines += [f"  line {r.line} ({r.reason}): {' '.join(r.cells)[:70]}" for r in self.skipped]
-        said = {"Warning": self.warnings, "Fails": self.row_problems, "Refused": [self.problem]}
-        lines += [f"{kind}: {n.message} [{n.code}]" for kind in said for n in said[kind] if n]  # type: ignore[attr-defined]
+        lines = [
+            f"File: {self._file_in_words()}",
+            f"Rows of data: {self.rows}",
+            *self._column_lines(),
+            f"Skipped rows: {self.skipped_count}",
+            *(f"  line {r.line} ({r.reason}): {' '.join(r.cells)[:70]}" for r in self.skipped),
+            *_notice_lines("Warning", self.warnings),
+            *_notice_lines("Fails", self.row_problems),
+            *_notice_lines("Refused", [self.problem] if self.problem else []),
+        ]
         return "\n".join("".join(c if c.isprintable() else " " for c in line) for line in lines)
 
+    def _file_in_words(self) -> str:
+        separator = self.separator
+        facts = (
+            self.format,
+            f"sheet {self.sheet!r}" if self.sheet else None,
+            self.encoding,
+            f"parted by {_SEPARATOR_NAMES.get(separator, separator)}" if separator else None,
+            _DECIMAL_MARK_NAMES[self.decimal] if self.decimal else None,
+        )
+        return ", ".join(filter(None, facts))
 
-def explain(table: Table, read: Callable[[], Iterable[Any]]) -> TableReading:
-    """`read` reads the table, and yields the error of each row that fails."""
-    problem, failures = None, []
+    def _column_lines(self) -> Iterator[str]:
+        width = max((len(column.heading) for column in self.columns), default=0)
+        for column in self.columns:
+            if column.number == 1:
+                yield f"Header in line {column.line}:" if column.line else "No header:"
+            meaning = column.field or f"({column.use})"
+            unit = f" in {column.unit}, from {column.unit_source}" if column.unit else ""
+            yield f"  {column.number:3}  {column.heading:{width}}  {meaning}{unit}"
+
+
+def _notice_lines(label: str, notices: Iterable[Notice]) -> list[str]:
+    return [f"{label}: {notice.message} [{notice.code}]" for notice in notices]
+
+
+class TableFaults(NamedTuple):
+    """What would go wrong if a table were used."""
+
+    row_errors: Sequence[InputError] = ()
+    """The errors of the first rows that would fail on their own."""
+    refusal: InputError | None = None
+    """The error that would stop the whole table."""
+
+
+def faults_of(
+    table: ParsedTable | RefusedTable, use: Callable[[ParsedTable], Iterable[InputError]]
+) -> TableFaults:
+    """Try a table out. `use` returns the errors of single rows, or raises that of the whole."""
+    if isinstance(table, RefusedTable):
+        return TableFaults(refusal=table.refusal)
     try:
-        failures = [Notice(code=e.code, message=e.detail) for e in islice(read(), SHOWN_ROWS)]
-    except InputError as error:
-        problem = Notice(code=error.code, message=error.detail)
+        return TableFaults(row_errors=list(islice(use(table), SHOWN_ROWS)))
+    except InputError as refusal:
+        return TableFaults(refusal=refusal)
 
-    def shown(row: Any, reason: str | None = None) -> RowReading:
-        return RowReading(line=row.line, cells=[text_of(c)[:100] for c in row.cells], reason=reason)
 
-    grid, names = table.layout and table.layout.grid, ("format", "encoding", "separator", "sheet")
+def explanation_of(
+    table: ParsedTable | RefusedTable,
+    kind: TableKind,
+    faults: TableFaults,
+    notices: Iterable[Notice],
+) -> TableReading:
+    """Describe how a table was read, or how far if it was refused."""
+    rows = table.rows
+    grid = rows.layout.grid if rows else None
     return TableReading(
-        **{name: getattr(grid, name, None) for name in names},
-        decimal=table.mark,
-        columns=[
-            _column(column, block.band[-1].line if block.band else None, table)
-            for block in table.blocks[:SHOWN_ROWS]
-            for column in block.columns
-        ],
-        rows=table.count,
-        preview=[shown(row) for row in islice(table.rows(), SHOWN_ROWS)],
-        skipped=[shown(*skipped) for skipped in table.skipped],
-        skipped_count=table.reasons.total(),
-        fields={
-            f.name: DIMENSIONS[f.dimension].split(", ") if f.dimension else []
-            for f in table.subject.fields
-        },
-        warnings=table.notices,
-        row_problems=failures,
-        problem=problem,
+        format=grid.format if grid else None,
+        encoding=grid.encoding if grid else None,
+        separator=grid.separator if grid else None,
+        sheet=grid.sheet if grid else None,
+        decimal=table.decimal_mark if isinstance(table, ParsedTable) else None,
+        columns=_column_readings(table, kind),
+        rows=rows.data_count if rows else 0,
+        preview=_preview(rows),
+        skipped=_skipped_readings(table),
+        skipped_count=rows.skipped_count if rows else 0,
+        fields=_usual_units(kind),
+        warnings=list(notices),
+        row_problems=list(map(_error_as_notice, faults.row_errors)),
+        problem=_error_as_notice(faults.refusal) if faults.refusal else None,
     )
 
 
-def _column(column: Column, line: int | None, table: Table) -> ColumnReading:
-    unit, source, *_ = column.unit or (", ".join(filter(None, column.cell_units)), "its cells")
-    holder = column.units_in
-    if column.dimension == "size" and not (unit or holder):
-        columns = (c for block in table.blocks if column in block.columns for c in block.columns)
-        holder = next((c for c in columns if c.field and c.field.name == "unit"), None)
-    if holder and not unit:
-        unit, source = ", ".join(sorted(holder.words)), f"column {holder.label}"
-    if column.dimension not in (None, "number", "fraction") and not unit:
-        unit, source = column.assumed, "an assumption"
-    other = "units" if column.holds_units else "carried" if table.subject.carries else "skipped"
-    at = f" @ {column.parts.position}" if column.position is not None else ""
+def _error_as_notice(error: InputError) -> Notice:
+    """Return an error in the form in which the explanation lists it. It is not a warning."""
+    return Notice(code=error.code, message=error.detail)
+
+
+def _usual_units(kind: TableKind) -> dict[str, list[str]]:
+    return {f.name: DIMENSIONS[f.dimension].split(", ") if f.dimension else [] for f in kind.fields}
+
+
+def _preview(rows: ClassifiedRows | None) -> list[RowReading]:
+    data = chain.from_iterable(block.rows for block in rows.blocks) if rows else ()
+    return list(map(_row_reading, islice(data, SHOWN_ROWS)))
+
+
+def _skipped_readings(table: ParsedTable | RefusedTable) -> list[RowReading]:
+    if not table.rows:
+        return []
+    skipped = table.rows.skipped_by_line if isinstance(table, ParsedTable) else table.rows.skipped
+    return [_row_reading(row, reason.value) for row, reason in skipped]
+
+
+def _row_reading(row: TableRow, reason: str | None = None) -> RowReading:
+    return RowReading(line=row.line, cells=[text_of(c)[:100] for c in row.cells], reason=reason)
+
+
+def _column_readings(table: ParsedTable | RefusedTable, kind: TableKind) -> list[ColumnReading]:
+    """Describe the columns of each block, as the last stage that reached it has left them."""
+    if not table.rows:
+        return []
+    reached = [b.columns for b in table.blocks] if isinstance(table, ParsedTable) else table.columns
+    readings = []
+    for index, block in enumerate(table.rows.blocks[:_SHOWN_BLOCKS]):
+        columns = reached[index] if index < len(reached) else block.columns
+        readings += [_column_reading(c, columns, block.header.line, kind) for c in columns]
+    return readings
+
+
+def _column_reading(
+    column: TableColumn, columns: Sequence[TableColumn], line: int | None, kind: TableKind
+) -> ColumnReading:
+    unit, source = _unit_and_source(column, columns) if column.dimension else ("", "")
+    position = f" @ {column.parts.position}" if column.position is not None else ""
     return ColumnReading(
         number=column.place + 1,
         line=line,
         heading=column.heading,
-        use="field" if column.field else other,
-        field=column.field and column.field.name + at,
-        unit=unit if unit and column.dimension else None,
-        unit_source=source if unit and column.dimension else None,
+        use=_use_of(column, kind),
+        field=column.field.name + position if column.field else None,
+        unit=unit if unit else None,
+        unit_source=source if unit else None,
     )
+
+
+def _use_of(
+    column: TableColumn, kind: TableKind
+) -> Literal["field", "units", "carried", "skipped"]:
+    if column.field:
+        return "field"
+    if column.holds_units:
+        return "units"
+    return "carried" if kind.carries_other_columns else "skipped"
+
+
+def _unit_and_source(column: TableColumn, columns: Sequence[TableColumn]) -> tuple[str, str]:
+    """Return the unit of a column of numbers, or "" if it needs none, and where that is from."""
+    if column.unit.claim:
+        return column.unit.claim.unit, column.unit.claim.source
+    if in_cells := ", ".join(filter(None, column.cells.number_units)):
+        return in_cells, "its cells"
+    holder = column.unit_column
+    if not holder and column.dimension == "size":
+        holder = next((other for other in columns if other.field_name == "unit"), None)
+    if holder and holder.cells.words:
+        return ", ".join(holder.cells.words), f"column {holder.label}"
+    is_pure_number = column.dimension in ("number", "fraction")
+    return "" if is_pure_number else column.unit.assumed, "an assumption"

@@ -1,7 +1,7 @@
 """The options with which a user says how a table is to be read, in every interface."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import BeforeValidator, Field
 
@@ -31,7 +31,17 @@ class TableOptions(Input):
     sheet: str | None = Field(default=None, description="The sheet of a workbook.")
 
 
+TableOptionsT = TypeVar("TableOptionsT", bound=TableOptions)
+
+
 def table_options_among(arguments: Mapping[str, Any]) -> TableOptions:
     """Pick the table options out of a call's keywords, a command's flags or a query's fields."""
-    given = {name: arguments[name] for name in TableOptions.model_fields if name in arguments}
-    return parse(TableOptions, given)
+    return extended_options_among(arguments, TableOptions)
+
+
+def extended_options_among(
+    arguments: Mapping[str, Any], model: type[TableOptionsT]
+) -> TableOptionsT:
+    """Pick out the options of a model that adds fields of its own to `TableOptions`."""
+    given = {name: arguments[name] for name in model.model_fields if name in arguments}
+    return parse(model, given)

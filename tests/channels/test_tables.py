@@ -74,8 +74,11 @@ def test_joined_tables_keep_all_their_runs_and_lose_their_statistics(tmp_path):
     content = f"{PLAIN}\nSecond day\n{second}".replace("\nT_wall", "\nid,T_wall").replace(
         "\n323", "\n,323"
     )
-    with pytest.warns(UserWarning, match=r"line 7 \(Mean\), line 8 \(Std\)|reynolds|no unit"):
+    with pytest.warns(UserWarning) as caught:
         runs = read(tmp_path, content + "Mean,323,303,293,30,640\nStd,0.1,0.1,0.1,1,9")
+    messages = " ".join(str(warning.message) for warning in caught)
+    for words in ("line 7 (Mean), line 8 (Std)", "Not read: reynolds", "'T_wall' has no unit"):
+        assert words in messages
     assert runs == [approx(EXPECTED)] * 2
 
 

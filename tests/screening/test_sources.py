@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from ductwise import InputError
 from ductwise.studies.screening import json_items
 from ductwise.studies.screening.evaluation import solve_chunk
-from ductwise.studies.screening.sources import open_source
+from ductwise.studies.screening.sources import SourceOptions, open_source
 
 TABLE = """\
 id,type,unit,width,height,diameter,adiabatic
@@ -197,6 +197,14 @@ def test_defaults_fill_only_what_a_row_leaves_open(read):
     (item,) = read(text, unit="µm", adiabatic=["top"])
     section = {"type": "rectangle", "unit": "um", "width": 200, "height": 1000}
     assert item.request == {"section": section, "adiabatic": []}
+
+
+def test_a_default_is_checked_whatever_words_its_refusal_has():
+    options = SourceOptions(analysis="channel")
+    assert open_source([], None, {"solid": {"conductivity": 390}}, options).analysis == "channel"
+    for name in ("brine", "required"):
+        with pytest.raises(InputError, match=f"section: .*{name}"):
+            open_source([], None, {"section": {"type": name}}, options)
 
 
 def test_a_column_is_no_misspelling_of_a_field_that_no_row_has(read):

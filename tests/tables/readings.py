@@ -3,19 +3,21 @@
 from ductwise import InputError
 from ductwise.base.units import METRES
 from ductwise.base.warnings import collect_warnings
-from ductwise.geometry.readers.formats.points import table_points
+from ductwise.geometry.readers.formats.points import POINTS, points_of
 from ductwise.measurement.run_table import read_table_of_runs
 from ductwise.studies.screening.analyses import analysis_named
 from ductwise.studies.screening.section_table import items_of_table
-from ductwise.studies.screening.sources import SourceOptions, table_for
+from ductwise.studies.screening.sources import SourceOptions, read_section_table
 from ductwise.tables.options import TableOptions
+from ductwise.tables.reader import read_table
 
 RUN_FIELDS = ("mass_flow", "pressure_drop", "inlet_temperature", "outlet_temperature")
 
 
 def points(data, **options):
-    table = table_points(data, TableOptions(**options))
-    metres = table.points * METRES[table.unit or "m"]
+    table = read_table(data, POINTS, TableOptions(**options))
+    outline = points_of(table)
+    metres = outline.positions * METRES[outline.unit or "m"]
     return [part for point in metres.tolist() for part in (point.real, point.imag)], table.notices
 
 
@@ -28,7 +30,8 @@ def runs(data, **options):
 
 def sections(data, type=None, unit=None, **options):
     defaults = {name: value for name, value in {"type": type, "unit": unit}.items() if value}
-    table, numbers = table_for(defaults, SourceOptions(**options)).read(data), []
+    table = read_section_table(data, defaults, SourceOptions(**options))
+    numbers = []
     for item in items_of_table(table, analysis_named(None), None):
         if item.problem:
             raise InputError(item.problem["code"], item.problem["detail"])
@@ -38,4 +41,4 @@ def sections(data, type=None, unit=None, **options):
         numbers += [
             section[name] * METRES[section.get("unit", "m")] for name in ("width", "height")
         ]
-    return numbers, table.notices
+    return numbers, list(table.notices)

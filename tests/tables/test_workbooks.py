@@ -17,8 +17,9 @@ import pytest
 from ductwise import InputError
 from ductwise.studies.explain import explain_table
 from ductwise.studies.screening.analyses import analysis_named
-from ductwise.studies.screening.section_table import subject_for
-from ductwise.tables import reader
+from ductwise.studies.screening.section_fields import section_table_kind
+from ductwise.tables.reader import read_table
+from ductwise.tables.rows import open_block, spool
 from tests.tables.readings import sections
 
 ROWS = [["Candidates"], ["id", "type", "width (µm)", "height"]]
@@ -115,13 +116,13 @@ def test_a_workbook_that_unpacks_too_far_is_refused():
 
 
 def test_memory_does_not_grow_with_the_rows(tmp_path, monkeypatch):
-    monkeypatch.setattr(reader, "_BATCH_CELLS", 300)
-    monkeypatch.setattr(reader, "_SPOOLED_BYTES", 1)
+    monkeypatch.setattr(open_block, "_BATCH_CELLS", 300)
+    monkeypatch.setattr(spool, "_SPOOLED_BYTES", 1)
     peaks = []
     for count in (1100, 1100, 3500):
         (path := tmp_path / "rows.csv").write_text("type,diameter\n" + "circle,1\n" * count)
         tracemalloc.start()
-        table = reader.Table(subject_for(analysis_named(None), None)).read(path)
+        table = read_table(path, section_table_kind(analysis_named(None), None))
         assert sum(1 for _ in table.records()) == count
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
@@ -129,9 +130,9 @@ def test_memory_does_not_grow_with_the_rows(tmp_path, monkeypatch):
 
 
 def test_repeated_rows_stop_at_the_limit():
-    subject = replace(subject_for(analysis_named(None), None), max_rows=50)
+    kind = replace(section_table_kind(analysis_named(None), None), max_rows=50)
     with pytest.raises(InputError, match="more than 50 rows"):
-        reader.Table(subject).read(ods(repeats=10**12))
+        read_table(ods(repeats=10**12), kind)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="limits the address space")

@@ -1,4 +1,4 @@
-"""From a table's points to closed loops."""
+"""Splits the points of a table into closed loops: an outline, and perhaps holes."""
 
 from collections.abc import Iterator
 from itertools import groupby, pairwise
@@ -7,69 +7,102 @@ from typing import NamedTuple
 import shapely
 
 from ductwise.base.errors import InputError
-from ductwise.base.warnings import Notice
+from ductwise.base.warnings import warn
 
-MAX_BLOCKS = 1001
+MAX_POINT_BLOCKS = 1001
+_LEAST_LOOP_POINTS = 3
 
 
-class Stop(NamedTuple):
-    point: complex
+class TablePoint(NamedTuple):
+    """One row of a table of points."""
+
+    position: complex
     bulge: float
+    """The bulge of the side to the next point, as in DXF: the tangent of a quarter of its angle."""
     line: int
-    loop: str
-    """What a column headed so says."""
+    loop_name: str
+    """The text in the column `loop`, or "" if there is none."""
 
 
-def loops_of(stops: list[Stop], notices: list[Notice]) -> list[list[Stop]]:
-    if not any(stop.bulge for stop in stops):
-        stops = _from_leading_edge(stops)
-    named = [list(group) for _, group in groupby(stops, lambda stop: stop.loop)]
-    loops = [loop for part in named for loop in _until_closed(part)]
-    return _blocks_as_holes(loops[0], notices) if len(loops) == 1 else loops
+def loops_of_points(points: list[TablePoint]) -> list[list[TablePoint]]:
+    """Split points into loops by their loop's name, where they close, or else at empty lines."""
+    if not any(point.bulge for point in points):
+        points = _from_lednicer_order(points)
+    named = [list(group) for _, group in groupby(points, lambda point: point.loop_name)]
+    loops = [loop for group in named for loop in _split_where_closed(group)]
+    return _blocks_as_holes(loops[0]) if len(loops) == 1 else loops
 
 
-def _until_closed(stops: list[Stop]) -> Iterator[list[Stop]]:
-    """Points after an outline has come back to its start are another loop, such as a hole."""
-    stops = [list(same)[-1] for _, same in groupby(stops, lambda stop: stop.point)]
+def _split_where_closed(points: list[TablePoint]) -> Iterator[list[TablePoint]]:
+    """Start a new loop where one has come back to its first point, if enough points remain."""
+    # Of a point that is repeated at once, the last has the bulge of the next side.
+    points = [list(same)[-1] for _, same in groupby(points, lambda point: point.position)]
     first = 0
-    for k, stop in enumerate(stops):
-        if stop.point == stops[first].point and k > first + 2 and len(stops) - k > 3:
-            yield stops[first:k]
-            first = k + 1
-    yield stops[first:]
+    for index, point in enumerate(points):
+        remaining = len(points) - index - 1
+        are_both_loops = min(index - first, remaining) >= _LEAST_LOOP_POINTS
+        if are_both_loops and point.position == points[first].position:
+            yield points[first:index]
+            first = index + 1
+    yield points[first:]
 
 
-def _blocks_as_holes(stops: list[Stop], notices: list[Notice]) -> list[list[Stop]]:
-    """Empty lines and comments mean nothing, unless the blocks between them are nested loops."""
-    steps = [b.line - a.line for a, b in pairwise(stops)]
-    usual = min(steps, default=1)
-    cuts = [0, *(k for k, step in enumerate(steps, 1) if step > usual), len(stops)]
-    blocks = [stops[a:b] for a, b in pairwise(cuts)]
-    if usual < 1 or not 1 < len(blocks) <= MAX_BLOCKS or min(map(len, blocks)) < 3:
-        return [stops]
-    outer, *inner = polygons = sorted(map(_polygon, blocks), key=lambda block: -block.area)
-    if not (shapely.is_valid(polygons).all() and shapely.contains_properly(outer, inner).all()):
-        return [stops]
+def _blocks_as_holes(points: list[TablePoint]) -> list[list[TablePoint]]:
+    """Take the blocks between empty lines or comments for loops, but only if they are nested."""
+    blocks = _blocks_of(points)
+    if not (1 < len(blocks) <= MAX_POINT_BLOCKS and _are_nested_loops(blocks)):
+        return [points]
     line = blocks[1][0].line
-    if _polygon(stops).is_valid:
+    if _polygon(points).is_valid:
         raise InputError(
             "ambiguous_table",
             f"From line {line}, the points may be a hole or more of the outline. End each loop "
             "on its first point, or delete the lines between the blocks.",
         )
-    message = f"The blocks of points that meet at line {line} were taken for separate loops."
-    notices.append(Notice(code="blocks_as_loops", message=message))
+    warn(
+        "blocks_as_loops",
+        f"The blocks of points that meet at line {line} were taken for separate loops.",
+    )
     return blocks
 
 
-def _polygon(stops: list[Stop]) -> shapely.Polygon:
-    return shapely.Polygon([(stop.point.real, stop.point.imag) for stop in [*stops, stops[0]]])
+def _blocks_of(points: list[TablePoint]) -> list[list[TablePoint]]:
+    """Split points where more lines than usual lie between two of them."""
+    steps = [after.line - before.line for before, after in pairwise(points)]
+    # A file may have an empty line after every row.
+    usual_step = min(steps, default=1)
+    # The lines run backwards where an aerofoil's points have been reordered.
+    if usual_step < 1:
+        return [points]
+    starts = [index for index, step in enumerate(steps, 1) if step > usual_step]
+    return [points[start:end] for start, end in pairwise([0, *starts, len(points)])]
 
 
-def _from_leading_edge(stops: list[Stop]) -> list[Stop]:
-    """Lednicer's aerofoil format counts both surfaces first, and starts each at the nose."""
-    upper, lower, rest = stops[0].point.real, stops[0].point.imag, stops[1:]
-    counted = upper.is_integer() and min(upper, lower) > 2 and upper + lower == len(rest)
-    if counted and rest[0].point == rest[int(upper)].point:
-        return rest[: int(upper)][::-1] + rest[int(upper) + 1 :]
-    return stops
+def _are_nested_loops(blocks: list[list[TablePoint]]) -> bool:
+    """Whether each block is a valid polygon, and the largest contains all others."""
+    if min(map(len, blocks)) < _LEAST_LOOP_POINTS:
+        return False
+    polygons = sorted(map(_polygon, blocks), key=lambda polygon: -polygon.area)
+    outer, *inner = polygons
+    return bool(shapely.is_valid(polygons).all() and shapely.contains_properly(outer, inner).all())
+
+
+def _polygon(points: list[TablePoint]) -> shapely.Polygon:
+    return shapely.Polygon([(p.position.real, p.position.imag) for p in [*points, points[0]]])
+
+
+def _from_lednicer_order(points: list[TablePoint]) -> list[TablePoint]:
+    """Put an aerofoil in Lednicer's format in the order of an outline. Leave other points be.
+
+    Its first row has the numbers of points on the upper and the lower surface. Each surface then
+    runs from the leading edge to the trailing edge.
+    """
+    counts, *surfaces = points
+    upper_count = counts.position.real
+    lower_count = counts.position.imag
+    are_counts = upper_count.is_integer() and min(upper_count, lower_count) > 2
+    if not (are_counts and upper_count + lower_count == len(surfaces)):
+        return points
+    upper = surfaces[: int(upper_count)]
+    lower = surfaces[int(upper_count) :]
+    return upper[::-1] + lower[1:] if upper[0].position == lower[0].position else points

@@ -1,117 +1,192 @@
-"""Point tables: polygons with straight sides, which close themselves."""
+"""Reads a table of points as polygons, which close themselves. A `bulge` makes a side an arc."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from ductwise.base.errors import InputError
-from ductwise.base.warnings import Notice
+from ductwise.base.warnings import collect_warnings, pass_on, warn
 from ductwise.geometry.curves import bulged
-from ductwise.geometry.readers.formats.point_loops import Stop, loops_of
+from ductwise.geometry.readers.formats.point_loops import TablePoint, loops_of_points
 from ductwise.geometry.readers.sketch import MAX_CURVES, Sketch, flatten
-from ductwise.tables.cells import Row, number_in
-from ductwise.tables.columns import Column
-from ductwise.tables.kinds import Field, Subject, fits
+from ductwise.tables.cells import TableRow, number_in
+from ductwise.tables.columns import TableColumn
+from ductwise.tables.kinds import TableField, TableKind, is_unit
 from ductwise.tables.options import TableOptions
-from ductwise.tables.reader import Source, Table
-from ductwise.tables.records import in_one_unit
+from ductwise.tables.reader import ParsedTable, read_table
+from ductwise.tables.records import TableRecord
+from ductwise.tables.sizes import in_one_unit
 
-_FILLER = r"(pos|position|[ck]oord(inate|inaten)?s?|values?|axis|point)?"
-_INDEX = r"i|n|no|nr|id|idx|index|number|point(no|nr|id|number|index)?|pt|node|vertex|row|unnamed.*"
-_WHICH = 'Head the columns x and y, or say which they are: --column "1=x" --column "2=y".'
+# A word that may stand before or after the letter of an axis: "X position", "coord_y".
+_AXIS_WORD = r"(pos|position|[ck]oord(inate|inaten)?s?|values?|axis|point)?"
+# The heading of a column that numbers the points: "No.", "Node", or pandas's "Unnamed: 0".
+_INDEX_HEADING = re.compile(
+    r"i|n|no|nr|id|idx|index|number|point(no|nr|id|number|index)?|pt|node|vertex|row|unnamed.*"
+)
+# The start of the heading of an angle, which shows that the coordinates are polar.
+_ANGLE_HEADING = re.compile("theta|phi|angle|winkel|deg|θ")
+# Any three points lie in a plane, and four may by chance, so it takes five to show a tilted one.
+_LEAST_POINTS_IN_TILTED_PLANE = 5
+_ADVICE = 'Head the columns x and y, or say which they are: --column "1=x" --column "2=y".'
 
 
-def _guess_axes(columns: list[Column], rows: Iterable[Row], noted: set[str]) -> dict[int, str]:
-    """Of columns that are not headed x, y and z: those that are no index, and not constant."""
-    series: dict[Column, list[float]] = {column: [] for column in columns}
+def _guess_axes(
+    columns: Sequence[TableColumn], rows: Iterable[TableRow], mentioned: set[str]
+) -> dict[int, str]:
+    """Return the axis at each place, in a table whose columns are not headed x, y and z.
+
+    The axes are the columns of lengths, without a constant column and without an index.
+    `mentioned` are the keys of the columns that notes name.
+    """
+    numbers = _numbers_by_place(columns, rows)
+    lengths = list(filter(_may_be_length, columns))
+    varying = [column for column in lengths if len(set(numbers[column.place])) > 1]
+    axes = varying if len(varying) > 1 else lengths
+    if len(axes) > 2 and _is_index(axes[0], numbers[axes[0].place]):
+        axes = axes[1:]
+    _check_axes(axes)
+    # A profilometer's notes speak of x and z.
+    is_trace = len(axes) == 2 and "z" in mentioned and "y" not in mentioned
+    return dict(zip((column.place for column in axes), "xz" if is_trace else "xyz", strict=False))
+
+
+def _numbers_by_place(
+    columns: Sequence[TableColumn], rows: Iterable[TableRow]
+) -> dict[int, list[float]]:
+    """Return each column's numbers. The decimal mark is not known yet, and does not matter."""
+    numbers: dict[int, list[float]] = {column.place: [] for column in columns}
     for row in rows:
-        for column, values in series.items():
-            if number := number_in(row.cells[column.place] if row.cells[column.place :] else ""):
+        for place, values in numbers.items():
+            if place < len(row.cells) and (number := number_in(row.cells[place])):
                 values.append(min(number.values.values()))
-    lengths = [c for c in columns if all(fits(k.unit, "size") for k in c.claims if fits(k.unit))]
-    varying = [column for column in lengths if len(set(series[column])) > 1]
-    axes = varying if varying[1:] else lengths
-    if axes[2:] and not (axes[0].claims or any(axes[0].cell_units)):
-        numbers = series[axes[0]][: -1 if series[axes[0]][0] == series[axes[0]][-1] else None]
-        counts = all(b - a == 1 and a % 1 == 0 for a, b in pairwise(numbers))
-        axes = (
-            axes[1:] if re.fullmatch(_INDEX, axes[0].key) or (counts and not axes[0].key) else axes
-        )
-    is_polar = any(re.match("theta|phi|angle|winkel|deg|θ", column.key) for column in axes)
-    if is_polar or not 2 <= len(axes) <= (2 if any(column.key for column in axes) else 3):
-        raise InputError("invalid_table", f"It is not clear which columns are x and y. {_WHICH}")
-    names = "xz" if len(axes) == 2 and "z" in noted and "y" not in noted else "xyz"
-    return {column.place: name for column, name in zip(axes, names, strict=False)}
+    return numbers
 
 
-POINTS = Subject(
+def _may_be_length(column: TableColumn) -> bool:
+    return all(is_unit(claim.unit, "size") for claim in column.claims if is_unit(claim.unit))
+
+
+def _is_index(column: TableColumn, numbers: list[float]) -> bool:
+    """Whether a column without a unit is headed as an index, or has no heading and counts up."""
+    if column.claims or any(column.cells.number_units):
+        return False
+    if column.key:
+        return _INDEX_HEADING.fullmatch(column.key) is not None
+    # The last row may repeat the first, to close the outline.
+    counted = numbers[:-1] if numbers[0] == numbers[-1] else numbers
+    return all(after - before == 1 and before % 1 == 0 for before, after in pairwise(counted))
+
+
+def _check_axes(axes: Sequence[TableColumn]) -> None:
+    """Refuse polar coordinates, and three headed columns, such as a raw and a levelled height."""
+    is_polar = any(_ANGLE_HEADING.match(column.key) for column in axes)
+    most = 2 if any(column.key for column in axes) else 3
+    if is_polar or not 2 <= len(axes) <= most:
+        raise InputError("invalid_table", f"It is not clear which columns are x and y. {_ADVICE}")
+
+
+def _warn_of_ignored_lines(message: str) -> None:
+    warn("line_ignored", message)
+
+
+POINTS = TableKind(
     fields=(
-        *(Field(axis, "size", f"{_FILLER}{axis}{_FILLER}|{axis}c") for axis in "xyz"),
-        Field("bulge", "number"),
-        Field("unit", names="units"),
-        Field("loop", names="ring|contour|polygon|hole"),
+        *(TableField(axis, "size", f"{_AXIS_WORD}{axis}{_AXIS_WORD}|{axis}c") for axis in "xyz"),
+        TableField("bulge", "number"),
+        TableField("unit", names="units"),
+        TableField("loop", names="ring|contour|polygon|hole"),
     ),
     is_header=lambda names: len(names & {"x", "y", "z"}) > 1,
-    header_wanted="No line holds two numbers, as a point's x and y.",
+    no_header_message="No line holds two numbers, as a point's x and y.",
     max_rows=MAX_CURVES,
-    unneeded=lambda given: ("x", "y", "z", "loop", "unit"),
-    guess=_guess_axes,
-    codes={"no_header": "unreadable_file", "invalid_table": "ambiguous_table"}
-    | {"too_many_rows": "file_too_large", "skipped_in_table": "line_ignored"},
+    unneeded_fields=lambda given: ("x", "y", "z", "loop", "unit"),
+    guess_columns=_guess_axes,
+    error_codes={
+        "no_header": "unreadable_file",
+        "invalid_table": "ambiguous_table",
+        "too_many_rows": "file_too_large",
+    },
+    warn_of_unread=_warn_of_ignored_lines,
 )
 
 
 class PointTable(NamedTuple):
-    stops: list[Stop]
+    """The points of a table in the order of the file, in their common plane and in one unit."""
+
+    points: list[TablePoint]
     unit: str | None
-    notices: list[Notice]
 
     @property
-    def points(self) -> np.ndarray:
-        """As complex numbers, in the order of the file."""
-        return np.array([stop.point for stop in self.stops])
+    def positions(self) -> np.ndarray:
+        """The points as x + iy, with the shape (count,)."""
+        return np.array([point.position for point in self.points])
 
 
 def read_points(data: bytes, options: TableOptions | None = None) -> Sketch:
-    return sketch_of(table_points(data, options))
+    """Return the closed loops in a table of points."""
+    table = read_table(data, POINTS, options)
+    pass_on(table.notices)
+    outline = points_of(table)
+    sketch = Sketch(unit=outline.unit, points=outline.positions)
+    for loop in loops_of_points(outline.points):
+        sides = [
+            bulged(
+                start.position, end.position, start.bulge if start.position != end.position else 0
+            )
+            for start, end in pairwise([*loop, loop[0]])
+        ]
+        sketch.add(sides, layer="", closed=True)
+    return sketch
 
 
-def table_points(data: Source, options: TableOptions | None = None) -> PointTable:
-    return points_of(Table(POINTS, options or TableOptions()).read(data))
-
-
-def points_of(table: Table) -> PointTable:
+def points_of(table: ParsedTable) -> PointTable:
+    """Return the points in a table that was read as `POINTS`."""
     records = list(table.records())
-    axes = [axis for axis in "xyz" if any(axis in record.values for record in records)]
-    if len(axes) < 2:
-        raise InputError("ambiguous_table", f"No two columns hold coordinates. {_WHICH}")
-    if lacking := [(r.line, axis) for r in records for axis in axes if axis not in r.values]:
-        detail = "Line {} has no {}, unlike the other points. Mend or delete it.".format(
-            *lacking[0]
-        )
-        raise InputError("invalid_number", detail)
+    axes = _axes_of(records)
     sizes = {f"{axis} in line {r.line}": r.values[axis] for r in records for axis in axes}
     unit, lengths = in_one_unit(sizes)
-    solid = np.zeros((len(records), 3))
-    solid[:, : len(axes)] = np.reshape(list(lengths.values()), (-1, len(axes)))
-    tilted: list[Notice] = []
-    flat = flatten(solid, tilted)
-    if flat is None or (tilted and len(records) < 5 and not table.blocks[0].band):
-        detail = "Three columns vary, and the first is no index. With decimal commas, part the "
-        raise InputError("ambiguous_table", f"{detail}columns with semicolons. {_WHICH}")
-    stops: list[Stop] = []
-    for point, record in zip(flat.tolist(), records, strict=True):
-        loop = record.values.get("loop", stops[-1].loop if stops else "")
-        stops.append(Stop(point, record.values.get("bulge", 0.0), record.line, loop))
-    return PointTable(stops, unit, [*table.notices, *tilted])
+    coordinates = np.zeros((len(records), 3))
+    coordinates[:, : len(axes)] = np.reshape(list(lengths.values()), (-1, len(axes)))
+    has_headings = bool(table.rows.blocks[0].header.heading_rows)
+    points = []
+    loop_name = ""
+    for position, record in zip(_in_their_plane(coordinates, has_headings), records, strict=True):
+        # A loop may be named in its first row only.
+        loop_name = record.values.get("loop", loop_name)
+        points.append(TablePoint(position, record.values.get("bulge", 0.0), record.line, loop_name))
+    return PointTable(points, unit)
 
 
-def sketch_of(table: PointTable) -> Sketch:
-    sketch = Sketch(unit=table.unit, notices=list(table.notices), points=table.points)
-    for loop in loops_of(table.stops, sketch.notices):
-        edges = ((a.point, b.point, a.bulge) for a, b in pairwise([*loop, loop[0]]))
-        sketch.add([bulged(a, b, bulge if a != b else 0) for a, b, bulge in edges], "", True)
-    return sketch
+def _axes_of(records: list[TableRecord]) -> list[str]:
+    """Return the two or three axes that the points have. Refuse a point that lacks one."""
+    axes = [axis for axis in "xyz" if any(axis in record.values for record in records)]
+    if len(axes) < 2:
+        raise InputError("ambiguous_table", f"No two columns hold coordinates. {_ADVICE}")
+    for record in records:
+        for axis in axes:
+            if axis not in record.values:
+                raise InputError(
+                    "invalid_number",
+                    f"Line {record.line} has no {axis}, unlike the other points. "
+                    "Mend or delete it.",
+                )
+    return axes
+
+
+def _in_their_plane(coordinates: np.ndarray, has_headings: bool) -> list[complex]:
+    """Return points (count, 3) as x + iy. Refuse three columns that are likely no coordinates."""
+    with collect_warnings() as collector:
+        positions = flatten(coordinates)
+    is_tilted = any(notice.code == "tilted_plane" for notice in collector.notices)
+    may_be_chance = len(coordinates) < _LEAST_POINTS_IN_TILTED_PLANE and not has_headings
+    if positions is None or (is_tilted and may_be_chance):
+        raise InputError(
+            "ambiguous_table",
+            "Three columns vary, and the first is no index. With decimal commas, part the "
+            f"columns with semicolons. {_ADVICE}",
+        )
+    pass_on(collector.notices)
+    return positions.tolist()
