@@ -13,9 +13,10 @@ from typing import Any, NamedTuple
 
 from pydantic import Field, ValidationError
 
+from ductwise.analyses import DEFAULT_ANALYSIS
 from ductwise.base.errors import InputError
 from ductwise.base.json_input import json_text, read_json
-from ductwise.base.validation import invalid_request, parse
+from ductwise.base.validation import ERRORS_IN_DETAIL, invalid_request, parse
 from ductwise.base.warnings import Notice, collect_warnings, pass_on
 from ductwise.channels.sink.pump_table import with_pump_table
 from ductwise.geometry.readers.formats.registry import ENDINGS, is_geojson
@@ -60,7 +61,7 @@ class Source(NamedTuple):
     items: Iterable[Item]
     """They are streamed, so they can be iterated over only once."""
     models_only: bool = False
-    analysis: str = "solve"
+    analysis: str = DEFAULT_ANALYSIS
     notices: tuple[Notice, ...] = ()
     """The warnings from reading the table and any pump curve."""
 
@@ -124,7 +125,7 @@ def _with_pump_file_of_sweep_read(
 
 def _analysis_and_models_only(opened: _OpenedItems, options: SourceOptions) -> tuple[str, bool]:
     """Combine what the options ask for with what a request does. Refuse a contradiction."""
-    analysis = options.analysis or "solve"
+    analysis = options.analysis or DEFAULT_ANALYSIS
     models_only = options.models_only
     if isinstance(opened, ScreenRequest):
         names_analysis = "analysis" in opened.model_fields_set
@@ -187,7 +188,7 @@ def _refuse_invalid_fields(request: dict[str, Any], analysis: str | None) -> Non
         of_given = [error for error in errors if error["loc"] and error["type"] != "missing"]
         if of_given:
             problems = invalid_request(of_given).extra["errors"]
-            detail = "; ".join(f"{p['field']}: {p['message']}" for p in problems[:3])
+            detail = "; ".join(f"{p['field']}: {p['message']}" for p in problems[:ERRORS_IN_DETAIL])
             raise InputError("invalid_request", f"{detail}.", extra={"errors": problems}) from None
 
 
