@@ -98,6 +98,6 @@ def conjugate(
     >>> round(tube.outlet_temperature, 1)
     310.0
     """
-    from ductwise.channels.conjugate_rating import rate_conjugate
+    from ductwise.channels.answers.conjugate import rate_conjugate
 
     return rate_conjugate(request_from(ConjugateRequest, locals()))

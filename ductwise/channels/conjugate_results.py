@@ -8,7 +8,7 @@ from pydantic import Field
 from ductwise.base.outputs import Output
 from ductwise.base.warnings import Notice
 from ductwise.channels.flow_rate import FlowInput
-from ductwise.channels.medium import FluidProperties
+from ductwise.channels.fluid import FluidProperties
 from ductwise.channels.requests import FilledChannel, Heat, InletVelocity, Points
 from ductwise.channels.solid import SolidField
 from ductwise.fluids.properties import Temperature

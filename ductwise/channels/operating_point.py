@@ -5,14 +5,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ductwise.base.warnings import Notice
-from ductwise.channels import validity
-from ductwise.channels.balance import Heating, Profile
+from ductwise.channels import refusals as validity
+from ductwise.channels.axial.balance import Heating, Profile
 from ductwise.channels.flow_rate import FlowInput
-from ductwise.channels.laminar_numbers import LaminarNumbers, WallCondition
-from ductwise.channels.medium import Medium
-from ductwise.channels.search import Goal, Rig, Search
-from ductwise.channels.solid_response import SolidResponse
-from ductwise.channels.stream import Stream
+from ductwise.channels.laminar.section_numbers import LaminarNumbers, WallCondition
+from ductwise.channels.fluid import Medium
+from ductwise.channels.iteration.coupling import Goal, Rig, Search
+from ductwise.channels.laminar.solid_response import SolidResponse
+from ductwise.channels.mean_flow import Stream
 from ductwise.fluids.isobar import Isobar
 
 Supply = Callable[[float], float]

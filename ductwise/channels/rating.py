@@ -122,6 +122,6 @@ def channel(
     >>> round(tube.friction_factor, 4)  # 16/Re
     0.16
     """
-    from ductwise.channels.rate import rate
+    from ductwise.channels.answers.channel import rate
 
     return rate(request_from(ChannelRequest, locals()))

@@ -8,7 +8,7 @@ from pydantic import Field
 from ductwise.base.outputs import Output
 from ductwise.base.warnings import Notice
 from ductwise.channels.effects.results import Effects, OnePercentDiameters
-from ductwise.channels.medium import FluidProperties
+from ductwise.channels.fluid import FluidProperties
 from ductwise.models.catalogue import Comparison
 from ductwise.models.regimes import Regime
 from ductwise.pictures.figures import Drawable

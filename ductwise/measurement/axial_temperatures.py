@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.optimize import brentq, least_squares
 
-from ductwise.channels.passage import Body, Passage
+from ductwise.channels.geometry import Body, Passage
 from ductwise.channels.solid import Tube
 from ductwise.measurement.results import PowerLaw
 

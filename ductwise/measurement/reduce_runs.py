@@ -7,27 +7,27 @@ import numpy as np
 from ductwise.base import progress
 from ductwise.base.errors import InputError
 from ductwise.base.warnings import Notice
-from ductwise.channels.balance import Heating
-from ductwise.channels.doubts import doubts, mean_nusselt
+from ductwise.channels.axial.balance import Heating
+from ductwise.channels.warnings import doubts, mean_nusselt
 from ductwise.channels.effects import judge
-from ductwise.channels.effects.situation import Situation
+from ductwise.channels.state import Situation
 from ductwise.channels.flow_rate import FlowInput
-from ductwise.channels.hydraulics import apparent_factor
-from ductwise.channels.laminar_numbers import WallCondition
-from ductwise.channels.medium import Medium, in_its_phase
-from ductwise.channels.method import heat_transfer
+from ductwise.channels.axial.momentum import apparent_factor
+from ductwise.channels.laminar.section_numbers import WallCondition
+from ductwise.channels.fluid import Medium, in_its_phase
+from ductwise.channels.answers.method import heat_transfer
 from ductwise.channels.operating_point import OperatingPoint, operate
-from ductwise.channels.passage import Layout, lay_out
-from ductwise.channels.search import Rig
+from ductwise.channels.geometry import Layout, lay_out
+from ductwise.channels.iteration.coupling import Rig
 from ductwise.channels.solid import Tube
-from ductwise.channels.stream import Stream
-from ductwise.channels.validity import check_outlet_pressure
+from ductwise.channels.mean_flow import Stream
+from ductwise.channels.refusals import check_outlet_pressure
 from ductwise.measurement.axial_temperatures import (
     length_average,
     solid_thickness,
     through_readings,
 )
-from ductwise.measurement.evaluation import Evaluation, Figures, nusselt, propagate
+from ductwise.measurement.equations import Evaluation, Figures, nusselt, propagate
 from ductwise.measurement.results import ReducedRun, ReduceResult, RunUncertainty
 from ductwise.measurement.runs import ReduceRequest, Run
 from ductwise.models.regimes import regime_of

@@ -8,7 +8,7 @@ from pydantic import Field
 from ductwise.base.outputs import Output
 from ductwise.base.warnings import Notice
 from ductwise.channels.effects.results import Effects
-from ductwise.channels.medium import FluidProperties
+from ductwise.channels.fluid import FluidProperties
 from ductwise.models.regimes import Regime
 from ductwise.pictures.report import Report
 from ductwise.pictures.text import TextTable, percent

@@ -2,7 +2,7 @@
 
 from ductwise.channels.effects import heat, molecules, walls
 from ductwise.channels.effects.results import Effects, OnePercentDiameters
-from ductwise.channels.effects.situation import Situation
+from ductwise.channels.state import Situation
 from ductwise.models import scaling
 
 

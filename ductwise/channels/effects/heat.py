@@ -1,7 +1,7 @@
 """Effects on the temperatures: friction heat, axial conduction, the entrance, properties."""
 
 from ductwise.channels.effects.results import TRACHSEL, YANG, Effect, above, below, effect, reported
-from ductwise.channels.effects.situation import Situation
+from ductwise.channels.state import Situation
 from ductwise.models import scaling
 
 

@@ -1,8 +1,8 @@
 """Effects of the fluid's molecules: rarefaction, slip, compressibility, changed viscosity."""
 
-from ductwise.channels.balance import SLIP_REGIME_START
+from ductwise.channels.axial.balance import SLIP_REGIME_START
 from ductwise.channels.effects.results import TRACHSEL, YANG, Effect, above, below, decided, effect
-from ductwise.channels.effects.situation import Situation
+from ductwise.channels.state import Situation
 from ductwise.models import scaling
 
 

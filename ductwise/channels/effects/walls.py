@@ -11,7 +11,7 @@ from ductwise.channels.effects.results import (
     effect,
     reported,
 )
-from ductwise.channels.effects.situation import Situation
+from ductwise.channels.state import Situation
 from ductwise.models import scaling
 
 SMOOTH_WALL_UNITS = 5

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from ductwise.base.errors import InputError
 from ductwise.base.units import METRES
 from ductwise.base.warnings import Notice
-from ductwise.channels.medium import Medium
+from ductwise.channels.fluid import Medium
 from ductwise.channels.results import ChannelResult
 from ductwise.channels.sink import spreading
 from ductwise.channels.sink.arrangement import Arrangement, layer_thicknesses

@@ -12,11 +12,11 @@ from scipy.optimize import brentq
 from ductwise.base.errors import InputError
 from ductwise.base.validation import parse
 from ductwise.base.warnings import Notice
-from ductwise.channels.medium import Medium
-from ductwise.channels.rate import rate
+from ductwise.channels.fluid import Medium
+from ductwise.channels.answers.channel import rate
 from ductwise.channels.requests import ChannelRequest
 from ductwise.channels.results import ChannelResult
-from ductwise.channels.sink.drop_estimate import estimate_drop
+from ductwise.channels.axial.drop_estimate import estimate_drop
 from ductwise.channels.sink.request import HeatSinkRequest
 
 # The estimate of the pressure drop is trusted to within this factor.

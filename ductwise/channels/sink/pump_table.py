@@ -8,7 +8,7 @@ from ductwise.base.errors import InputError
 from ductwise.base.inputs import Input
 from ductwise.base.validation import parse
 from ductwise.base.warnings import pass_on
-from ductwise.channels.medium import Medium
+from ductwise.channels.fluid import Medium
 from ductwise.fluids.properties import ATMOSPHERE, FluidField, Pressure, Temperature
 from ductwise.tables.options import TableOptions
 from ductwise.tables.pump_curve import PumpTable, read_pump_table

@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from ductwise.channels.laminar_numbers import WallCondition
-from ductwise.channels.medium import Medium
+from ductwise.channels.laminar.section_numbers import WallCondition
+from ductwise.channels.fluid import Medium
 from ductwise.channels.operating_point import OperatingPoint
-from ductwise.channels.passage import Layout
+from ductwise.channels.geometry import Layout
 from ductwise.channels.requests import BuiltChannel
-from ductwise.channels.search import Rig
-from ductwise.channels.stream import Stream
+from ductwise.channels.iteration.coupling import Rig
+from ductwise.channels.mean_flow import Stream
 from ductwise.fluids.properties import FluidState
 from ductwise.models import scaling
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 
 from scipy.optimize import brentq
 
-from ductwise.channels.hydraulics import apparent_factor, estimated_drop
-from ductwise.channels.passage import Body
-from ductwise.channels.solid_response import SolidResponse
-from ductwise.channels.stream import Stream
+from ductwise.channels.axial.momentum import apparent_factor, estimated_drop
+from ductwise.channels.geometry import Body
+from ductwise.channels.laminar.solid_response import SolidResponse
+from ductwise.channels.mean_flow import Stream
 from ductwise.measurement import axial_temperatures as courses
 from ductwise.measurement.results import Course, PowerLaw, RunUncertainty, Uncertainty
 from ductwise.measurement.runs import ReduceRequest, Run

@@ -1,7 +1,7 @@
 """Says in words how a rating was obtained."""
 
-from ductwise.channels.convection import ordinary_share
-from ductwise.channels.effects.situation import Situation
+from ductwise.channels.axial.convection import ordinary_share
+from ductwise.channels.state import Situation
 from ductwise.channels.results import Method
 from ductwise.models.regimes import regime_of
 

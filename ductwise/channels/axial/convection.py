@@ -7,9 +7,9 @@ import numpy as np
 from ht.conv_internal import turbulent_Gnielinski
 
 from ductwise.base.errors import InputError
-from ductwise.channels.laminar_numbers import Nusselt, WallCondition
-from ductwise.channels.passage import Layout
-from ductwise.channels.stream import STATIONS, WIDTHS, Reals, Stream, between, gains, ramp
+from ductwise.channels.laminar.section_numbers import Nusselt, WallCondition
+from ductwise.channels.geometry import Layout
+from ductwise.channels.mean_flow import STATIONS, WIDTHS, Reals, Stream, between, gains, ramp
 from ductwise.models import turbulent
 from ductwise.models.regimes import TURBULENT_START
 

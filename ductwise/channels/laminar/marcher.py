@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ductwise.base.warnings import Notice
-from ductwise.channels.laminar_numbers import WallCondition
-from ductwise.channels.stream import STATIONS, Reals, Stream
+from ductwise.channels.laminar.section_numbers import WallCondition
+from ductwise.channels.mean_flow import STATIONS, Reals, Stream
 from ductwise.fem.adaptive.march import (
     MESH_TOLERANCE,
     AxialFunction,

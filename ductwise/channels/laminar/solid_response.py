@@ -13,10 +13,10 @@ import numpy as np
 
 from ductwise.base.errors import InputError
 from ductwise.base.warnings import Notice
-from ductwise.channels.convection import film_of
-from ductwise.channels.laminar_numbers import LaminarNumbers
-from ductwise.channels.passage import Body, Layout
-from ductwise.channels.stream import STATIONS, WIDTHS, Reals, Stream, accumulated, between
+from ductwise.channels.axial.convection import film_of
+from ductwise.channels.laminar.section_numbers import LaminarNumbers
+from ductwise.channels.geometry import Body, Layout
+from ductwise.channels.mean_flow import STATIONS, WIDTHS, Reals, Stream, accumulated, between
 from ductwise.fem.adaptive.conjugate import ConjugateSolution, Temperatures, solve_conjugate
 from ductwise.fem.elements.space import Space
 from ductwise.fem.linalg.threads import single_threaded

@@ -9,11 +9,11 @@ from ductwise.channels.conjugate_results import (
     ConjugateResult,
     Rise,
 )
-from ductwise.channels.doubts import mean_nusselt
-from ductwise.channels.method import heat_transfer
-from ductwise.channels.rate import along, positions, predict, solid_temperatures
+from ductwise.channels.warnings import mean_nusselt
+from ductwise.channels.answers.method import heat_transfer
+from ductwise.channels.answers.channel import along, positions, predict, solid_temperatures
 from ductwise.channels.requests import ChannelRequest
-from ductwise.channels.solid_response import TOLERANCE
+from ductwise.channels.laminar.solid_response import TOLERANCE
 from ductwise.sections.accuracy import report
 
 

@@ -15,17 +15,17 @@ from scipy.optimize import brentq
 from ductwise.base import progress
 from ductwise.base.errors import InputError
 from ductwise.base.warnings import Notice
-from ductwise.channels import validity
-from ductwise.channels.balance import Balance, Heating, Profile
-from ductwise.channels.flow_search import UNSURE, Found, highest_root, other_roots
-from ductwise.channels.hydraulics import guessed_entrance_loss
-from ductwise.channels.laminar_numbers import LaminarNumbers, WallCondition
-from ductwise.channels.marched import Corrections, Demand, Marcher
-from ductwise.channels.medium import Medium
-from ductwise.channels.passage import Layout
+from ductwise.channels import refusals as validity
+from ductwise.channels.axial.balance import Balance, Heating, Profile
+from ductwise.channels.iteration.flow_search import UNSURE, Found, highest_root, other_roots
+from ductwise.channels.axial.momentum import guessed_entrance_loss
+from ductwise.channels.laminar.section_numbers import LaminarNumbers, WallCondition
+from ductwise.channels.laminar.marcher import Corrections, Demand, Marcher
+from ductwise.channels.fluid import Medium
+from ductwise.channels.geometry import Layout
 from ductwise.channels.requests import FilledChannel
-from ductwise.channels.solid_response import SolidSolver
-from ductwise.channels.stream import Reals, Stream
+from ductwise.channels.laminar.solid_response import SolidSolver
+from ductwise.channels.mean_flow import Reals, Stream
 
 Goal = Callable[[Profile], float]
 """Zero at the flow that is sought, and positive at higher ones."""

@@ -6,14 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductwise.channels import convection, hydraulics
-from ductwise.channels.heating import Exchange, Temperatures, under_power, under_wall_temperature
-from ductwise.channels.laminar_numbers import LaminarNumbers, Nusselt, WallCondition
-from ductwise.channels.marched import Corrections, uncorrected
-from ductwise.channels.medium import Medium
-from ductwise.channels.passage import Layout
-from ductwise.channels.solid_response import SolidResponse
-from ductwise.channels.stream import STATIONS, Reals, Stream, ramp
+from ductwise.channels.axial import convection
+from ductwise.channels.axial import momentum as hydraulics
+from ductwise.channels.axial.energy import Exchange, Temperatures, under_power, under_wall_temperature
+from ductwise.channels.laminar.section_numbers import LaminarNumbers, Nusselt, WallCondition
+from ductwise.channels.laminar.marcher import Corrections, uncorrected
+from ductwise.channels.fluid import Medium
+from ductwise.channels.geometry import Layout
+from ductwise.channels.laminar.solid_response import SolidResponse
+from ductwise.channels.mean_flow import STATIONS, Reals, Stream, ramp
 from ductwise.fem.adaptive.march import AxialFunction
 from ductwise.fem.problems.stepping import anderson_fixed_point
 from ductwise.fluids.isobar import Isobar, Local

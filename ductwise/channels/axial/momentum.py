@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductwise.channels.stream import (
+from ductwise.channels.mean_flow import (
     COLEBROOK_START,
     STATIONS,
     WIDTHS,

@@ -1,8 +1,8 @@
 """Warnings about what a prediction leaves out, or takes from a correlation beyond its range."""
 
 from ductwise.base.warnings import Notice
-from ductwise.channels.convection import ORDINARY_PRANDTL, ordinary_share
-from ductwise.channels.effects.situation import Situation
+from ductwise.channels.axial.convection import ORDINARY_PRANDTL, ordinary_share
+from ductwise.channels.state import Situation
 from ductwise.geometry.shapes import Circle
 from ductwise.models.regimes import LAMINAR_END, regime_of
 

@@ -4,10 +4,10 @@ import numpy as np
 
 from ductwise.base.errors import InputError
 from ductwise.base.warnings import Notice
-from ductwise.channels.balance import Profile
-from ductwise.channels.medium import Medium
+from ductwise.channels.axial.balance import Profile
+from ductwise.channels.fluid import Medium
 from ductwise.channels.requests import FilledChannel
-from ductwise.channels.stream import STATIONS, Stream
+from ductwise.channels.mean_flow import STATIONS, Stream
 from ductwise.sections.slip import SLIP_REGIME_END
 
 EXTREME_PRESSURE, FREE_MOLECULES = 1e8, 3.0

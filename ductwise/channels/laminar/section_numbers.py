@@ -7,8 +7,8 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from ductwise.base.warnings import Notice
-from ductwise.channels.passage import Layout
-from ductwise.channels.stream import Reals
+from ductwise.channels.geometry import Layout
+from ductwise.channels.mean_flow import Reals
 from ductwise.fem.adaptive.developed import solve_developed
 from ductwise.fem.adaptive.entrance import solve_entrance
 from ductwise.fem.duct import Duct

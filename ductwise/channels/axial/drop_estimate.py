@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 
-from ductwise.channels.hydraulics import estimated_drop
-from ductwise.channels.laminar_numbers import LaminarNumbers
-from ductwise.channels.medium import Medium
-from ductwise.channels.passage import lay_out
+from ductwise.channels.axial.momentum import estimated_drop
+from ductwise.channels.laminar.section_numbers import LaminarNumbers
+from ductwise.channels.fluid import Medium
+from ductwise.channels.geometry import lay_out
 from ductwise.channels.requests import ChannelRequest
-from ductwise.channels.stream import Stream
+from ductwise.channels.mean_flow import Stream
 
 # In K. A trickle would else be estimated at temperatures that no rating would accept.
 WARMEST_MEAN = 50.0

@@ -2,8 +2,8 @@
 
 import math
 
-from ductwise.channels.effects.situation import Situation
-from ductwise.channels.laminar_numbers import WallCondition
+from ductwise.channels.state import Situation
+from ductwise.channels.laminar.section_numbers import WallCondition
 from ductwise.channels.solid import HeatSink
 from ductwise.geometry.shapes import Circle, Ellipse, Rectangle, Trapezoid
 from ductwise.models.catalogue import Comparison, compare

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductwise.channels.convection import Film
-from ductwise.channels.solid_response import SolidResponse
-from ductwise.channels.stream import (
+from ductwise.channels.axial.convection import Film
+from ductwise.channels.laminar.solid_response import SolidResponse
+from ductwise.channels.mean_flow import (
     STATIONS,
     WIDTHS,
     Reals,

@@ -6,16 +6,16 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 from ductwise.base.warnings import Notice
-from ductwise.channels.balance import Heating
-from ductwise.channels.comparison import compare_correlations
-from ductwise.channels.doubts import FRICTION_DOMINATES, doubts, mean_nusselt
+from ductwise.channels.axial.balance import Heating
+from ductwise.channels.answers.comparison import compare_correlations
+from ductwise.channels.warnings import FRICTION_DOMINATES, doubts, mean_nusselt
 from ductwise.channels.effects import judge, one_percent_diameters
-from ductwise.channels.effects.situation import Situation
-from ductwise.channels.laminar_numbers import WallCondition
-from ductwise.channels.medium import Medium, in_its_phase
-from ductwise.channels.method import describe_method
+from ductwise.channels.state import Situation
+from ductwise.channels.laminar.section_numbers import WallCondition
+from ductwise.channels.fluid import Medium, in_its_phase
+from ductwise.channels.answers.method import describe_method
 from ductwise.channels.operating_point import OperatingPoint, Supply, operate
-from ductwise.channels.passage import lay_out
+from ductwise.channels.geometry import lay_out
 from ductwise.channels.requests import ChannelRequest
 from ductwise.channels.results import (
     ChannelProfiles,
@@ -26,9 +26,9 @@ from ductwise.channels.results import (
     Totals,
     WallTemperatures,
 )
-from ductwise.channels.search import Rig
-from ductwise.channels.stream import STATIONS, Reals, Stream
-from ductwise.channels.validity import wall_notices
+from ductwise.channels.iteration.coupling import Rig
+from ductwise.channels.mean_flow import STATIONS, Reals, Stream
+from ductwise.channels.refusals import wall_notices
 from ductwise.models.regimes import regime_of
 
 

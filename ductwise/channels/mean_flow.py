@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ductwise.channels.passage import Passage
+from ductwise.channels.geometry import Passage
 from ductwise.fluids.properties import FluidState
 from ductwise.models.friction import colebrook
 from ductwise.models.regimes import LAMINAR_END, TURBULENT_START, regime_of

@@ -1,0 +1,1 @@
+"""Builds the answers of `channel` and `conjugate` from a solved channel."""
