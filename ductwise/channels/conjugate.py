@@ -1,7 +1,7 @@
 """Fluid and solid together: a heat sink's unit cell, or a thick tube."""
 
-from ductwise.channels.conjugate_results import ConjugateRequest, ConjugateResult
-from ductwise.channels.requests import InletVelocity
+from ductwise.channels.conjugate_results import ConjugateResult
+from ductwise.channels.requests import ConjugateRequest, InletVelocity
 from ductwise.channels.solid import Solid
 from ductwise.fluids.properties import ATMOSPHERE, Fluid
 from ductwise.sections.arguments import (

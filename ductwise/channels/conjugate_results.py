@@ -1,4 +1,4 @@
-"""The request and the answer of `conjugate`."""
+"""The answer of `conjugate`."""
 
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
@@ -7,11 +7,8 @@ from pydantic import Field
 
 from ductwise.base.outputs import Output
 from ductwise.base.warnings import Notice
-from ductwise.channels.flow_rate import FlowInput
 from ductwise.channels.fluid import FluidProperties
-from ductwise.channels.requests import FilledChannel, Heat, InletVelocity, Points
-from ductwise.channels.solid import SolidField
-from ductwise.fluids.properties import Temperature
+from ductwise.channels.results import PRINTED_PROFILE_ROWS
 from ductwise.pictures.digits import supported
 from ductwise.pictures.figures import Drawable
 from ductwise.pictures.text import TextTable, quantities, spread
@@ -20,23 +17,6 @@ from ductwise.sections.summary import Geometry
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-
-class ConjugateRequest(FlowInput, FilledChannel):
-    """A channel whose solid conducts along and across it."""
-
-    inlet_velocity: InletVelocity = Field(
-        default="developed",
-        description="`developed` as behind a long run of the same section, or `uniform` as behind "
-        "a manifold, which is the default of `/v1/channel`.",
-    )
-    solid: SolidField = Field(description="The solid round the channel; its ends are insulated.")
-    power: Heat = Field(description="Heat input per channel, in W; negative for cooling.")
-    inlet_temperature: Temperature = Field(description="Of the fluid that arrives, in K.")
-    points: Points = Field(
-        default=51,
-        description="Number of points in the profiles; they lie closer together at the ends.",
-    )
 
 
 class Rise(Output):
@@ -88,7 +68,9 @@ class ConjugateResult(Drawable):
     )
     method: str = Field(description="How the temperatures were obtained.")
     solver: Solver = Field(description="Convergence to 0.5%, and cost.")
-    warnings: list[Notice] = Field(description="What to know about this answer.")
+    warnings: list[Notice] = Field(
+        default_factory=list, description="What to know about this answer."
+    )
 
     def _draw(self) -> "Figure":
         from ductwise.pictures.along import draw_axial
@@ -115,6 +97,6 @@ class ConjugateResult(Drawable):
             rises = [(name, supported(rise, self.error), "K") for name, rise in self.rise]
             yield quantities("Rise above the inlet", rises)
             header = ("x, m", "bulk, K", "wall, K", "heated, K", "heat_flux, W/m²")
-            shown = spread(len(self.profiles.x), 11)
+            shown = spread(len(self.profiles.x), PRINTED_PROFILE_ROWS)
             rows = [[values[k] for _, values in self.profiles] for k in shown]
             yield TextTable("Along the channel", header, rows)

@@ -1,18 +1,14 @@
-"""The fluid in one channel: it keeps one phase from end to end."""
+"""The fluid in one channel, which keeps one phase from end to end."""
 
-import contextlib
-import math
-from collections.abc import Callable
 from copy import copy
 from dataclasses import replace
-from typing import TypeVar
+from enum import Enum, auto
 
 from pydantic import Field
 
 from ductwise.base.errors import InputError
 from ductwise.base.outputs import Output
-from ductwise.base.warnings import Notice
-from ductwise.channels.flow_rate import FlowInput
+from ductwise.base.warnings import warn
 from ductwise.fluids.data import COLD_SLACK
 from ductwise.fluids.isobar import Isobar
 from ductwise.fluids.lookup import data_of, fluid_state
@@ -27,10 +23,10 @@ from ductwise.fluids.properties import (
     plain_state,
 )
 
-# CoolProp refuses states on the saturation line and on the melting line.
-MARGIN = 0.02
-
-Result = TypeVar("Result")
+# In K. CoolProp refuses states on the saturation line and on the melting line.
+PHASE_BOUNDARY_MARGIN = 0.02
+# In K. A fluid of constant properties is evaluated here if an iteration overshoots absolute zero.
+LOWEST_TEMPERATURE = 1e-3
 
 
 class FluidProperties(Output):
@@ -49,172 +45,224 @@ class FluidProperties(Output):
     prandtl: float = Field(description="Prandtl number.")
 
 
-class Medium:
-    """`reference` is the fluid at the inlet temperature and at the pressure that is given."""
+class FluidLimit(Enum):
+    """A limit of the single-phase model that the fluid at a wall can pass."""
 
-    def __init__(self, fluid: Fluid, inlet_temperature: float, pressure: float) -> None:
-        self.data = None if isinstance(fluid, FluidConstants) else data_of(fluid, pressure)
-        self.is_named, self._is_held_liquid = isinstance(fluid, str), False
+    SATURATION = auto()
+    COLDEST_DATA = auto()
+    HOTTEST_DATA = auto()
+    BOILING_OF_ITS_WATER = auto()
+    """A solution that has no vapour pressure in the data is judged by that of water."""
+
+
+class ChannelFluid:
+    """A request's fluid, held in the phase that it has at the inlet.
+
+    Temperatures are in K, and pressures are absolute and in Pa.
+    """
+
+    def __init__(self, fluid: Fluid, inlet_temperature: float, given_pressure: float) -> None:
+        self.data = None if isinstance(fluid, FluidConstants) else data_of(fluid, given_pressure)
+        """The source of properties that vary; None if they are constants."""
+        self.is_named = isinstance(fluid, str)
+        self._is_held_liquid = False
         if self.data is None:
-            self.reference = fluid_state(fluid, inlet_temperature, pressure)
+            reference = fluid_state(fluid, inlet_temperature, given_pressure)
         else:
-            self.data.check_range(inlet_temperature, pressure, "at the inlet")
-            self.reference = self.data.state(inlet_temperature, pressure)
-        self.phase = self.reference.phase
-        if self._has_one_phase:
-            self.check_bulk(inlet_temperature, pressure, "at the inlet")
+            self.data.check_range(inlet_temperature, given_pressure, "at the inlet")
+            reference = self.data.state(inlet_temperature, given_pressure)
+        self.reference = reference
+        """The state at the inlet temperature and at the pressure that the request gives."""
+        self.phase = reference.phase
+        # With an equation of state, the phase is checked later, at the inlet's real pressure.
+        if not self._has_equation_of_state:
+            self.check_bulk(inlet_temperature, given_pressure, "at the inlet")
 
     @property
-    def _has_one_phase(self) -> bool:
-        return not (self.data and self.data.has_vapour)
+    def _has_equation_of_state(self) -> bool:
+        return self.data is not None and self.data.has_vapour
 
     @property
-    def is_heated_by_friction(self) -> bool:
-        """In a gas the work of expansion offsets friction's heat, also if it is called a liquid."""
-        return not self.is_gas and self.reference.density >= LIGHTEST_LIQUID
+    def inlet_temperature(self) -> float:
+        return self.reference.temperature
 
     @property
     def is_gas(self) -> bool:
         return self.phase == "gas"
 
-    def as_liquid(self) -> "Medium | None":
-        """For an inlet that would be vapour at the outlet pressure: the same as a liquid."""
+    @property
+    def is_heated_by_friction(self) -> bool:
+        """Whether friction warms the fluid.
+
+        In a gas the work of expansion offsets friction's heat. A "liquid" that is as light as a
+        gas is treated likewise.
+        """
+        return not self.is_gas and self.reference.density >= LIGHTEST_LIQUID
+
+    def as_liquid(self) -> "ChannelFluid | None":
+        """Return this vapour as the liquid that a higher inlet pressure would make of it.
+
+        Return None if the fluid is not a vapour that can condense.
+        """
         reference = self.reference
-        can_condense = self.data and reference.temperature < self.data.critical_temperature
-        if not (can_condense and self.is_gas and self.saturation(reference.pressure)):
+        is_subcritical = self.data and reference.temperature < self.data.critical_temperature
+        if not (is_subcritical and self.is_gas and self.saturation_temperature(reference.pressure)):
             return None
         liquid = copy(self)
-        liquid.phase, liquid._is_held_liquid = "liquid", True
-        boiling = liquid.at(reference.temperature, reference.pressure)
-        liquid.reference = replace(boiling, temperature=reference.temperature)
+        liquid.phase = "liquid"
+        liquid._is_held_liquid = True
+        saturated = liquid.state_at(reference.temperature, reference.pressure)
+        liquid.reference = replace(saturated, temperature=reference.temperature)
         return liquid
 
-    def saturation(self, pressure: float) -> float | None:
+    def saturation_temperature(self, pressure: float) -> float | None:
+        """Return where this phase boils or condenses; None if it does not, or that is unknown."""
         return self.data.saturation(pressure, self.phase) if self.data else None
 
     def isobar(self, pressure: float) -> Isobar:
-        start = self.at(self.reference.temperature, pressure)
+        """Tabulate the properties of this phase against temperature, at one pressure."""
+        start = self.state_at(self.inlet_temperature, pressure)
 
         def lookup(temperature: float) -> FluidState | None:
-            # A liquid's constants need no table.
-            return self.nearest(temperature, pressure) if self.data or self.is_gas else start
+            if self.data or self.is_gas:
+                return self.state_if_known(temperature, pressure)
+            # A liquid of constant properties needs no table.
+            return start
 
-        return Isobar(lookup, start, not self._has_one_phase)
+        return Isobar(lookup, start, self._has_equation_of_state)
 
-    def at(self, temperature: float, pressure: float) -> FluidState:
-        """The nearest state of this phase that has data, so that a search may overshoot."""
-        data, given = self.data, self.reference
+    def state_at(self, temperature: float, pressure: float) -> FluidState:
+        """Return the nearest state that is of this phase and lies within the data.
+
+        An iteration may therefore overshoot. `check_bulk` judges the state that it ends at.
+        """
+        data = self.data
         if data is None:
-            temperature = max(temperature, 1e-3)
-            swelling = temperature * given.pressure / (given.temperature * pressure)
-            density = given.density / swelling if self.is_gas else given.density
-            transport = given.viscosity, given.conductivity, given.specific_heat
-            return plain_state(temperature, pressure, self.phase, density, *transport)
+            return self._state_from_constants(temperature, pressure)
         pressure = min(pressure, data.highest_pressure)
-        low, high = data.coldest + MARGIN * data.has_vapour, data.hottest
-        if (saturation := self.saturation(pressure)) and self.is_gas:
-            low = max(low, saturation + MARGIN)
+        coldest = data.coldest + PHASE_BOUNDARY_MARGIN if data.has_vapour else data.coldest
+        hottest = data.hottest
+        saturation = self.saturation_temperature(pressure)
+        if saturation and self.is_gas:
+            coldest = max(coldest, saturation + PHASE_BOUNDARY_MARGIN)
         elif saturation:
-            high = max(min(high, saturation - MARGIN), low)
-        return data.state(min(max(temperature, low), high), pressure)
+            hottest = max(min(hottest, saturation - PHASE_BOUNDARY_MARGIN), coldest)
+        return data.state(min(max(temperature, coldest), hottest), pressure)
 
-    def nearest(self, temperature: float, pressure: float) -> FluidState | None:
-        """As `at`, for a state that only a criterion needs."""
+    def _state_from_constants(self, temperature: float, pressure: float) -> FluidState:
+        """Return the given constants. A gas's density follows the ideal gas law, ρ ∝ p/T."""
+        given = self.reference
+        temperature = max(temperature, LOWEST_TEMPERATURE)
+        density = given.density
+        if self.is_gas:
+            density /= temperature * given.pressure / (given.temperature * pressure)
+        transport = given.viscosity, given.conductivity, given.specific_heat
+        return plain_state(temperature, pressure, self.phase, density, *transport)
+
+    def state_if_known(self, temperature: float, pressure: float) -> FluidState | None:
+        """Return what `state_at` does, or None where the source of the properties fails."""
         try:
-            return self.at(temperature, pressure)
+            return self.state_at(temperature, pressure)
         except InputError:
             return None
 
     def check_bulk(self, temperature: float, pressure: float, place: str) -> None:
-        if change := self._phase_change(temperature, pressure, place):
-            raise InputError(*change)
+        """Refuse a bulk state that has changed its phase or left the data.
+
+        `place` completes the message, as "at the outlet" does.
+        """
+        if self._changes_phase(temperature, pressure):
+            detail = self.describe_phase_change(temperature, pressure, place)
+            raise InputError("condensation" if self.is_gas else "boiling", detail)
         if temperature <= 0:
             detail = f"The fluid would be at {temperature:.4g} K {place}. Cool it less."
             raise InputError("below_absolute_zero", detail)
         if self.data:
             self.data.check_range(temperature, pressure, place)
 
-    def wall_notices(self, temperature: float, pressure: float) -> list[Notice]:
-        """For the wall temperature that lies farthest from the bulk's."""
-        data = self.data
+    def limit_passed_at_wall(self, temperature: float, pressure: float) -> FluidLimit | None:
+        """Return the limit that the fluid passes at such a wall, if any.
+
+        A wall below absolute zero is refused.
+        """
         if temperature <= 0:
             detail = f"The wall would be at {temperature:.4g} K. Cool it less."
             raise InputError("below_absolute_zero", detail)
-        if change := self._phase_change(temperature, pressure, "at the wall"):
-            return [Notice(code=f"{change[0]}_at_wall", message=change[1])]
-        if data and not data.coldest - COLD_SLACK <= temperature <= data.hottest:
-            message = (
-                f"The wall reaches {temperature:.5g} K, outside the data for {data.name} "
-                f"({data.coldest:.5g} to {data.hottest:.5g} K): it may freeze, boil or decompose."
-            )
-            return [Notice(code="wall_outside_property_range", message=message)]
-        if data and temperature >= (data.may_boil_from(pressure) or math.inf):
-            message = (
-                f"{data.name} reaches {temperature:.5g} K at {pressure:.5g} Pa and may boil, as "
-                "its water would: CoolProp has no vapour pressure for it."
-            )
-            return [Notice(code="boiling_at_wall", message=message)]
-        return []
-
-    def _phase_change(
-        self, temperature: float, pressure: float, place: str
-    ) -> tuple[str, str] | None:
-        saturation = self.saturation(pressure)
-        if not self.data or saturation is None or (temperature > saturation) == self.is_gas:
+        if self.data is None:
             return None
-        code, verb, cure = (
-            ("condensation", "condenses", "keep it warmer or lower the pressure")
-            if self.is_gas
-            else ("boiling", "boils", "raise the flow or outlet_pressure, or heat less")
-        )
-        return code, (
+        if self._changes_phase(temperature, pressure):
+            return FluidLimit.SATURATION
+        if temperature < self.data.coldest - COLD_SLACK:
+            return FluidLimit.COLDEST_DATA
+        if temperature > self.data.hottest:
+            return FluidLimit.HOTTEST_DATA
+        may_boil_from = self.data.may_boil_from(pressure)
+        if may_boil_from and temperature >= may_boil_from:
+            return FluidLimit.BOILING_OF_ITS_WATER
+        return None
+
+    def _changes_phase(self, temperature: float, pressure: float) -> bool:
+        saturation = self.saturation_temperature(pressure)
+        if saturation is None:
+            return False
+        return temperature <= saturation if self.is_gas else temperature > saturation
+
+    def describe_phase_change(self, temperature: float, pressure: float, place: str) -> str:
+        """Return the message for a state that lies past the saturation temperature."""
+        assert self.data, "constants have no saturation temperature"
+        if self.is_gas:
+            verb = "condenses"
+            advice = "keep it warmer or lower the pressure"
+        else:
+            verb = "boils"
+            advice = "raise the flow or outlet_pressure, or heat less"
+        return (
             f"{self.data.name} {verb} {place}: {temperature:.5g} K against a saturation "
-            f"temperature of {saturation:.5g} K at {pressure:.5g} Pa. Only one phase is "
-            f"modelled: {cure}."
+            f"temperature of {self.saturation_temperature(pressure):.5g} K at {pressure:.5g} Pa. "
+            f"Only one phase is modelled: {advice}."
         )
 
-    def notices(self) -> list[Notice]:
-        """Doubts about the phase, or about the user's own values, most often a wrong unit."""
+    def warn_if_doubtful(self) -> None:
+        """Warn of an assumed phase, a misleading name, or values that suggest a wrong unit."""
         if self._is_held_liquid:
-            message = (
+            warn(
+                "enters_as_liquid",
                 "At the outlet pressure the inlet would be vapour. It is taken as a liquid, which "
-                "the inlet's own pressure keeps from boiling. A condensing vapour is not modelled."
+                "the inlet's own pressure keeps from boiling. A condensing vapour is not modelled.",
             )
-            return [Notice(code="enters_as_liquid", message=message)]
-        if self.data and self.is_named:
-            return self.data.notices()
-        state = self.reference
-        found = [
-            Notice(
-                code="absurd_property",
-                message=f"No common fluid has a {name} of {getattr(state, name):g} {unit}: "
-                f"expected {low:g} to {high:g}. Check its unit.",
+        elif self.data and self.is_named:
+            self.data.warn_if_name_misleads()
+        else:
+            self._warn_of_implausible_values()
+
+    def _warn_of_implausible_values(self) -> None:
+        for name, (low, high, unit) in PLAUSIBLE.items():
+            value = getattr(self.reference, name)
+            if not low <= value <= high:
+                warn(
+                    "absurd_property",
+                    f"No common fluid has a {name} of {value:g} {unit}: "
+                    f"expected {low:g} to {high:g}. Check its unit.",
+                )
+        density = self.reference.density
+        suits_phase = density <= DENSEST_GAS if self.is_gas else density >= LIGHTEST_LIQUID
+        if not suits_phase:
+            warn(
+                "doubtful_phase",
+                f"A density of {density:g} kg/m³ is not that of a {self.phase}, which this "
+                "fluid is taken to be. Set fluid.phase, or check the unit.",
             )
-            for name, (low, high, unit) in PLAUSIBLE.items()
-            if not low <= getattr(state, name) <= high
-        ]
-        if state.density > DENSEST_GAS if self.is_gas else state.density < LIGHTEST_LIQUID:
-            message = (
-                f"A density of {state.density:g} kg/m³ is not that of a {self.phase}, which this "
-                "fluid is taken to be. Set fluid.phase, or check the unit."
-            )
-            found.append(Notice(code="doubtful_phase", message=message))
-        return found
 
     def describe(self, state: FluidState) -> FluidProperties:
-        fields = {n: getattr(state, n) for n in FluidProperties.model_fields if n != "name"}
-        return FluidProperties(name=self.data.name if self.data else None, **fields)
-
-
-def in_its_phase(medium: Medium, flow: FlowInput, analyse: Callable[[Medium], Result]) -> Result:
-    """The inlet pressure is not known beforehand, and may keep a seeming vapour liquid."""
-    try:
-        return analyse(medium)
-    except InputError as as_vapour:
-        # A volume or a Reynolds number would stand for another flow altogether in a liquid.
-        may_be_liquid = not (flow.volume_flow or flow.reynolds)
-        is_refused = as_vapour.code in ("condensation", "choked_flow")
-        if may_be_liquid and is_refused and (liquid := medium.as_liquid()):
-            with contextlib.suppress(InputError):
-                return analyse(liquid)
-        raise
+        """Return a state of this fluid as an answer reports it."""
+        return FluidProperties(
+            name=self.data.name if self.data else None,
+            phase=state.phase,
+            temperature=state.temperature,
+            pressure=state.pressure,
+            density=state.density,
+            viscosity=state.viscosity,
+            conductivity=state.conductivity,
+            specific_heat=state.specific_heat,
+            prandtl=state.prandtl,
+        )

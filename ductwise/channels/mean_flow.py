@@ -1,58 +1,25 @@
-"""The flow through one channel, summed up at its mean state."""
+"""The flow through one channel at its mean state, and the dimensionless numbers of that state."""
 
-import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
-from ductwise.channels.geometry import Passage
+from ductwise.channels.geometry import ChannelDimensions
+from ductwise.channels.pumping import ideal_pumping_power
 from ductwise.fluids.properties import FluidState
-from ductwise.models.friction import colebrook
 from ductwise.models.regimes import LAMINAR_END, TURBULENT_START, regime_of
 
-Reals = NDArray[np.float64]
 
-COLEBROOK_START = 4000.0
-# The stations of a rating, as fractions of the heated length. They crowd toward the inlet, where
-# the layers are thin, and toward the outlet, where a gas nears the speed of sound. The first
-# stands for the inlet's very edge.
-STATIONS: Reals = np.concatenate(
-    [
-        [1e-12],
-        np.geomspace(1e-6, 0.06, 34)[:-1],
-        np.linspace(0.06, 0.94, 45),
-        1 - 0.06 * np.linspace(1, 0, 8)[1:] ** 2.5,
-    ]
-)
-WIDTHS: Reals = np.diff(np.append(0, STATIONS[1:]))
+def linear_ramp(value: float, start: float, end: float) -> float:
+    """Return 0 up to `start`, 1 from `end` on, and a straight line between them.
 
-
-def between(values: Reals) -> Reals:
-    """From the stations to the intervals between them."""
-    return (values[1:] + values[:-1]) / 2
-
-
-def length_average(values: Reals) -> float:
-    return float(between(values) @ WIDTHS)
-
-
-def accumulated(of_intervals: Reals) -> Reals:
-    return np.concatenate([[0.0], np.cumsum(of_intervals)])
-
-
-def gains(so_far: Reals) -> Reals:
-    """In each interval, of a quantity that starts from nothing at the inlet."""
-    return np.diff(np.append(0, so_far[1:]))
-
-
-def ramp(value: float, start: float, end: float) -> float:
-    """From 0 to 1, so that a term comes in without a jump."""
+    A term that is weighted by this comes in without a jump.
+    """
     return min(max((value - start) / (end - start), 0.0), 1.0)
 
 
-class Drop(NamedTuple):
+class PressureDropParts(NamedTuple):
+    """The pressure drop and its parts, in Pa, named as in the answer's `PressureDrop`."""
+
     developed: float = 0.0
     entrance: float = 0.0
     acceleration: float = 0.0
@@ -60,91 +27,109 @@ class Drop(NamedTuple):
     total: float = 0.0
 
 
-NO_DROP = Drop()
+_NO_DROP = PressureDropParts()
 
 
 @dataclass(frozen=True)
-class Stream:
-    passage: Passage
-    mean: FluidState
+class MeanFlow:
+    """One channel's flow, with the fluid at the mean bulk temperature and the mean pressure."""
+
+    dimensions: ChannelDimensions
+    properties: FluidState
+    """The fluid's mean state. Its specific heat is the mean from the inlet to the outlet."""
     mass_flow: float
+    """ṁ, in kg/s."""
     reynolds: float
-    friction_number: float
-    """The laminar fRe, with any slip."""
-    no_slip_friction: float
+    laminar_fre: float
+    """Fanning's friction factor times Re in developed laminar flow, with any slip."""
+    no_slip_fre: float
+    """The same number without slip."""
     is_heated_by_friction: bool
     outlet_pressure: float
-    drop: Drop = NO_DROP
-    """A measured run's total is the measured one; the parts are always predicted."""
+    """The absolute pressure just inside the outlet, in Pa."""
+    drop: PressureDropParts = _NO_DROP
+    """The pressure drop. In a measured run the total is measured, and the parts are predicted."""
+    overpressure: float = 0.0
+    """By how much a choked gas's `outlet_pressure` exceeds the pressure behind it, in Pa."""
 
     @property
-    def laminar(self) -> bool:
+    def is_laminar(self) -> bool:
         return regime_of(self.reynolds) == "laminar"
 
     @property
     def laminar_reynolds(self) -> float:
-        """Of the laminar solution that this flow leans on."""
+        """The Re at which the laminar solution is taken: the flow's own, and 2300 at the most."""
         return min(self.reynolds, LAMINAR_END)
 
     @property
     def turbulent_share(self) -> float:
-        return ramp(self.reynolds, LAMINAR_END, TURBULENT_START)
+        """The weight γ of the turbulent Nu in transitional flow (Gnielinski, 1995).
 
-    @property
-    def colebrook_share(self) -> float:
-        return ramp(math.log(self.reynolds), math.log(LAMINAR_END), math.log(COLEBROOK_START))
-
-    @property
-    def equivalent_ratio(self) -> float:
-        """The laminar-equivalent diameter of Jones (1976) over Dh."""
-        return 16 / self.no_slip_friction
-
-    def turbulent_factor(self, reynolds: float) -> float:
-        roughness = self.passage.roughness / self.passage.diameter
-        return colebrook(reynolds * self.equivalent_ratio, roughness)
-
-    @property
-    def friction_factor(self) -> float:
-        """Fanning's, of developed flow with the mean properties."""
-        laminar, share = self.friction_number / self.laminar_reynolds, self.colebrook_share
-        if not share:
-            return laminar
-        turbulent = self.turbulent_factor(max(self.reynolds, COLEBROOK_START))
-        return float(laminar * (turbulent / laminar) ** share)
+        γ = (Re − 2300)/(10,000 − 2300), held between 0 and 1.
+        """
+        return linear_ramp(self.reynolds, LAMINAR_END, TURBULENT_START)
 
     @property
     def mass_flux(self) -> float:
-        return self.mass_flow / self.passage.area
+        """G = ṁ/A, in kg/(m²·s)."""
+        return self.mass_flow / self.dimensions.area
 
     @property
     def velocity(self) -> float:
-        return self.mass_flux / self.mean.density
+        """The mean velocity ū = G/ρ, in m/s."""
+        return self.mass_flux / self.properties.density
 
     @property
     def peclet(self) -> float:
-        return self.reynolds * self.mean.prandtl
+        """Pe = Re·Pr."""
+        return self.reynolds * self.properties.prandtl
 
     @property
     def x_star(self) -> float:
-        return self.passage.length_ratio / self.peclet
+        """The heated length as x* = L/(Dh·Re·Pr)."""
+        return self.dimensions.length_ratio / self.peclet
 
     @property
     def laminar_x_plus(self) -> float:
-        return self.passage.length_ratio / self.laminar_reynolds
+        """The heated length as x⁺ = L/(Dh·Re), on `laminar_reynolds`."""
+        return self.dimensions.length_ratio / self.laminar_reynolds
 
     @property
     def capacity_rate(self) -> float:
-        return self.mass_flow * self.mean.specific_heat
+        """ṁ·cp, in W/K."""
+        return self.mass_flow * self.properties.specific_heat
 
     @property
     def inlet_pressure(self) -> float:
+        """The absolute pressure before any fittings, in Pa."""
         return self.outlet_pressure + self.drop.total
 
     @property
-    def friction_heat(self) -> float:
-        return self.is_heated_by_friction * self.mass_flow * self.drop.total / self.mean.density
+    def mean_pressure(self) -> float:
+        """The mean of the inlet and the outlet pressure, in Pa."""
+        return self.outlet_pressure + self.drop.total / 2
 
+    @property
+    def friction_heat(self) -> float:
+        """The heat ṁ·Δp/ρ that friction gives to a liquid, in W. A gas gets none."""
+        if not self.is_heated_by_friction:
+            return 0.0
+        return self.mass_flow * self.drop.total / self.properties.density
+
+    @property
+    def pumping_power(self) -> float:
+        """The power that an ideal pump or compressor spends on this flow, in W."""
+        return ideal_pumping_power(
+            mass_flow=self.mass_flow,
+            pressure_drop=self.drop.total,
+            outlet_pressure=self.outlet_pressure,
+            mean_pressure=self.properties.pressure,
+            mean_density=self.properties.density,
+            is_gas=self.properties.phase == "gas",
+        )
+
+    @property
     def outlet_knudsen(self) -> float:
-        """A gas's largest: the mean free path grows as the pressure falls."""
-        knudsen = self.mean.mean_free_path / self.passage.diameter
-        return knudsen * self.mean.pressure / self.outlet_pressure
+        """A gas's Kn = λ/Dh at the outlet, where its mean free path λ ∝ 1/p is longest."""
+        knudsen = self.properties.mean_free_path / self.dimensions.diameter
+        return knudsen * self.properties.pressure / self.outlet_pressure

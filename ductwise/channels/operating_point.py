@@ -1,88 +1,130 @@
-"""The operating point of a channel, for each way in which its flow may be given."""
+"""Finds a channel's operating point: the flow, the pressures and the temperatures that agree."""
 
-import math
-from collections.abc import Callable
-from dataclasses import dataclass
+import contextlib
+from dataclasses import replace
 
-from ductwise.base.warnings import Notice
-from ductwise.channels import refusals as validity
-from ductwise.channels.axial.balance import Heating, Profile
-from ductwise.channels.flow_rate import FlowInput
-from ductwise.channels.laminar.section_numbers import LaminarNumbers, WallCondition
-from ductwise.channels.fluid import Medium
-from ductwise.channels.iteration.coupling import Goal, Rig, Search
-from ductwise.channels.laminar.solid_response import SolidResponse
-from ductwise.channels.mean_flow import Stream
-from ductwise.fluids.isobar import Isobar
+from ductwise.base.errors import InputError
+from ductwise.base.warnings import collect_warnings
+from ductwise.channels import refusals
+from ductwise.channels.axial.balance import AxialSolution
+from ductwise.channels.axial.energy import ThermalBoundary
+from ductwise.channels.fluid import ChannelFluid
+from ductwise.channels.geometry import build_channel_geometry
+from ductwise.channels.iteration.coupling import CoupledSolver
+from ductwise.channels.iteration.targets import FlowTarget, target_of_request
+from ductwise.channels.mean_flow import MeanFlow
+from ductwise.channels.requests import ChannelRequest, FlowInput
+from ductwise.channels.state import ChannelModel, ChannelState, OperatingPoint
+from ductwise.channels.warnings import warn_about_bulk
 
-Supply = Callable[[float], float]
-"""The pressure that a pump offers at a volume flow, in Pa."""
-
-
-@dataclass(frozen=True)
-class OperatingPoint:
-    profile: Profile
-    stream: Stream
-    """The profile's, with the fluid's own state at the mean."""
-    numbers: LaminarNumbers
-    isobar: Isobar
-    solid: SolidResponse | None
-    is_marched: bool
-    notices: list[Notice]
+# A vapour that is refused with one of these codes may really enter as a liquid.
+_REFUSALS_OF_A_FALSE_VAPOUR = ("condensation", "choked_flow")
 
 
-def operate(
-    rig: Rig,
-    medium: Medium,
-    flow: FlowInput,
-    heating: Heating,
-    condition: WallCondition,
-    supply: Supply | None = None,
-    measured: bool = False,
+def predict_channel(request: ChannelRequest) -> ChannelState:
+    """Solve the channel of a request. The result holds its warnings for `warn_about_rating`."""
+    fluid = ChannelFluid(request.fluid, request.inlet_temperature, request.given_pressure)
+    model = ChannelModel(request, build_channel_geometry(request))
+    point = find_operating_point(model, fluid, thermal_boundary_of(request, model), request)
+    return ChannelState.predicted(model, point)
+
+
+def thermal_boundary_of(request: ChannelRequest, model: ChannelModel) -> ThermalBoundary:
+    """Return the heating that a request gives. A heat flux becomes a power."""
+    if request.wall_temperature:
+        return ThermalBoundary("T", wall_temperature=request.wall_temperature)
+    condition = model.wall_condition(request.wall_condition)
+    if request.heat_flux:
+        return ThermalBoundary(condition, request.heat_flux * model.geometry.dimensions.heated_area)
+    if request.power:
+        return ThermalBoundary(condition, request.power)
+    return ThermalBoundary(condition, outlet_temperature=request.outlet_temperature)
+
+
+def find_operating_point(
+    model: ChannelModel,
+    fluid: ChannelFluid,
+    boundary: ThermalBoundary,
+    given: FlowInput,
+    may_choke: bool = False,
 ) -> OperatingPoint:
-    """With a `supply` the flow is only a first guess. A `measured` flow may be choked."""
-    search = Search(rig, medium, heating, condition)
-    reference, passage = medium.reference, rig.layout.passage
-    mass_flow = flow.mass_flow or (flow.volume_flow or 0) * reference.density
-    goal, by_pressure = None, bool(supply or flow.pressure_drop)
-    if supply or flow.pressure_drop:
-        goal = _pressure_goal(supply or (lambda _: flow.pressure_drop or 0), reference.density)
-        if not supply:
-            search.fix_drop(flow.pressure_drop or 0)
-        mass_flow = mass_flow or _first_flow(rig, medium, flow.pressure_drop or 1e3)
-    elif reynolds := flow.reynolds:
-        mass_flow = reynolds / passage.reynolds(1, reference.viscosity)
+    """Solve a channel at the flow that is `given`, in the phase that the fluid really has.
 
-        def goal(profile: Profile) -> float:
-            return math.log(profile.stream.reynolds / reynolds) / 2
+    The inlet pressure is not known beforehand, and can keep a fluid liquid that would be a vapour
+    at the outlet pressure. So a vapour that is refused is tried again as a liquid.
+    """
 
-    found, profile = search.settle(mass_flow, goal, may_choke=measured)
-    if profile.pressures.choking > 1 and not measured:
-        raise validity.choked(profile, search.greatest_flow(profile), rig.request, by_pressure)
-    if not found.is_root:
-        raise validity.no_steady_flow(profile, by_pressure)
-    stream = search.exact_stream(profile, flow.reynolds if not by_pressure else None)
-    notices = validity.check_point(stream, profile, medium) + search.notices(profile)
-    if goal and by_pressure and (others := search.other_flows(profile, goal)):
-        notices.append(validity.several_flows(profile, others))
-    balance = search.balance
+    def solve_as(phase: ChannelFluid) -> OperatingPoint:
+        target = target_of_request(given, model, phase)
+        return solve_for_target(model, phase, boundary, target, may_choke)
+
+    try:
+        return solve_as(fluid)
+    except InputError as refusal:
+        # A volume flow or a Reynolds number would stand for another flow altogether in a liquid.
+        flow_holds_for_liquid = not (given.volume_flow or given.reynolds)
+        if flow_holds_for_liquid and refusal.code in _REFUSALS_OF_A_FALSE_VAPOUR:
+            liquid = fluid.as_liquid()
+            if liquid:
+                with contextlib.suppress(InputError):
+                    return solve_as(liquid)
+        raise
+
+
+def solve_for_target(
+    model: ChannelModel,
+    fluid: ChannelFluid,
+    boundary: ThermalBoundary,
+    target: FlowTarget,
+    may_choke: bool = False,
+) -> OperatingPoint:
+    """Solve a channel in one phase of its fluid, and refuse what no such flow can be.
+
+    A measured flow `may_choke`: it did pass, so a prediction that chokes is only warned of.
+    """
+    solver = CoupledSolver(model, fluid, boundary, target.outlet_pressure)
+    solution, is_root = solver.solve(target, may_choke)
+    if solution.pressures.is_choked and not may_choke:
+        greatest = solver.solve_greatest_flow(solution)
+        raise refusals.choked_flow_error(
+            solution.flow, greatest.flow, model.request, target.is_driven_by_pressure
+        )
+    if not is_root:
+        raise refusals.no_steady_flow_error(solution.flow, target.is_driven_by_pressure)
+    flow = _with_exact_properties(solution, fluid, target.reynolds)
+    refusals.check_single_phase_flow(flow, solution, fluid)
+    # The search for other flows reuses the model's solvers, so their warnings are taken first.
+    with collect_warnings() as collector:
+        warn_about_bulk(flow, solution, fluid)
+        solver.warn_if_not_converged(solution)
+    other_mass_flows = []
+    if target.residual and target.is_driven_by_pressure:
+        other_mass_flows = solver.find_other_mass_flows(solution, target.residual)
     return OperatingPoint(
-        profile, stream, balance.numbers, balance.isobar, balance.solid, search.is_marched, notices
+        fluid=fluid,
+        condition=boundary.condition,
+        solution=solution,
+        flow=flow,
+        numbers=solver.balance.numbers,
+        isobar=solver.balance.isobar,
+        solid=solver.balance.solid,
+        is_marched=solver.is_marched,
+        other_mass_flows=tuple(other_mass_flows),
+        notices=collector.notices,
     )
 
 
-def _pressure_goal(supply: Supply, density: float) -> Goal:
-    def miss(profile: Profile) -> float:
-        needed = profile.stream.drop.total + profile.pressures.overpressure
-        offered = supply(profile.stream.mass_flow / density)
-        return (needed - offered) / (abs(needed) + abs(offered))
+def _with_exact_properties(
+    solution: AxialSolution, fluid: ChannelFluid, given_reynolds: float | None
+) -> MeanFlow:
+    """Return the solution's flow with its mean properties from their source, not from the table.
 
-    return miss
-
-
-def _first_flow(rig: Rig, medium: Medium, drop: float) -> float:
-    """The lower of Poiseuille's and a turbulent one, for the fluid as it enters."""
-    passage, fluid = rig.layout.passage, medium.reference
-    push = drop * fluid.density * passage.diameter / (2 * passage.whole_length)
-    laminar = push * passage.diameter / (rig.numbers.friction * fluid.viscosity)
-    return passage.area * min(laminar, math.sqrt(push / 0.007))
+    The specific heat stays the mean from inlet to outlet, and a given Re is reported as given.
+    """
+    flow = solution.flow
+    exact = fluid.state_at(solution.temperatures.bulk_mean, flow.mean_pressure)
+    properties = replace(exact, specific_heat=flow.properties.specific_heat)
+    reynolds = given_reynolds
+    if reynolds is None:
+        reynolds = flow.dimensions.reynolds(flow.mass_flow, properties.viscosity)
+    return replace(flow, properties=properties, reynolds=reynolds)

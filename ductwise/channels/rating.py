@@ -122,6 +122,8 @@ def channel(
     >>> round(tube.friction_factor, 4)  # 16/Re
     0.16
     """
-    from ductwise.channels.answers.channel import rate
+    from ductwise.channels.answers.channel import build_channel_result
+    from ductwise.channels.operating_point import predict_channel
 
-    return rate(request_from(ChannelRequest, locals()))
+    request = request_from(ChannelRequest, locals())
+    return build_channel_result(predict_channel(request), request.points)

@@ -18,6 +18,8 @@ from ductwise.sections.summary import Geometry
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+PRINTED_PROFILE_ROWS = 11
+
 
 class PressureDrop(Output):
     """From just inside the inlet to just inside the outlet, and through any fittings."""
@@ -146,7 +148,9 @@ class ChannelResult(Drawable):
     effects: Effects = Field(description="Which small-scale effects matter here.")
     one_percent_diameters: OnePercentDiameters = Field(description="The sizes at which they would.")
     correlations: list[Comparison] = Field(description="Published values; those that apply first.")
-    warnings: list[Notice] = Field(description="What to know about this answer.")
+    warnings: list[Notice] = Field(
+        default_factory=list, description="What to know about this answer."
+    )
 
     def _draw(self) -> "Figure":
         from ductwise.pictures.along import draw_profiles
@@ -160,7 +164,8 @@ class ChannelResult(Drawable):
 
     def _tables(self, full: bool) -> Iterator[TextTable]:
         yield self.geometry.table(full)
-        drop, totals = self.pressure_drop, self.totals
+        drop = self.pressure_drop
+        totals = self.totals
         point = "Coldest" if self.power < 0 else "Hottest"
         yield quantities(
             "One channel",
@@ -179,33 +184,43 @@ class ChannelResult(Drawable):
                 ("Heat transfer coefficient", self.heat_transfer_coefficient, "W/(m²·K)"),
             ],
         )
-        solid = self.solid_temperature or ()
-        yield quantities("Solid", [(n, v, "K/W" if "resistance" in n else "K") for n, v in solid])
+        if self.solid_temperature:
+            rows = [
+                (name, value, "K/W" if name == "thermal_resistance" else "K")
+                for name, value in self.solid_temperature
+            ]
+            yield quantities("Solid", rows)
         if totals.count > 1:
             units = {"mass_flow": "kg/s", "power": "W", "pumping_power": "W"}
             rows = [(name, getattr(totals, name), unit) for name, unit in units.items()]
             yield quantities(f"All {totals.count} channels", rows)
         if full:
             yield quantities("Pressure drop", [(name, part, "Pa") for name, part in drop])
-            columns = [values for _, values in self.profiles if values]
-            names = (
-                "x, m",
-                "pressure, Pa",
-                "bulk, K",
-                "wall, K",
-                f"{point.lower()}, K",
-                "Nu",
-                "Ma",
-            )
-            along = [[values[k] for values in columns] for k in spread(len(columns[0]), 11)]
-            yield TextTable("Along the channel", names[: len(columns)], along)
+            yield self._profile_table()
             yield TextTable("Method", (), list(self.method))
-            effects = [(name, e.significant, e.included, e.verdict) for name, e in self.effects]
-            yield TextTable("", ("Effect", "significant", "included", ""), effects)
-            applying = [
-                (found.name, found.quantity, found.value, percent(found.deviation))
-                for found in self.correlations
-                if found.applies
-            ]
-            header = ("Correlation that applies", "quantity", "value", "deviation")
-            yield TextTable("", header, applying)
+            yield self._effects_table()
+            yield self._correlations_table()
+
+    def _profile_table(self) -> TextTable:
+        point = "coldest" if self.power < 0 else "hottest"
+        header = ("x, m", "pressure, Pa", "bulk, K", "wall, K", f"{point}, K", "Nu", "Ma")
+        # A liquid has no Mach number, which is the last column.
+        columns = [values for _, values in self.profiles if values]
+        shown = spread(len(self.profiles.x), PRINTED_PROFILE_ROWS)
+        rows = [[values[k] for values in columns] for k in shown]
+        return TextTable("Along the channel", header[: len(columns)], rows)
+
+    def _effects_table(self) -> TextTable:
+        rows = [
+            (name, effect.significant, effect.included, effect.verdict)
+            for name, effect in self.effects
+        ]
+        return TextTable("", ("Effect", "significant", "included", ""), rows)
+
+    def _correlations_table(self) -> TextTable:
+        rows = [
+            (entry.name, entry.quantity, entry.value, percent(entry.deviation))
+            for entry in self.correlations
+            if entry.applies
+        ]
+        return TextTable("", ("Correlation that applies", "quantity", "value", "deviation"), rows)

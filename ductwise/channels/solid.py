@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 
 
 class _Solid(Input):
+    """What all kinds of solid have. Their `cell` builds the cross-section round a channel."""
+
     type: str
     conductivity: Annotated[float, Field(ge=1e-6, le=1e9), NotBoolean] = Field(
         description="Thermal conductivity of the solid, in W/(m·K)."
@@ -28,7 +30,7 @@ class HeatSink(_Solid):
 
     @property
     def floor(self) -> float:
-        """The metal between the heated face and the channel."""
+        """The thickness of the metal between the heated face and the channel, in m."""
         return self.base
 
     def cell(self, section: "Section") -> "Cell":
@@ -50,7 +52,7 @@ class Plate(_Solid):
 
     @property
     def floor(self) -> float:
-        """The metal between the heated face and the channel."""
+        """The thickness of the metal between the heated face and the channel, in m."""
         return self.below
 
     def cell(self, section: "Section") -> "Cell":
@@ -81,9 +83,10 @@ _KINDS: dict[str, type[Solid]] = {"heat_sink": HeatSink, "plate": Plate, "tube":
 
 
 def _by_type(solid: Any) -> Any:
+    """Validate a dict as the kind of solid that it names, or that its fields suggest."""
     # Choosing here keeps the type's name out of the path in an error message.
     if isinstance(solid, dict):
-        # Without a type, the kind that knows most of the fields; a heat sink if that is a tie.
+        # The likely kind is the one that has most of the fields. A heat sink wins a tie.
         likely = max(_KINDS, key=lambda kind: len(solid.keys() & _KINDS[kind].model_fields))
         kind = solid.get("type", likely)
         if isinstance(kind, str) and kind in _KINDS:

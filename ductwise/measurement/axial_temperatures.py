@@ -1,4 +1,7 @@
-"""Temperatures along the channel, from readings. Positions are fractions of the length."""
+"""The wall's and the bulk's temperature along a channel, from readings.
+
+Positions are fractions of the heated length, and temperatures are in K.
+"""
 
 import math
 from collections.abc import Sequence
@@ -7,92 +10,138 @@ from itertools import pairwise
 import numpy as np
 from scipy.optimize import brentq, least_squares
 
-from ductwise.channels.geometry import Body, Passage
+from ductwise.channels.geometry import ChannelDimensions, SolidBody
 from ductwise.channels.solid import Tube
+from ductwise.fem.arrays import Reals
 from ductwise.measurement.results import PowerLaw
+from ductwise.measurement.runs import POSITION_TOLERANCE, AxialPoint
 
-Points = Sequence[tuple[float, float]]
-
-EXPONENTS = (0.01, 100.0)
-
-
-def through_readings(readings: Points) -> Points:
-    """Straight lines, the outer ones continued to the ends. Readings at one place are averaged."""
-    places = sorted({x for x, _ in readings})
-    points = [(x, float(np.mean([t for at, t in readings if at == x]))) for x in places]
-
-    def continued(near: tuple[float, float], far: tuple[float, float], x: float) -> Points:
-        slope = (far[1] - near[1]) / (far[0] - near[0])
-        return [] if abs(near[0] - x) < 1e-9 else [(x, near[1] + slope * (x - near[0]))]
-
-    return [*continued(points[0], points[1], 0), *points, *continued(points[-1], points[-2], 1)]
+# The exponent of the power law is sought between these, from the best of this many samples.
+EXPONENT_RANGE = (0.01, 100.0)
+EXPONENT_SAMPLES = 21
+# The fit is taken to round-off, as the uncertainties come from its derivatives.
+FIT_TOLERANCE = 1e-14
+# The numbers of transfer units between which `mean_difference_at_uniform_h` seeks its root.
+_TRANSFER_UNITS = np.geomspace(1e-6, 1e4, 101).tolist()
 
 
-def length_average(line: Points) -> float:
+def line_through_readings(readings: Sequence[AxialPoint]) -> list[AxialPoint]:
+    """Join readings by straight lines, and continue the outer lines to both ends.
+
+    Readings at one position are averaged.
+    """
+    positions = sorted({reading.position for reading in readings})
+    points = [
+        AxialPoint(x, float(np.mean([r.temperature for r in readings if r.position == x])))
+        for x in positions
+    ]
+
+    def continued_to(end: float, near: AxialPoint, far: AxialPoint) -> list[AxialPoint]:
+        if abs(near.position - end) < POSITION_TOLERANCE:
+            return []
+        slope = (far.temperature - near.temperature) / (far.position - near.position)
+        return [AxialPoint(end, near.temperature + slope * (end - near.position))]
+
+    return continued_to(0, points[0], points[1]) + points + continued_to(1, points[-1], points[-2])
+
+
+def line_average(line: Sequence[AxialPoint]) -> float:
+    """Return the mean temperature of straight lines that run from position 0 to 1."""
     return sum((x1 - x0) * (t0 + t1) / 2 for (x0, t0), (x1, t1) in pairwise(line))
 
 
-def fit_power_law(points: Points) -> PowerLaw:
-    """Least squares; Yang et al., Eq. 9."""
-    x, t = np.array(points).T
-    start = t[0]
-
-    def fitted(log_b: float) -> tuple[np.ndarray, np.ndarray]:
-        columns = np.column_stack([x ** math.exp(log_b), np.ones_like(x)])
-        coefficients = np.linalg.lstsq(columns, t - start)[0]
-        return coefficients, columns @ coefficients - (t - start)
-
-    low, high = np.log(EXPONENTS)
-    guess = min(np.linspace(low, high, 21)[1:-1], key=lambda b: np.linalg.norm(fitted(b)[1]))
-    best = least_squares(
-        lambda b: fitted(b[0])[1],
-        [guess],
-        "3-point",
-        (low, high),
-        xtol=1e-14,
-        ftol=1e-14,
-        gtol=1e-14,
-    ).x[0]
-    a, c = fitted(best)[0]
-    return PowerLaw(a=a, b=math.exp(best), c=start + c)
+def raised_by(points: Sequence[AxialPoint], offset: float) -> list[AxialPoint]:
+    """Return the points with `offset` added to each temperature."""
+    return [AxialPoint(position, temperature + offset) for position, temperature in points]
 
 
-def wall_led_difference(wall: Points, inlet: float, outlet: float, friction: float) -> float | None:
-    """The mean wall-to-bulk difference at the uniform h that brings the bulk to `outlet`.
+def fit_power_law(points: Sequence[AxialPoint]) -> PowerLaw:
+    """Fit T = a·x^b + c by least squares (Yang et al., Eq. 9).
 
-    For a uniform wall this is the logarithmic mean. `friction` is the rise that friction causes.
+    For a given b the fit is linear in a and c, so only ln b is sought by iteration.
     """
-    rise = outlet - inlet - friction
+    positions, temperatures = np.array(points).T
+    rises = temperatures - temperatures[0]
 
-    def overshoot(units: float) -> float:
-        lag = wall[0][1] - inlet
+    def columns(log_b: float) -> Reals:
+        return np.column_stack([positions ** math.exp(log_b), np.ones_like(positions)])
+
+    def residuals(log_b: float) -> Reals:
+        matrix = columns(log_b)
+        return matrix @ np.linalg.lstsq(matrix, rises)[0] - rises
+
+    low, high = np.log(EXPONENT_RANGE)
+    samples = np.linspace(low, high, EXPONENT_SAMPLES)[1:-1]
+    guess = min(samples, key=lambda log_b: np.linalg.norm(residuals(log_b)))
+    [log_b] = least_squares(
+        lambda unknowns: residuals(unknowns[0]),
+        [guess],
+        jac="3-point",
+        bounds=(low, high),
+        xtol=FIT_TOLERANCE,
+        ftol=FIT_TOLERANCE,
+        gtol=FIT_TOLERANCE,
+    ).x
+    a, offset = np.linalg.lstsq(columns(log_b), rises)[0]
+    return PowerLaw(a=a, b=math.exp(log_b), c=temperatures[0] + offset)
+
+
+def mean_difference_at_uniform_h(
+    wall: Sequence[AxialPoint], inlet: float, outlet: float, friction_rise: float
+) -> float | None:
+    """Return the mean wall-to-bulk difference at the uniform h that brings the bulk to `outlet`.
+
+        dT_bulk/dx = NTU·(T_wall − T_bulk) + friction_rise,    NTU = h·A/(ṁ·cp)
+
+    This is integrated exactly along each straight piece of the wall's line. The mean difference is
+    then (outlet − inlet − friction_rise)/NTU, which for a uniform wall is the logarithmic mean.
+    Return None if no h gives that outlet temperature.
+    """
+    rise_by_wall = outlet - inlet - friction_rise
+
+    def residual(transfer_units: float) -> float:
+        """Return a number that is positive if the bulk gets past the outlet temperature."""
+        difference = wall[0].temperature - inlet
         for (x0, t0), (x1, t1) in pairwise(wall):
-            settled = ((t1 - t0) / (x1 - x0) - friction) / units
-            lag += (lag - settled) * math.expm1(-units * (x1 - x0))
-        return (wall[-1][1] - lag - outlet) * rise
+            asymptote = ((t1 - t0) / (x1 - x0) - friction_rise) / transfer_units
+            difference += (difference - asymptote) * math.expm1(-transfer_units * (x1 - x0))
+        return (wall[-1].temperature - difference - outlet) * rise_by_wall
 
-    # The first crossing, as a wall that is cooler at its end can give a second.
-    for low, high in pairwise(np.geomspace(1e-6, 1e4, 101).tolist()):
-        if overshoot(low) < 0 < overshoot(high):
-            return rise / float(brentq(overshoot, low, high, xtol=1e-18, rtol=1e-14))
+    # The first root is taken, as a wall that is cooler at its end can give a second.
+    for low, high in pairwise(_TRANSFER_UNITS):
+        if residual(low) < 0 < residual(high):
+            return rise_by_wall / float(brentq(residual, low, high, xtol=1e-18, rtol=1e-14))
     return None
 
 
-def solid_thickness(body: Body, passage: Passage) -> float:
-    """From the wall to the heated face; a tube's bore counts as the circle of its area."""
-    if not isinstance(body.solid, Tube):
-        return body.solid.floor
-    return body.solid.outer_diameter / 2 - math.sqrt(passage.area / math.pi)
+def solid_thickness(body: SolidBody, dimensions: ChannelDimensions) -> float:
+    """Return the distance from the wetted wall to the heated face, in m."""
+    if isinstance(body.solid, Tube):
+        return body.solid.outer_diameter / 2 - _bore_radius(dimensions)
+    return body.solid.floor
 
 
-def sensor_resistance(body: Body, passage: Passage, depth: float) -> float:
-    """Kelvin per watt from a sensor to the wall: Lee's extrapolation, or its radial form."""
+def _bore_radius(dimensions: ChannelDimensions) -> float:
+    """Return the radius of the circle that has the section's area, in m."""
+    return math.sqrt(dimensions.area / math.pi)
+
+
+def sensor_resistance(body: SolidBody, dimensions: ChannelDimensions, depth: float) -> float:
+    """Return the resistance from a sensor at a depth d, in m, to the wall, in K/W.
+
+    Conduction is taken as one-dimensional (Lee, Garimella and Liu, 2005), or radial in a tube:
+
+        heat sink or plate:      R = d/(k·L·pitch)
+        tube, heated outside:    R = ln(1 + d/r_i)/(2π·k·L)
+        tube, heated throughout: R = [r_o²·ln(1 + d/r_i) − d·(r_i + d/2)]/[(r_o² − r_i²)·2π·k·L]
+    """
     solid = body.solid
-    conductance = solid.conductivity * passage.length
+    conductance = solid.conductivity * dimensions.heated_length
     if not isinstance(solid, Tube):
         return depth / (body.heated_width * conductance)
-    bore, outer = math.sqrt(passage.area / math.pi), solid.outer_diameter / 2
-    shape = math.log1p(depth / bore)
+    inner = _bore_radius(dimensions)
+    outer = solid.outer_diameter / 2
+    shape = math.log1p(depth / inner)
     if solid.heating == "volume":
-        shape = (outer**2 * shape - depth * (bore + depth / 2)) / (outer**2 - bore**2)
+        shape = (outer**2 * shape - depth * (inner + depth / 2)) / (outer**2 - inner**2)
     return shape / (2 * math.pi * conductance)

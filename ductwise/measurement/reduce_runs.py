@@ -6,36 +6,41 @@ import numpy as np
 
 from ductwise.base import progress
 from ductwise.base.errors import InputError
-from ductwise.base.warnings import Notice
-from ductwise.channels.axial.balance import Heating
-from ductwise.channels.warnings import doubts, mean_nusselt
-from ductwise.channels.effects import judge
-from ductwise.channels.state import Situation
-from ductwise.channels.flow_rate import FlowInput
-from ductwise.channels.axial.momentum import apparent_factor
-from ductwise.channels.laminar.section_numbers import WallCondition
-from ductwise.channels.fluid import Medium, in_its_phase
-from ductwise.channels.answers.method import heat_transfer
-from ductwise.channels.operating_point import OperatingPoint, operate
-from ductwise.channels.geometry import Layout, lay_out
-from ductwise.channels.iteration.coupling import Rig
+from ductwise.base.warnings import pass_on, reports_warnings
+from ductwise.channels.answers.method import describe_heat_transfer
+from ductwise.channels.axial.energy import ThermalBoundary
+from ductwise.channels.axial.momentum import apparent_friction_factor
+from ductwise.channels.effects import judge_effects
+from ductwise.channels.fluid import ChannelFluid
+from ductwise.channels.geometry import ChannelGeometry, build_channel_geometry
+from ductwise.channels.mean_flow import MeanFlow
+from ductwise.channels.operating_point import find_operating_point
+from ductwise.channels.refusals import known_outlet_pressure
+from ductwise.channels.requests import FlowInput
 from ductwise.channels.solid import Tube
-from ductwise.channels.mean_flow import Stream
-from ductwise.channels.refusals import check_outlet_pressure
-from ductwise.measurement.axial_temperatures import (
-    length_average,
-    solid_thickness,
-    through_readings,
+from ductwise.channels.state import ChannelModel, ChannelState
+from ductwise.channels.warnings import (
+    WettedPoint,
+    warn_about_model_limits,
+    warn_about_operating_point,
+    warn_about_walls,
 )
-from ductwise.measurement.equations import Evaluation, Figures, nusselt, propagate
-from ductwise.measurement.results import ReducedRun, ReduceResult, RunUncertainty
+from ductwise.measurement.axial_temperatures import line_average, solid_thickness
+from ductwise.measurement.equations import ReducedValues, RunEquations, measured_wall_line
+from ductwise.measurement.results import ReducedRun, ReduceResult, summarise_run_warnings
 from ductwise.measurement.runs import ReduceRequest, Run
+from ductwise.measurement.uncertainty import propagate_uncertainties
+from ductwise.measurement.warnings import warn_about_readings
 from ductwise.models.regimes import regime_of
 
+# In m. A deeper sensor suggests a depth that was typed in mm.
 DEEPEST_SENSOR = 0.2
-# The share of the power that may go astray without a warning.
-MOST_IMBALANCE = 0.1
-_COURSES = {
+# A sensor on a tube's outside may seem this factor deeper than the wall is thick, through rounding.
+THICKNESS_MARGIN = 1.001
+# The mean bulk temperature hardly depends on the properties, so this many passes converge.
+PROPERTY_PASSES = 3
+
+_METHOD_OF_COURSE = {
     "linear": "Nothing tells the real course of the bulk temperature, so Nu takes it as linear.",
     "power_law": "Nu uses Yang's power law, fitted to the inlet, outlet and bulk readings.",
     "conjugate": "Nu uses the bulk temperature's course from the conjugate solution, so it leans "
@@ -44,194 +49,189 @@ _COURSES = {
 }
 
 
+@reports_warnings
 def reduce_runs(request: ReduceRequest) -> ReduceResult:
-    notices: list[Notice] = []
-    layout = lay_out(request, request.solid, request.adiabatic, request.roughness, notices)
-    ends = {"lead": request.unheated_inlet, "tail": request.unheated_outlet}
-    passage = replace(layout.passage, length=request.heated_length, **ends)
-    rig, runs = Rig(replace(layout, passage=passage), request), []
+    """Reduce all runs on one model of the channel. A refusal names the run that caused it."""
+    model = ChannelModel(request, _geometry_with_unheated_ends(request))
+    pass_on(model.geometry.notices)
+    runs = []
     for index, run in enumerate(request.runs):
         progress.step("Reducing the runs", index, len(request.runs))
         try:
             with progress.reporting_to(None):
-                runs.append(_reduce_run(request, rig, run))
+                runs.append(_reduce_run(request, model, run))
         except InputError as refusal:
             if refusal.code == "unknown_fluid":
                 raise
             detail = f"runs[{index}]: {refusal.detail}"
             raise InputError(refusal.code, detail, refusal.where, {"run": index}) from None
-    flagged: dict[str, list[int]] = {}
-    for index, reduced in enumerate(runs):
-        for notice in reduced.warnings:
-            flagged.setdefault(notice.code, []).append(index)
-    for code, indices in flagged.items():
-        first = next(notice for notice in runs[indices[0]].warnings if notice.code == code)
-        more = f" and {len(indices) - 1} more" if len(indices) > 1 else ""
-        notices.append(Notice(code=code, message=f"runs[{indices[0]}]{more}: {first.message}"))
-    return ReduceResult(geometry=layout.geometry, runs=runs, warnings=notices)
+    pass_on(summarise_run_warnings(runs))
+    return ReduceResult(geometry=model.geometry.summary, runs=runs)
 
 
-def _reduce_run(request: ReduceRequest, rig: Rig, run: Run) -> ReducedRun:
+def _geometry_with_unheated_ends(request: ReduceRequest) -> ChannelGeometry:
+    geometry = build_channel_geometry(request)
+    dimensions = replace(
+        geometry.dimensions,
+        heated_length=request.heated_length,
+        unheated_inlet=request.unheated_inlet,
+        unheated_outlet=request.unheated_outlet,
+    )
+    return replace(geometry, dimensions=dimensions)
+
+
+@reports_warnings
+def _reduce_run(request: ReduceRequest, model: ChannelModel, run: Run) -> ReducedRun:
+    """Predict the run, reduce its readings, and set the two side by side."""
     depth = request.sensor_depth if run.sensor_depth is None else run.sensor_depth
-    _check_depth(rig.layout, depth)
-    condition: WallCondition = request.wall_condition
-    condition = "H1" if rig.layout.body and condition != "T" else condition
-    medium, point = in_its_phase(
-        Medium(request.fluid, run.inlet_temperature, request.given_pressure),
-        run,
-        lambda phase: (phase, _predict(request, rig, phase, run, condition)),
-    )
-    rated = Situation.rated(request, rig, medium, point, condition)
-    evaluation = _evaluate(request, rated, run, depth)
-    stream, figures, predicted = evaluation.stream, evaluation.figures(), mean_nusselt(rated)
-    notices = [*medium.notices(), *point.notices, *doubts(rated)]
-    given = {
-        name: value
-        for source in (request.uncertainty, run.uncertainty)
-        for name, value in source or ()
-        if value is not None
-    }
-    uncertainty = propagate(evaluation, figures, given) if given else None
-    at_walls = (medium.wall_notices(wall, stream.outlet_pressure) for wall in figures.wall_range)
-    notices += {notice.code: notice for found in at_walls for notice in found}.values()
-    notices += _doubts(evaluation, figures, uncertainty)
-    case = replace(
-        rated,
-        stream=stream,
+    _check_sensor_depth(model.geometry, depth)
+    predicted = _predict_run(request, model, run)
+    equations = _equations_of_run(request, run, predicted, depth)
+    flow = equations.flow
+    values = equations.evaluate()
+    given = _given_uncertainties(request, run)
+    uncertainty = propagate_uncertainties(equations, values, given) if given else None
+
+    warn_about_operating_point(predicted.point)
+    warn_about_model_limits(predicted)
+    warn_about_walls(predicted.fluid, _extreme_wall_readings(values, flow.outlet_pressure))
+    warn_about_readings(equations, values, uncertainty)
+
+    measured = replace(
+        predicted,
+        flow=flow,
         outlet_temperature=run.outlet_temperature,
-        heat=figures.duty,
-        wall_excess=figures.difference,
+        heat=values.heat_duty,
+        wall_excess=values.difference,
     )
-    ends = run.inlet_temperature, rated.outlet_temperature
-    value = nusselt(figures, figures.difference)
-    method = _COURSES[figures.course]
-    if point.solid and depth is not None:
-        method += " The solution also takes the extrapolated wall temperature to its wetted mean."
+    bulk = values.bulk
+    predicted_nusselt = predicted.point.mean_nusselt
     return ReducedRun(
         id=run.id,
-        reynolds=run.reynolds or stream.reynolds,
-        regime=regime_of(stream.reynolds),
-        mass_flow=stream.mass_flow,
-        fluid=medium.describe(stream.mean),
-        heat_duty=figures.duty,
-        heat_balance=figures.heat_balance,
-        heat_loss=None if run.power is None else run.power - figures.duty,
-        friction_heat=stream.friction_heat,
-        wall_temperature=figures.wall,
-        wetted_wall_temperature=figures.bulk + figures.difference + evaluation.recovery,
-        bulk_temperature=figures.bulk,
-        temperature_difference=figures.difference,
-        Nu_linear=nusselt(figures, figures.linear_difference),
-        Nu=value,
-        Nu_predicted=predicted,
-        deviation=value and value / predicted - 1,
-        bulk_course=figures.course,
-        power_law=figures.power_law,
-        method=f"{method} Nu_predicted: {heat_transfer(rated)}",
-        friction_factor=figures.friction_factor,
-        friction_factor_predicted=apparent_factor(point.stream, request.loss_coefficient, ends),
+        reynolds=flow.reynolds,
+        regime=regime_of(flow.reynolds),
+        mass_flow=flow.mass_flow,
+        fluid=predicted.fluid.describe(flow.properties),
+        heat_duty=values.heat_duty,
+        heat_balance=values.heat_balance,
+        heat_loss=None if run.power is None else run.power - values.heat_duty,
+        friction_heat=flow.friction_heat,
+        wall_temperature=values.wall_mean,
+        wetted_wall_temperature=bulk.temperature
+        + values.difference
+        + equations.adiabatic_wall_rise,
+        bulk_temperature=bulk.temperature,
+        temperature_difference=values.difference,
+        Nu_linear=values.linear_nusselt,
+        Nu=values.nusselt,
+        Nu_predicted=predicted_nusselt,
+        deviation=None if values.nusselt is None else values.nusselt / predicted_nusselt - 1,
+        bulk_course=bulk.course,
+        power_law=bulk.power_law,
+        method=_describe_method(values, predicted, depth),
+        friction_factor=values.friction_factor,
+        friction_factor_predicted=apparent_friction_factor(
+            predicted.flow,
+            request.loss_coefficient,
+            run.inlet_temperature,
+            predicted.outlet_temperature,
+        ),
         uncertainty=uncertainty,
-        effects=judge(case),
-        warnings=notices,
+        effects=judge_effects(measured),
     )
 
 
-def _predict(
-    request: ReduceRequest, rig: Rig, medium: Medium, run: Run, condition: WallCondition
-) -> OperatingPoint:
-    """The rating with this run's outlet temperature or, under T, with its wall's."""
-    heating, wall = Heating(outlet_temperature=run.outlet_temperature), run.wall_temperature
+def _predict_run(request: ReduceRequest, model: ChannelModel, run: Run) -> ChannelState:
+    """Rate the channel at this run's flow and outlet temperature or, under T, wall temperature."""
+    fluid = ChannelFluid(request.fluid, run.inlet_temperature, request.given_pressure)
+    condition = model.wall_condition(request.wall_condition)
     if condition == "T":
-        if isinstance(wall, list):
-            wall = length_average(through_readings(request.along_heated(wall)))
-        heating = Heating(wall_temperature=wall)
-    [name] = run.flows_given()
-    flow = FlowInput(**{name: getattr(run, name)})
-    return operate(rig, medium, flow, heating, condition, measured=True)
+        wall = line_average(measured_wall_line(request, run))
+        boundary = ThermalBoundary(condition, wall_temperature=wall)
+    else:
+        boundary = ThermalBoundary(condition, outlet_temperature=run.outlet_temperature)
+    [flow_field] = run.flows_given()
+    given = FlowInput(**{flow_field: getattr(run, flow_field)})
+    point = find_operating_point(model, fluid, boundary, given, may_choke=True)
+    return ChannelState.predicted(model, point)
 
 
-def _evaluate(
-    request: ReduceRequest, rated: Situation, run: Run, depth: float | None
-) -> Evaluation:
-    """With properties at the mean of the bulk temperature's real course, as in a rating."""
-    point, medium = rated.point, rated.medium
-    stream = _as_measured(point.stream, request, run)
-    medium.check_bulk(run.outlet_temperature, stream.outlet_pressure, "at the outlet")
-    pressure = stream.outlet_pressure + stream.drop.total / 2
+def _equations_of_run(
+    request: ReduceRequest, run: Run, predicted: ChannelState, depth: float | None
+) -> RunEquations:
+    """Set up a run's equations, with the properties at its own mean bulk temperature.
+
+    That temperature is one of their results, so it is found by iteration from the predicted one.
+    """
+    point = predicted.point
+    fluid = point.fluid
+    flow = _with_measured_drop(point.flow, request, run)
+    fluid.check_bulk(run.outlet_temperature, flow.outlet_pressure, "at the outlet")
     ends = np.array([run.inlet_temperature, run.outlet_temperature])
     specific_heat = float(point.isobar.specific_heats(ends)[0])
-    recovery = medium.is_gas * point.profile.temperatures.lift
-    bulk = stream.mean.temperature
-    # The course hardly depends on the properties, so a second turn settles them.
-    for _ in range(3):
-        mean = replace(medium.at(bulk, pressure), specific_heat=specific_heat)
-        per_flow = stream.passage.reynolds(1, mean.viscosity)
-        mass_flow = run.reynolds / per_flow if run.reynolds else stream.mass_flow
-        reynolds = run.reynolds or mass_flow * per_flow
-        stream = replace(stream, mean=mean, mass_flow=mass_flow, reynolds=reynolds)
-        evaluation = Evaluation(
-            request, run, stream, rated.layout.body, depth, point.solid, recovery
+    wall_rise = point.solution.temperatures.adiabatic_wall_rise if fluid.is_gas else 0.0
+    bulk_temperature = flow.properties.temperature
+    for _ in range(PROPERTY_PASSES):
+        properties = fluid.state_at(bulk_temperature, flow.mean_pressure)
+        flow = replace(flow, properties=replace(properties, specific_heat=specific_heat))
+        if run.reynolds:
+            mass_flow = flow.dimensions.mass_flow_at(run.reynolds, properties.viscosity)
+            flow = replace(flow, mass_flow=mass_flow, reynolds=run.reynolds)
+        else:
+            reynolds = flow.dimensions.reynolds(flow.mass_flow, properties.viscosity)
+            flow = replace(flow, reynolds=reynolds)
+        equations = RunEquations(
+            request, run, flow, predicted.geometry.body, depth, point.solid, wall_rise
         )
-        bulk = evaluation.figures().bulk
-    return evaluation
+        bulk_temperature = equations.evaluate().bulk.temperature
+    return equations
 
 
-def _as_measured(stream: Stream, request: ReduceRequest, run: Run) -> Stream:
-    """The predicted stream, with the measured pressure drop if there is one."""
-    if not (drop := run.pressure_drop):
-        return stream
-    outlet = request.outlet_pressure
-    if inlet := request.inlet_pressure:
-        check_outlet_pressure(inlet - drop, drop)
-        outlet = inlet - drop
-    return replace(stream, drop=stream.drop._replace(total=drop), outlet_pressure=outlet)
+def _with_measured_drop(flow: MeanFlow, request: ReduceRequest, run: Run) -> MeanFlow:
+    """Return the predicted flow with the run's measured pressure drop, if it has one."""
+    if run.pressure_drop is None:
+        return flow
+    return replace(
+        flow,
+        drop=flow.drop._replace(total=run.pressure_drop),
+        outlet_pressure=known_outlet_pressure(request, run.pressure_drop),
+    )
 
 
-def _check_depth(layout: Layout, depth: float | None) -> None:
-    """A heat sink's sensor may lie below the base that is solved, as the flux is uniform there."""
-    if depth and depth > DEEPEST_SENSOR:
+def _given_uncertainties(request: ReduceRequest, run: Run) -> dict[str, float]:
+    """Return the uncertainties that are given, by name. Each of a run's replaces the request's."""
+    given: dict[str, float] = {}
+    for uncertainties in (request.uncertainty, run.uncertainty):
+        if uncertainties:
+            given |= uncertainties.model_dump(exclude_none=True)
+    return given
+
+
+def _extreme_wall_readings(values: ReducedValues, pressure: float) -> list[WettedPoint]:
+    """Return the hottest and the coldest point of the measured wall."""
+    temperatures = [point.temperature for point in values.wall_line]
+    return [WettedPoint(max(temperatures), pressure), WettedPoint(min(temperatures), pressure)]
+
+
+def _describe_method(values: ReducedValues, predicted: ChannelState, depth: float | None) -> str:
+    method = _METHOD_OF_COURSE[values.bulk.course]
+    if predicted.is_conjugate and depth is not None:
+        method += " The solution also takes the extrapolated wall temperature to its wetted mean."
+    return f"{method} Nu_predicted: {describe_heat_transfer(predicted)}"
+
+
+def _check_sensor_depth(geometry: ChannelGeometry, depth: float | None) -> None:
+    """Refuse a depth in m that suggests a wrong unit, or that lies outside a tube's wall.
+
+    A heat sink's sensor may lie below the base that is solved, as the flux is uniform there.
+    """
+    if depth is None or depth == 0:
+        return
+    if depth > DEEPEST_SENSOR:
         detail = f"sensor_depth is {depth:g} m; it is in metres, whatever the section's unit."
         raise InputError("invalid_dimensions", detail)
-    if layout.body and isinstance(layout.body.solid, Tube) and depth:
-        thickness = solid_thickness(layout.body, layout.passage)
-        if depth > 1.001 * thickness:
+    if geometry.body and isinstance(geometry.body.solid, Tube):
+        thickness = solid_thickness(geometry.body, geometry.dimensions)
+        if depth > THICKNESS_MARGIN * thickness:
             detail = f"sensor_depth is {depth:g} m, but the tube's wall is {thickness:.4g} m thick."
             raise InputError("invalid_dimensions", detail)
-
-
-def _doubts(
-    evaluation: Evaluation, figures: Figures, uncertainty: RunUncertainty | None
-) -> list[Notice]:
-    run, messages, difference = evaluation.run, {}, figures.difference
-    if uncertainty and abs(difference) < uncertainty.temperature_difference:
-        messages["difference_within_uncertainty"] = (
-            f"The wall-to-bulk difference of {difference:.3g} K is smaller than its uncertainty of "
-            f"{uncertainty.temperature_difference:.3g} K, so this run sets no upper bound on Nu."
-        )
-    if None in (nusselt(figures, difference), nusselt(figures, figures.linear_difference)):
-        messages["no_nusselt"] = (
-            f"A heat duty of {figures.duty:.3g} W with the wall {difference:.3g} K above the bulk "
-            f"({figures.linear_difference:.3g} K if that is linear) leaves a Nu undefined. Check "
-            "the readings and the fluid's phase."
-        )
-    if figures.course == "linear" and evaluation.follows_wall:
-        messages["course_not_found"] = (
-            "No uniform h takes the fluid from its inlet to its outlet temperature along this "
-            "wall, so Nu takes the bulk temperature as linear."
-        )
-    if run.power is not None and abs(run.power - figures.duty) > MOST_IMBALANCE * abs(run.power):
-        messages["heat_imbalance"] = (
-            f"The fluid takes up {figures.duty:.4g} W of a power of {run.power:.4g} W. Nu rests on "
-            "the first. Check the losses, the flow, and that both are per channel."
-        )
-    if run.flows_given() == ["pressure_drop"]:
-        messages["flow_from_model"] = (
-            "The flow is predicted from the pressure drop, so the heat duty leans on the model "
-            "and there is no measured friction factor."
-        )
-    elif run.pressure_drop and figures.friction_factor is None:
-        messages["no_friction_factor"] = (
-            "The pressure drop does not even cover the fittings and a gas's acceleration. "
-            "Check it and the flow."
-        )
-    return [Notice(code=code, message=message) for code, message in messages.items()]

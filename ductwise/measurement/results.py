@@ -1,6 +1,7 @@
 """The answer of a data reduction."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from typing import Literal
 
 from pydantic import Field
@@ -14,7 +15,9 @@ from ductwise.pictures.report import Report
 from ductwise.pictures.text import TextTable, percent
 from ductwise.sections.summary import Geometry
 
-Course = Literal["linear", "power_law", "conjugate", "wall"]
+BulkCourse = Literal["linear", "power_law", "conjugate", "wall"]
+
+RUNS_IN_SHORT_REPORT = 12
 
 
 class PowerLaw(Output):
@@ -75,7 +78,7 @@ class ReducedRun(Output):
     Nu: float | None = Field(description="With the bulk temperature's real course; null likewise.")
     Nu_predicted: float = Field(description="What a rating of this channel gives.")
     deviation: float | None = Field(description="(Nu − Nu_predicted)/Nu_predicted.")
-    bulk_course: Course = Field(
+    bulk_course: BulkCourse = Field(
         description="Where the real course comes from: a fit to bulk readings, the conjugate "
         "solution, the wall's temperature, or nothing."
     )
@@ -87,7 +90,7 @@ class ReducedRun(Output):
     friction_factor_predicted: float = Field(description="The same from a rating.")
     uncertainty: RunUncertainty | None = Field(description="Null if none was given.")
     effects: Effects = Field(description="Which small-scale effects matter in this run.")
-    warnings: list[Notice] = Field(description="What to know about this run.")
+    warnings: list[Notice] = Field(default_factory=list, description="What to know about this run.")
 
 
 class ReduceResult(Report):
@@ -96,42 +99,78 @@ class ReduceResult(Report):
     geometry: Geometry = Field(description="The section's properties.")
     runs: list[ReducedRun] = Field(description="In the order given.")
     warnings: list[Notice] = Field(
-        description="What to know about all runs, and which are flagged."
+        default_factory=list, description="What to know about all runs, and which are flagged."
     )
 
     def _named_runs(self) -> list[tuple[str | int, ReducedRun]]:
+        """Return each run with its id or, if it has none, its number from 1."""
         return [(k if run.id is None else run.id, run) for k, run in enumerate(self.runs, 1)]
 
     def _tables(self, full: bool) -> Iterator[TextTable]:
         yield self.geometry.table(full)
-        runs = self._named_runs()[: None if full else 12]
-        title = f"The first {len(runs)} of {len(self.runs)} runs" if self.runs[len(runs) :] else ""
-        shown = {"reynolds": "Re", "heat_duty": "duty, W"}
+        runs = self._named_runs() if full else self._named_runs()[:RUNS_IN_SHORT_REPORT]
+        yield self._flow_table(runs)
+        yield _nusselt_table(runs)
+
+    def _flow_table(self, runs: list[tuple[str | int, ReducedRun]]) -> TextTable:
+        """Return the table of Re, the heat duty, friction and the significant effects."""
+        is_cut_short = len(runs) < len(self.runs)
+        title = f"The first {len(runs)} of {len(self.runs)} runs" if is_cut_short else ""
+        headings = {"reynolds": "Re", "heat_duty": "duty, W"}
         if any(run.heat_balance for run in self.runs):
-            shown["heat_balance"] = "duty/power"
+            headings["heat_balance"] = "duty/power"
         if any(run.friction_factor for run in self.runs):
-            shown |= {"friction_factor": "f", "friction_factor_predicted": "f predicted"}
-        flows, heats = [], []
+            headings |= {"friction_factor": "f", "friction_factor_predicted": "f predicted"}
+        rows = []
         for name, run in runs:
-            effects = [effect for effect, found in run.effects if found.significant]
-            flows.append((name, *(_short(getattr(run, field)) for field in shown), effects))
-            known = run.uncertainty.Nu if run.uncertainty else None
-            margin = f"{known.absolute:.2g}" if known else None
-            numbers = map(_short, (run.Nu_linear, run.Nu, run.Nu_predicted))
-            heats.append((name, *numbers, margin, percent(run.deviation)))
-        yield TextTable(title, ("Run", *shown.values(), "significant effects"), flows)
-        header = ("Run", "Nu_linear", "Nu", "Nu_predicted", "± on Nu", "deviation")
-        yield TextTable("", header, heats)
+            numbers = [_short(getattr(run, field)) for field in headings]
+            significant = [effect_name for effect_name, effect in run.effects if effect.significant]
+            rows.append((name, *numbers, significant))
+        return TextTable(title, ("Run", *headings.values(), "significant effects"), rows)
 
     def _warnings(self) -> list[Notice]:
-        """Each run's own, in place of the notes that only list the runs that have them."""
-        of_runs = [
-            notice.model_copy(update={"message": f"Run {name}: {notice.message}"})
+        """Return the warnings to print, in which each run's own replace their summary."""
+        summary = summarise_run_warnings(self.runs)
+        general = [notice for notice in self.warnings if notice not in summary]
+        return general + [
+            _with_prefix(f"Run {name}", notice)
             for name, run in self._named_runs()
             for notice in run.warnings
         ]
-        flagged = {notice.code for notice in of_runs}
-        return [notice for notice in self.warnings if notice.code not in flagged] + of_runs
+
+
+def summarise_run_warnings(runs: Sequence[ReducedRun]) -> list[Notice]:
+    """Return one warning for each kind that the runs have, in the words of the first such run.
+
+    Five hundred runs may give the same warning in their own numbers, which each run keeps. Where
+    one run has two warnings of one code, those are two kinds.
+    """
+    kinds: dict[tuple[str, int], list[tuple[int, Notice]]] = {}
+    for index, run in enumerate(runs):
+        seen: Counter[str] = Counter()
+        for notice in run.warnings:
+            kinds.setdefault((notice.code, seen[notice.code]), []).append((index, notice))
+            seen[notice.code] += 1
+    summary = []
+    for (index, notice), *others in kinds.values():
+        more = f" and {len(others)} more" if others else ""
+        summary.append(_with_prefix(f"runs[{index}]{more}", notice))
+    return summary
+
+
+def _with_prefix(runs: str, notice: Notice) -> Notice:
+    """Return a run's warning as the whole answer quotes it, after the name of the run."""
+    return Notice(code=notice.code, message=f"{runs}: {notice.message}")
+
+
+def _nusselt_table(runs: list[tuple[str | int, ReducedRun]]) -> TextTable:
+    rows = []
+    for name, run in runs:
+        uncertainty = run.uncertainty.Nu if run.uncertainty else None
+        margin = f"{uncertainty.absolute:.2g}" if uncertainty else None
+        numbers = map(_short, (run.Nu_linear, run.Nu, run.Nu_predicted))
+        rows.append((name, *numbers, margin, percent(run.deviation)))
+    return TextTable("", ("Run", "Nu_linear", "Nu", "Nu_predicted", "± on Nu", "deviation"), rows)
 
 
 def _short(value: float | None) -> str:

@@ -1,19 +1,29 @@
 """The request of a data reduction."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import BeforeValidator, Field, TypeAdapter, model_validator
 
 from ductwise.base.inputs import Input, NonNegative, NotBoolean
-from ductwise.channels.flow_rate import FlowInput
-from ductwise.channels.requests import BuiltChannel, Heat
+from ductwise.channels.requests import ChannelDescription, FlowInput, HeatInput
 from ductwise.fluids.properties import Temperature
 
-MAX_RUNS, MAX_READINGS = 500, 100
+MAX_RUNS = 500
+MAX_READINGS = 100
+# Positions that are meant to be equal may differ by this share of the length, through round-off.
+POSITION_TOLERANCE = 1e-9
+LEAST_HEATED_SHARE = 1e-3
 
-_Kelvin = Annotated[float, Field(ge=0, le=1e3), NotBoolean]
-_Fraction = Annotated[float, Field(ge=0, le=1), NotBoolean]
+_TemperatureUncertainty = Annotated[float, Field(ge=0, le=1e3), NotBoolean]
+_RelativeUncertainty = Annotated[float, Field(ge=0, le=1), NotBoolean]
 _Depth = Annotated[float, Field(ge=0, le=1e3), NotBoolean]
+
+
+class AxialPoint(NamedTuple):
+    """A temperature in K, at a position that is a fraction of the heated length."""
+
+    position: float
+    temperature: float
 
 
 class Reading(Input):
@@ -36,28 +46,32 @@ def _mean_or_readings(wall: Any) -> Any:
 class Uncertainties(Input):
     """Independent uncertainties, all at one level of confidence."""
 
-    inlet_temperature: _Kelvin | None = Field(default=None, description="In K.")
-    outlet_temperature: _Kelvin | None = Field(default=None, description="In K.")
-    wall_temperature: _Kelvin | None = Field(
+    inlet_temperature: _TemperatureUncertainty | None = Field(default=None, description="In K.")
+    outlet_temperature: _TemperatureUncertainty | None = Field(default=None, description="In K.")
+    wall_temperature: _TemperatureUncertainty | None = Field(
         default=None, description="Common to all readings, in K."
     )
-    bulk_temperature: _Kelvin | None = Field(
+    bulk_temperature: _TemperatureUncertainty | None = Field(
         default=None, description="Common to all readings, in K."
     )
     sensor_depth: _Depth | None = Field(default=None, description="In m.")
-    relative_flow: _Fraction | None = Field(
+    relative_flow: _RelativeUncertainty | None = Field(
         default=None, description="As a fraction: 0.02 for ±2%."
     )
-    relative_pressure_drop: _Fraction | None = Field(default=None, description="As a fraction.")
-    relative_power: _Fraction | None = Field(default=None, description="As a fraction.")
-    relative_size: _Fraction | None = Field(
+    relative_pressure_drop: _RelativeUncertainty | None = Field(
+        default=None, description="As a fraction."
+    )
+    relative_power: _RelativeUncertainty | None = Field(default=None, description="As a fraction.")
+    relative_size: _RelativeUncertainty | None = Field(
         default=None, description="Of the section's scale, as a fraction."
     )
-    relative_length: _Fraction | None = Field(default=None, description="As a fraction.")
-    relative_conductivity: _Fraction | None = Field(
+    relative_length: _RelativeUncertainty | None = Field(default=None, description="As a fraction.")
+    relative_conductivity: _RelativeUncertainty | None = Field(
         default=None, description="The fluid's, as a fraction."
     )
-    relative_specific_heat: _Fraction | None = Field(default=None, description="As a fraction.")
+    relative_specific_heat: _RelativeUncertainty | None = Field(
+        default=None, description="As a fraction."
+    )
 
 
 class Run(FlowInput):
@@ -74,7 +88,7 @@ class Run(FlowInput):
             "With `sensor_depth`, the same below the wall."
         )
     )
-    power: Heat | None = Field(
+    power: HeatInput | None = Field(
         default=None,
         description="The measured heat input per channel, in W. It gives the run's `heat_balance`.",
     )
@@ -89,9 +103,18 @@ class Run(FlowInput):
     )
 
     def flows_given(self) -> list[str]:
-        """Beside a flow, the pressure drop is a measurement."""
+        """Return the names of the fields that set the flow.
+
+        Beside another flow, the pressure drop is a measurement and sets nothing.
+        """
         given = super().flows_given()
-        return [name for name in given if name != "pressure_drop"] or given
+        others = [name for name in given if name != "pressure_drop"]
+        return others if others else given
+
+    @property
+    def has_only_pressure_drop(self) -> bool:
+        """Whether the flow was not measured, and has to be predicted from the pressure drop."""
+        return self.flows_given() == ["pressure_drop"]
 
     @model_validator(mode="after")
     def _distinct_positions(self) -> Self:
@@ -101,7 +124,7 @@ class Run(FlowInput):
         return self
 
 
-class ReduceRequest(BuiltChannel):
+class ReduceRequest(ChannelDescription):
     """A test channel and the runs that were measured on it; flows are per channel."""
 
     runs: list[Run] = Field(min_length=1, max_length=MAX_RUNS, description="The measurements.")
@@ -127,30 +150,39 @@ class ReduceRequest(BuiltChannel):
     def heated_length(self) -> float:
         return self.length - self.unheated_inlet - self.unheated_outlet
 
-    def along_heated(self, readings: list[Reading]) -> list[tuple[float, float]]:
-        """Each reading on the heated length, after its fraction of that."""
-        start, length = self.unheated_inlet, self.heated_length
-        found = [((r.position - start) / length, r.temperature) for r in readings]
-        return [(min(max(x, 0), 1), t) for x, t in found if -1e-9 <= x <= 1 + 1e-9]
+    def along_heated(self, readings: list[Reading]) -> list[AxialPoint]:
+        """Return the readings that lie on the heated length, at their fractions of it."""
+        points = []
+        for reading in readings:
+            fraction = (reading.position - self.unheated_inlet) / self.heated_length
+            if -POSITION_TOLERANCE <= fraction <= 1 + POSITION_TOLERANCE:
+                points.append(AxialPoint(min(max(fraction, 0), 1), reading.temperature))
+        return points
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if self.heated_length < 1e-3 * self.length:
+        if self.heated_length < LEAST_HEATED_SHARE * self.length:
             raise ValueError(
                 "unheated_inlet and unheated_outlet, in m, leave nothing of the length"
             )
         for index, run in enumerate(self.runs):
-            if not self.solid and (run.sensor_depth, self.sensor_depth) != (None, None):
+            has_depth = run.sensor_depth is not None or self.sensor_depth is not None
+            if has_depth and not self.solid:
                 raise ValueError("sensor_depth needs `solid`, through which the heat is conducted")
-            wall = run.wall_temperature if isinstance(run.wall_temperature, list) else []
-            if any(r.position > self.length * (1 + 1e-9) for r in (*wall, *run.bulk_temperature)):
-                raise ValueError(f"runs[{index}] has a reading past the outlet; positions are in m")
-            if wall and len({x for x, _ in self.along_heated(wall)}) < 2:
-                raise ValueError(f"runs[{index}] needs two wall readings on the heated length")
-            inside = [x for x, _ in self.along_heated(run.bulk_temperature) if 0 < x < 1]
-            if len(inside) < len(run.bulk_temperature):
-                raise ValueError(
-                    f"runs[{index}].bulk_temperature must lie between inlet and outlet, on the "
-                    "heated length"
-                )
+            self._check_positions(run, f"runs[{index}]")
         return self
+
+    def _check_positions(self, run: Run, name: str) -> None:
+        """Refuse readings that lie outside the channel, or too few on its heated length."""
+        wall = run.wall_temperature if isinstance(run.wall_temperature, list) else []
+        outlet = self.length * (1 + POSITION_TOLERANCE)
+        if any(reading.position > outlet for reading in (*wall, *run.bulk_temperature)):
+            raise ValueError(f"{name} has a reading past the outlet; positions are in m")
+        if wall and len({point.position for point in self.along_heated(wall)}) < 2:
+            raise ValueError(f"{name} needs two wall readings on the heated length")
+        bulk = self.along_heated(run.bulk_temperature)
+        inside = [point for point in bulk if 0 < point.position < 1]
+        if len(inside) < len(run.bulk_temperature):
+            raise ValueError(
+                f"{name}.bulk_temperature must lie between inlet and outlet, on the heated length"
+            )

@@ -1,22 +1,12 @@
-"""Rates one channel: finds its operating point, then its temperatures, effects and correlations."""
-
-import math
+"""Builds the answer of `channel`."""
 
 import numpy as np
-from scipy.interpolate import PchipInterpolator
 
-from ductwise.base.warnings import Notice
-from ductwise.channels.axial.balance import Heating
+from ductwise.base.warnings import reports_warnings
 from ductwise.channels.answers.comparison import compare_correlations
-from ductwise.channels.warnings import FRICTION_DOMINATES, doubts, mean_nusselt
-from ductwise.channels.effects import judge, one_percent_diameters
-from ductwise.channels.state import Situation
-from ductwise.channels.laminar.section_numbers import WallCondition
-from ductwise.channels.fluid import Medium, in_its_phase
 from ductwise.channels.answers.method import describe_method
-from ductwise.channels.operating_point import OperatingPoint, Supply, operate
-from ductwise.channels.geometry import lay_out
-from ductwise.channels.requests import ChannelRequest
+from ductwise.channels.axial.friction import developed_friction_factor, equivalent_diameter_ratio
+from ductwise.channels.effects import judge_effects, one_percent_diameters
 from ductwise.channels.results import (
     ChannelProfiles,
     ChannelResult,
@@ -26,149 +16,146 @@ from ductwise.channels.results import (
     Totals,
     WallTemperatures,
 )
-from ductwise.channels.iteration.coupling import Rig
-from ductwise.channels.mean_flow import STATIONS, Reals, Stream
-from ductwise.channels.refusals import wall_notices
+from ductwise.channels.state import FRICTION_DOMINATES, ChannelState, OperatingPoint
+from ductwise.channels.stations import interpolate_stations, profile_positions
+from ductwise.channels.warnings import warn_about_rating
+from ductwise.fem.arrays import Reals
 from ductwise.models.regimes import regime_of
 
 
-def rate(request: ChannelRequest, supply: Supply | None = None) -> ChannelResult:
-    """With a `supply`, of one channel's volume flow, the request's flow is only a guess."""
-    case, notices = predict(request, supply)
-    return _result(request, case, notices)
-
-
-def predict(
-    request: ChannelRequest, supply: Supply | None = None
-) -> tuple[Situation, list[Notice]]:
-    notices: list[Notice] = []
-    medium = Medium(request.fluid, request.inlet_temperature, request.given_pressure)
-    layout = lay_out(request, request.solid, request.adiabatic, request.roughness, notices)
-    rig, power = Rig(layout, request), (request.heat_flux or 0.0) * layout.passage.heated_area
-    heating = Heating(request.power or power, request.wall_temperature, request.outlet_temperature)
-    condition: WallCondition = "H1" if layout.body else request.wall_condition
-    condition = "T" if request.wall_temperature else condition
-
-    def in_phase(phase: Medium) -> Situation:
-        point = operate(rig, phase, request, heating, condition, supply)
-        return Situation.rated(request, rig, phase, point, condition)
-
-    case = in_its_phase(medium, request, in_phase)
-    point, medium = case.point, case.medium
-    notices += [*medium.notices(), *point.notices, *wall_notices(point.profile, medium)]
-    return case, list({notice.code: notice for notice in [*notices, *doubts(case)]}.values())
-
-
-def _result(request: ChannelRequest, case: Situation, notices: list[Notice]) -> ChannelResult:
-    stream, medium, found = case.stream, case.medium, case.point.profile.temperatures
-    laminar, nusselt = _laminar_solution(case), mean_nusselt(case)
-    volume_flow, count = stream.mass_flow / medium.reference.density, request.count
-    pumping_power = _pumping_power(stream)
-    farthest = found.extreme_wall.min() if found.power < 0 else found.extreme_wall.max()
+@reports_warnings
+def build_channel_result(state: ChannelState, points: int) -> ChannelResult:
+    """Return the answer for a rated channel, with its warnings and `points` in each profile."""
+    warn_about_rating(state)
+    flow = state.flow
+    point = state.point
+    temperatures = point.solution.temperatures
+    laminar = _laminar_solution(state)
+    volume_flow = flow.mass_flow / state.fluid.reference.density
+    count = state.request.count
     return ChannelResult(
-        geometry=case.layout.geometry,
-        fluid=medium.describe(stream.mean),
-        reynolds=stream.reynolds,
-        regime=regime_of(stream.reynolds),
-        mass_flow=stream.mass_flow,
+        geometry=state.geometry.summary,
+        fluid=state.fluid.describe(flow.properties),
+        reynolds=flow.reynolds,
+        regime=regime_of(flow.reynolds),
+        mass_flow=flow.mass_flow,
         volume_flow=volume_flow,
-        velocity=stream.velocity,
-        friction_factor=stream.friction_factor,
-        pressure_drop=PressureDrop(**stream.drop._asdict()),
-        inlet_pressure=stream.inlet_pressure,
-        outlet_pressure=stream.outlet_pressure,
-        pumping_power=pumping_power,
-        power=found.power,
-        heat_flux=case.heat_flux,
-        friction_heat=stream.friction_heat,
-        outlet_temperature=found.outlet,
-        bulk_temperature=found.bulk_mean,
+        velocity=flow.velocity,
+        friction_factor=developed_friction_factor(flow),
+        pressure_drop=PressureDrop(**flow.drop._asdict()),
+        inlet_pressure=flow.inlet_pressure,
+        outlet_pressure=flow.outlet_pressure,
+        pumping_power=flow.pumping_power,
+        power=temperatures.power,
+        heat_flux=state.heat_flux,
+        friction_heat=flow.friction_heat,
+        outlet_temperature=temperatures.outlet,
+        bulk_temperature=temperatures.bulk_mean,
         wall_temperature=WallTemperatures(
-            mean=found.wall_mean, outlet=found.wall[-1], peak=farthest
+            mean=temperatures.wall_mean,
+            outlet=temperatures.wall[-1],
+            peak=_peak(temperatures.extreme_wall, temperatures.power),
         ),
-        solid_temperature=solid_temperatures(case.point),
-        Nu_mean=nusselt,
-        heat_transfer_coefficient=nusselt * stream.mean.conductivity / case.diameter,
-        profiles=_profiles(case, positions(request.points)),
+        solid_temperature=solid_temperatures(point),
+        Nu_mean=point.mean_nusselt,
+        heat_transfer_coefficient=point.heat_transfer_coefficient,
+        profiles=_profiles(state, profile_positions(points)),
         totals=Totals(
             count=count,
-            mass_flow=count * stream.mass_flow,
+            mass_flow=count * flow.mass_flow,
             volume_flow=count * volume_flow,
-            power=count * found.power,
-            pumping_power=count * pumping_power,
+            power=count * temperatures.power,
+            pumping_power=count * flow.pumping_power,
         ),
         laminar=laminar,
-        method=describe_method(case),
-        effects=judge(case),
-        one_percent_diameters=one_percent_diameters(case),
-        correlations=compare_correlations(case, nusselt, laminar.Nu_developed_velocity),
-        warnings=notices,
+        method=describe_method(state),
+        effects=judge_effects(state),
+        one_percent_diameters=one_percent_diameters(state),
+        correlations=compare_correlations(state, laminar.Nu_developed_velocity),
     )
 
 
-def positions(count: int) -> Reals:
-    """Fractions of the length, closer together at the ends, where the profiles bend."""
-    return (1 - np.cos(np.linspace(0, np.pi, count))) / 2
-
-
-def along(fractions: Reals, values: Reals) -> Reals:
-    """From the stations to these fractions of the length."""
-    return np.asarray(PchipInterpolator(STATIONS, values)(np.maximum(fractions, STATIONS[0])))
+def _peak(temperatures: Reals, power: float) -> float:
+    """Return the highest temperature or, if the channel is cooled, the lowest."""
+    return float(temperatures.min() if power < 0 else temperatures.max())
 
 
 def solid_temperatures(point: OperatingPoint) -> SolidTemperatures | None:
-    if not point.solid:
+    """Return the temperatures of the solid; None if it was not solved.
+
+    Each is the wetted wall's temperature, which includes friction's heat, plus the power times the
+    solid's own resistance from that wall.
+    """
+    if point.solid is None:
         return None
-    found, solid, means = point.profile.temperatures, point.solid.stations, point.solid.means
-    peaks = found.wall + found.power * (solid.peak - solid.wall)
+    temperatures = point.solution.temperatures
+    power = temperatures.power
+    rises = point.solid.stations
+    means = point.solid.means
     return SolidTemperatures(
-        heated_mean=found.wall_mean + found.power * (means.heated - means.wall),
-        heated_outlet=found.wall[-1] + found.power * (solid.heated[-1] - solid.wall[-1]),
-        peak=peaks.min() if found.power < 0 else peaks.max(),
-        thermal_resistance=solid.peak.max(),
+        heated_mean=temperatures.wall_mean + power * (means.heated - means.wall),
+        heated_outlet=temperatures.wall[-1] + power * (rises.heated[-1] - rises.wall[-1]),
+        peak=_peak(temperatures.wall + power * (rises.peak - rises.wall), power),
+        thermal_resistance=rises.peak.max(),
     )
 
 
-def _profiles(case: Situation, fractions: Reals) -> ChannelProfiles:
-    profile, stream = case.point.profile, case.stream
-    found, exchange, mach = profile.temperatures, profile.exchange, profile.pressures.mach
-    nusselt = exchange.film.local
-    if case.heated and case.condition != "T" and not case.medium.is_gas:
-        films = nusselt * exchange.conductivity / case.diameter
-        share = exchange.lift * films / case.heat_flux
-        nusselt = nusselt / (1 + share) if share.min() > -FRICTION_DOMINATES else nusselt
-    # Nu is unbounded at the inlet's very edge.
+def _profiles(state: ChannelState, fractions: Reals) -> ChannelProfiles:
+    """Return the profiles at these fractions of the length."""
+    temperatures = state.point.solution.temperatures
+    pressures = state.point.solution.pressures
+
+    def listed(at_stations: Reals) -> list[float]:
+        return interpolate_stations(fractions, at_stations).tolist()
+
+    gauge = interpolate_stations(fractions, pressures.gauge)
+    # Nu is unbounded at the inlet itself, so its first value is taken half way to the second.
     inside = np.maximum(fractions, fractions[1] / 2)
     return ChannelProfiles(
-        x=(fractions * stream.passage.length).tolist(),
-        pressure=(stream.outlet_pressure + along(fractions, profile.pressures.gauge)).tolist(),
-        bulk_temperature=along(fractions, found.bulk).tolist(),
-        wall_temperature=along(fractions, found.wall).tolist(),
-        hottest_wall_temperature=along(fractions, found.extreme_wall).tolist(),
-        Nu=(1 / along(inside, 1 / nusselt)).tolist(),
-        mach=None if mach is None else along(fractions, mach).tolist(),
+        x=(fractions * state.dimensions.heated_length).tolist(),
+        pressure=(state.flow.outlet_pressure + gauge).tolist(),
+        bulk_temperature=listed(temperatures.bulk),
+        wall_temperature=listed(temperatures.wall),
+        hottest_wall_temperature=listed(temperatures.extreme_wall),
+        Nu=(1 / interpolate_stations(inside, 1 / _local_nusselt(state))).tolist(),
+        mach=None if pressures.mach is None else listed(pressures.mach),
     )
 
 
-def _laminar_solution(case: Situation) -> LaminarSolution:
-    stream, numbers, condition = case.stream, case.point.numbers, case.condition
-    mean = thermal = hydrodynamic = None
-    if stream.laminar:
-        mean = float(numbers.entrance(condition, np.array([stream.x_star])).mean[0])
-        thermal = numbers.entrance_lengths[condition] * case.diameter * stream.peclet
-        hydrodynamic = case.rig.marcher.hydrodynamic_length * case.diameter * stream.reynolds
+def _local_nusselt(state: ChannelState) -> Reals:
+    """Return Nu at the stations. For a liquid under a heat input it includes friction's heat.
+
+        Nu = Nu₀/(1 + h₀·ΔT_adiabatic/q″)
+
+    Nu₀ and h₀ are the values without friction. They stand where friction nearly cancels the
+    difference that cooling makes.
+    """
+    exchange = state.point.solution.exchange
+    without_friction = exchange.nusselt.local
+    if state.fluid.is_gas or state.condition == "T" or not state.is_heated:
+        return without_friction
+    coefficients = exchange.local_coefficients(state.flow)
+    friction_share = exchange.adiabatic_wall_rise * coefficients / state.heat_flux
+    if friction_share.min() > -FRICTION_DOMINATES:
+        return without_friction / (1 + friction_share)
+    return without_friction
+
+
+def _laminar_solution(state: ChannelState) -> LaminarSolution:
+    flow = state.flow
+    numbers = state.point.numbers
+    condition = state.condition
+    mean_nusselt = thermal_length = hydrodynamic_length = None
+    if flow.is_laminar:
+        mean_nusselt = float(numbers.entrance_nusselt(condition, np.array([flow.x_star])).mean[0])
+        thermal_length = numbers.entrance_lengths[condition] * state.diameter * flow.peclet
+        developing_x_plus = state.model.marcher.hydrodynamic_length
+        hydrodynamic_length = developing_x_plus * state.diameter * flow.reynolds
     return LaminarSolution(
-        fRe=stream.friction_number,
-        Nu_fully_developed=numbers.developed[condition],
-        Nu_developed_velocity=mean,
-        thermal_entrance_length=thermal,
-        hydrodynamic_entrance_length=hydrodynamic,
-        equivalent_diameter=16 / stream.friction_number * case.diameter,
+        fRe=flow.laminar_fre,
+        Nu_fully_developed=numbers.developed_nusselt[condition],
+        Nu_developed_velocity=mean_nusselt,
+        thermal_entrance_length=thermal_length,
+        hydrodynamic_entrance_length=hydrodynamic_length,
+        equivalent_diameter=equivalent_diameter_ratio(flow.laminar_fre) * state.diameter,
     )
-
-
-def _pumping_power(stream: Stream) -> float:
-    head = stream.drop.total
-    if stream.mean.phase == "gas":
-        head = stream.mean.pressure * math.log1p(head / stream.outlet_pressure)
-    return stream.mass_flow * head / stream.mean.density

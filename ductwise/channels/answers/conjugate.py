@@ -1,78 +1,101 @@
-"""A rating with a solid, told from the solid's side."""
+"""Builds the answer of `conjugate`, which is a rating that reports the solid in detail."""
 
 import time
 
-from ductwise.base.warnings import Notice
-from ductwise.channels.conjugate_results import (
-    AxialProfiles,
-    ConjugateRequest,
-    ConjugateResult,
-    Rise,
-)
-from ductwise.channels.warnings import mean_nusselt
-from ductwise.channels.answers.method import heat_transfer
-from ductwise.channels.answers.channel import along, positions, predict, solid_temperatures
-from ductwise.channels.requests import ChannelRequest
-from ductwise.channels.laminar.solid_response import TOLERANCE
-from ductwise.sections.accuracy import report
+from ductwise.base.warnings import warn
+from ductwise.channels.answers.channel import solid_temperatures
+from ductwise.channels.answers.method import describe_heat_transfer
+from ductwise.channels.conjugate_results import AxialProfiles, ConjugateResult, Rise
+from ductwise.channels.laminar.solid_response import TOLERANCE, SolidResponse
+from ductwise.channels.operating_point import predict_channel
+from ductwise.channels.requests import ChannelRequest, ConjugateRequest
+from ductwise.channels.state import ChannelState
+from ductwise.channels.stations import interpolate_stations, profile_positions
+from ductwise.channels.warnings import warn_about_rating
+from ductwise.fem.arrays import Reals
+from ductwise.sections.accuracy import Solver, describe_solver, warn_if_not_converged
 
 
 def rate_conjugate(request: ConjugateRequest) -> ConjugateResult:
+    """Rate the request as a channel with a solid. Warnings go to the caller's collector."""
     started = time.perf_counter()
-    case, notices = predict(ChannelRequest.model_construct(**dict(request)))
-    point, stream, inlet, power = case.point, case.stream, request.inlet_temperature, request.power
-    found, solid, passage = point.profile.temperatures, solid_temperatures(point), stream.passage
-    assert solid
-    assert point.solid
-    assert case.rig.solid
-    if not stream.laminar:
-        message = (
-            f"At Re = {stream.reynolds:.0f} the flow is probably not laminar. The solid is solved, "
-            "but under an h from a correlation."
+    state = predict_channel(ChannelRequest.model_construct(**dict(request)))
+    flow = state.flow
+    point = state.point
+    warn_about_rating(state)
+    if not flow.is_laminar:
+        warn(
+            "not_laminar",
+            f"At Re = {flow.reynolds:.0f} the flow is probably not laminar. The solid is solved, "
+            "but under an h from a correlation.",
         )
-        notices.append(Notice(code="not_laminar", message=message))
-    fractions, stations = positions(request.points), point.solid.stations
-    rises, nusselt = point.solid.at(fractions), mean_nusselt(case)
-    # What friction and a changing specific heat add varies slowly along the channel.
-    bulk = along(fractions, found.bulk - power * stations.bulk)
-    wall = along(fractions, found.wall - power * stations.wall)
-    carried = stream.capacity_rate * (found.outlet - inlet)
-    space, error = case.rig.solid.accuracy()
-    # A solution that falls short has said so already.
-    solver = report(
-        space, error, TOLERANCE, started, notices if stream.turbulent_share == 1 else []
-    )
+    temperatures = point.solution.temperatures
+    solid = solid_temperatures(point)
+    assert solid and point.solid, "a solid under a heat input is always solved"
+    inlet = request.inlet_temperature
+    solver, error = _accuracy(state, started)
     return ConjugateResult(
-        geometry=case.layout.geometry,
-        fluid=case.medium.describe(stream.mean),
-        reynolds=stream.reynolds,
-        mass_flow=stream.mass_flow,
-        pressure_drop=stream.drop.total,
-        friction_heat=stream.friction_heat,
+        geometry=state.geometry.summary,
+        fluid=state.fluid.describe(flow.properties),
+        reynolds=flow.reynolds,
+        mass_flow=flow.mass_flow,
+        pressure_drop=flow.drop.total,
+        friction_heat=flow.friction_heat,
         rise=Rise(
-            bulk_outlet=found.outlet - inlet,
-            bulk_mean=found.bulk_mean - inlet,
-            wall_mean=found.wall_mean - inlet,
+            bulk_outlet=temperatures.outlet - inlet,
+            bulk_mean=temperatures.bulk_mean - inlet,
+            wall_mean=temperatures.wall_mean - inlet,
             heated_mean=solid.heated_mean - inlet,
             heated_outlet=solid.heated_outlet - inlet,
             peak=solid.peak - inlet,
         ),
-        Nu_mean=nusselt,
-        heat_transfer_coefficient=nusselt * stream.mean.conductivity / passage.diameter,
-        outlet_temperature=found.outlet,
+        Nu_mean=point.mean_nusselt,
+        heat_transfer_coefficient=point.heat_transfer_coefficient,
+        outlet_temperature=temperatures.outlet,
         peak_temperature=solid.peak,
         thermal_resistance=solid.thermal_resistance,
-        profiles=AxialProfiles(
-            x=(fractions * passage.length).tolist(),
-            bulk=(bulk + power * rises.bulk).tolist(),
-            wall=(wall + power * rises.wall).tolist(),
-            heated=(wall + power * rises.heated).tolist(),
-            heat_flux=(power / passage.heated_area * rises.heat_flow).tolist(),
-        ),
-        energy_imbalance=(carried - power - stream.friction_heat)
-        / ((abs(power) + stream.friction_heat) or 1),
+        profiles=_profiles(state, point.solid, profile_positions(request.points)),
+        energy_imbalance=_energy_imbalance(state),
         error=error,
-        method=heat_transfer(case),
+        method=describe_heat_transfer(state),
         solver=solver,
-        warnings=notices,
     )
+
+
+def _profiles(state: ChannelState, solid: SolidResponse, fractions: Reals) -> AxialProfiles:
+    """Return the profiles at these fractions of the length.
+
+    The solid's response is evaluated there directly. Only the remainder is interpolated: the inlet
+    temperature, and what friction and a changing specific heat add, which varies slowly.
+    """
+    temperatures = state.point.solution.temperatures
+    power = state.heat
+    rises = solid.at(fractions)
+    bulk_rest = interpolate_stations(fractions, temperatures.bulk - power * solid.stations.bulk)
+    wall_rest = interpolate_stations(fractions, temperatures.wall - power * solid.stations.wall)
+    return AxialProfiles(
+        x=(fractions * state.dimensions.heated_length).tolist(),
+        bulk=(bulk_rest + power * rises.bulk).tolist(),
+        wall=(wall_rest + power * rises.wall).tolist(),
+        heated=(wall_rest + power * rises.heated).tolist(),
+        heat_flux=(state.heat_flux * rises.heat_flow).tolist(),
+    )
+
+
+def _energy_imbalance(state: ChannelState) -> float:
+    """Return [ṁ·cp·(T_out − T_in) − Q − Q_friction]/(|Q| + Q_friction)."""
+    flow = state.flow
+    carried = flow.capacity_rate * (state.outlet_temperature - state.fluid.inlet_temperature)
+    imbalance = carried - state.heat - flow.friction_heat
+    scale = abs(state.heat) + flow.friction_heat
+    return imbalance / scale if scale else imbalance
+
+
+def _accuracy(state: ChannelState, started: float) -> tuple[Solver, float]:
+    """Return the report on the solid's finite elements, and their estimated relative error."""
+    assert state.model.solid_solver
+    space, error = state.model.solid_solver.accuracy()
+    # Wherever the laminar conjugate solution is used, it has warned of this same error already.
+    if state.flow.turbulent_share == 1:
+        warn_if_not_converged(error, TOLERANCE)
+    return describe_solver(space, error, TOLERANCE, started), error

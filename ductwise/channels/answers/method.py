@@ -1,8 +1,8 @@
 """Says in words how a rating was obtained."""
 
-from ductwise.channels.axial.convection import ordinary_share
-from ductwise.channels.state import Situation
+from ductwise.channels.axial.convection import ordinary_fluid_share
 from ductwise.channels.results import Method
+from ductwise.channels.state import ChannelState
 from ductwise.models.regimes import regime_of
 
 _COLEBROOK = "Colebrook's correlation, with roughness, on the laminar-equivalent diameter"
@@ -11,61 +11,72 @@ _CROSS_FLOW = (
 )
 
 
-def describe_method(case: Situation) -> Method:
-    source = "CoolProp" if case.medium.is_named else "The table that was given"
+def describe_method(state: ChannelState) -> Method:
+    source = "CoolProp" if state.fluid.is_named else "The table that was given"
     local = "at the local temperature and the mean pressure; the heat balance by the enthalpy"
     balance = "Energy balance; friction heats the liquid by Δp/(ρ·cp)."
-    if not case.medium.is_heated_by_friction:
+    if not state.fluid.is_heated_by_friction:
         balance = "Energy balance of a gas brought to rest; expansion work offsets friction heat."
     return Method(
-        properties=f"{source}, {local}." if case.medium.data else "The constants that were given.",
-        pressure_drop=_friction(case),
-        heat_transfer=heat_transfer(case),
+        properties=f"{source}, {local}." if state.fluid.data else "The constants that were given.",
+        pressure_drop=_describe_pressure_drop(state),
+        heat_transfer=describe_heat_transfer(state),
         outlet_temperature=balance,
     )
 
 
-def _marched(case: Situation) -> str:
-    parts = ["a uniform inlet velocity"] if case.rig.marcher.uniform_inlet else []
-    if case.medium.data and case.point.is_marched:
-        parts.append("viscosity and conductivity that vary across and along the channel")
-    return f", marched with {' and '.join(parts)}. {_CROSS_FLOW}" if parts else "."
+def describe_heat_transfer(state: ChannelState) -> str:
+    """Return the sentences that say where Nu and the wall temperatures come from."""
+    regime = regime_of(state.flow.reynolds)
+    if regime == "laminar":
+        slip = " with slip and temperature jump" if state.has_slip else ""
+        ending = _ending_about_march(state) if state.point.is_marched else "."
+        text = f"Exact thermal entrance curve ({state.condition}){slip}{ending}"
+    elif regime == "transitional":
+        text = (
+            f"Gnielinski's interpolation between our laminar Nu ({state.condition}) at "
+            f"Re = 2300 and, at 10,000, {_name_turbulent_correlation(state)}."
+        )
+    else:
+        text = f"{_name_turbulent_correlation(state)}."
+    if not state.is_conjugate:
+        return text
+    if regime == "laminar":
+        return f"Conjugate solution of fluid and solid, corrected by the local h of: {text}"
+    return f"Conjugate solution of the solid, under an h that is uniform round the wall: {text}"
 
 
-def _friction(case: Situation) -> str:
-    slip = " with first-order slip" if case.slips else ""
+def _describe_pressure_drop(state: ChannelState) -> str:
+    slip = " with first-order slip" if state.has_slip else ""
     text = {
-        "laminar": f"Exact fRe{slip}{_marched(case)}",
+        "laminar": f"Exact fRe{slip}{_ending_about_march(state)}",
         "transitional": f"{_COLEBROOK}; below Re = 4000 interpolated to the laminar solution.",
         "turbulent": f"{_COLEBROOK}.",
-    }[regime_of(case.stream.reynolds)]
-    gas = " The gas is marched with friction, heat and acceleration, at its mean velocity."
-    return text + gas * case.medium.is_gas
+    }[regime_of(state.flow.reynolds)]
+    if state.fluid.is_gas:
+        text += " The gas is marched with friction, heat and acceleration, at its mean velocity."
+    return text
 
 
-def _turbulent(case: Situation) -> str:
-    metal = "Seban and Shimazaki's" if case.condition == "T" else "Skupinski's"
-    metal += " correlation for liquid metals"
+def _ending_about_march(state: ChannelState) -> str:
+    """Return the end of a sentence: what the march includes, or only a full stop."""
+    included = []
+    if state.request.has_uniform_inlet:
+        included.append("a uniform inlet velocity")
+    if state.fluid.data and state.point.is_marched:
+        included.append("viscosity and conductivity that vary across and along the channel")
+    return f", marched with {' and '.join(included)}. {_CROSS_FLOW}" if included else "."
+
+
+def _name_turbulent_correlation(state: ChannelState) -> str:
+    authors = "Seban and Shimazaki's" if state.condition == "T" else "Skupinski's"
+    metal = f"{authors} correlation for liquid metals"
     ordinary = "Gnielinski's correlation, with roughness, on the laminar-equivalent diameter"
-    if case.layout.heated_ring:
+    if state.geometry.heated_annulus:
         ordinary = "Gnielinski's correlation for an annulus that is heated on one side"
-    share = ordinary_share(case.stream)
-    if 0 < share < 1:
-        return f"A blend of {metal} and {ordinary}"
-    return ordinary if share else metal
-
-
-def heat_transfer(case: Situation) -> str:
-    slip = " with slip and temperature jump" if case.slips else ""
-    laminar = _marched(case) if case.point.is_marched else "."
-    fluid = {
-        "laminar": f"Exact thermal entrance curve ({case.condition}){slip}{laminar}",
-        "transitional": f"Gnielinski's interpolation between our laminar Nu ({case.condition}) at "
-        f"Re = 2300 and, at 10,000, {_turbulent(case)}.",
-        "turbulent": f"{_turbulent(case)}.",
-    }[regime_of(case.stream.reynolds)]
-    if not case.conjugate:
-        return fluid
-    if case.stream.laminar:
-        return f"Conjugate solution of fluid and solid, corrected by the local h of: {fluid}"
-    return f"Conjugate solution of the solid, under an h that is uniform round the wall: {fluid}"
+    share = ordinary_fluid_share(state.flow)
+    if share == 0:
+        return metal
+    if share == 1:
+        return ordinary
+    return f"A blend of {metal} and {ordinary}"

@@ -1,260 +1,272 @@
-"""Energy and momentum along a channel at one mass flow, given what the finite elements found."""
+"""Solves the momentum and the energy balance together, at one mass flow."""
 
-import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ductwise.channels.axial import convection
-from ductwise.channels.axial import momentum as hydraulics
-from ductwise.channels.axial.energy import Exchange, Temperatures, under_power, under_wall_temperature
-from ductwise.channels.laminar.section_numbers import LaminarNumbers, Nusselt, WallCondition
-from ductwise.channels.laminar.marcher import Corrections, uncorrected
-from ductwise.channels.fluid import Medium
-from ductwise.channels.geometry import Layout
+from ductwise.channels.axial import convection, energy, friction, momentum, properties
+from ductwise.channels.axial.energy import HeatExchange, TemperatureProfile, ThermalBoundary
+from ductwise.channels.axial.momentum import GasLaw, PressureProfile
+from ductwise.channels.axial.properties import PropertyFactors
+from ductwise.channels.axial.unknowns import AxialState, GasUnknowns
+from ductwise.channels.fluid import ChannelFluid
+from ductwise.channels.geometry import ChannelGeometry
+from ductwise.channels.laminar.corrections import MarchCorrections, default_corrections
+from ductwise.channels.laminar.nusselt import NusseltCurve
+from ductwise.channels.laminar.section_numbers import LaminarNumbers
 from ductwise.channels.laminar.solid_response import SolidResponse
-from ductwise.channels.mean_flow import STATIONS, Reals, Stream, ramp
+from ductwise.channels.mean_flow import MeanFlow
+from ductwise.channels.stations import STATIONS, on_stations, on_whole_grid
 from ductwise.fem.adaptive.march import AxialFunction
+from ductwise.fem.arrays import Reals
 from ductwise.fem.problems.stepping import anderson_fixed_point
 from ductwise.fluids.isobar import Isobar, Local
-from ductwise.fluids.properties import FluidState
 
-# A gas slips above this Kn at the outlet. The slip comes in from half of it, to leave no jump.
-SLIP_REGIME_START = 0.001
-# Likewise for the cooling of the wall by a fast gas, which is about 0.1 K at the lower Ma.
-SLOW_GAS, FAST_GAS = 0.1, 0.2
-# Until it is marched, laminar friction is guessed to go with this power of μ_wall/μ_bulk.
-GUESSED_EXPONENT = 0.4
-SETTLED, TRIES, ROUNDS = 1e-10, 8, 8
-
-
-class Heating(NamedTuple):
-    """At most one of the three."""
-
-    power: float = 0.0
-    wall_temperature: float | None = None
-    outlet_temperature: float | None = None
+# The iteration has converged when the norm of the relative changes of the unknowns is below this.
+BALANCE_TOLERANCE = 1e-10
+# Anderson's mixing forgets its history after this many passes, and starts at most this many times.
+PASSES_PER_START = 8
+MOST_STARTS = 8
 
 
 @dataclass(frozen=True)
-class Profile:
-    """The state of a channel at its stations."""
+class AxialSolution:
+    """The pressures and temperatures along a channel at one mass flow."""
 
-    stream: Stream
-    temperatures: Temperatures
-    pressures: hydraulics.Pressures
-    exchange: Exchange
+    flow: MeanFlow
+    temperatures: TemperatureProfile
+    pressures: PressureProfile
+    exchange: HeatExchange
     knudsen: float
-    """Of the mean state, as far as slip counts."""
-    state: Reals
-    """Where an iteration for a near flow may start."""
-    unsettled: float = 0.0
+    """The mean Kn at which friction was taken; 0 without slip."""
+    state: AxialState
+    """The unknowns, from which the iteration for a similar flow may start."""
+    last_change: float = 0.0
+    """The norm of the relative changes of the unknowns in the last pass."""
+
+
+class _LocalConditions(NamedTuple):
+    """What both balances take from the current unknowns, at the stations."""
+
+    static_temperature: Reals
+    """The bulk temperature, which for a gas is below its stagnation temperature; in K."""
+    properties: Local
+    """The fluid's properties at that temperature."""
+    laminar: MarchCorrections
+    turbulent: PropertyFactors
 
 
 @dataclass(frozen=True)
-class Balance:
-    layout: Layout
-    medium: Medium
-    heating: Heating
-    condition: WallCondition
+class AxialBalance:
+    """The balances of one channel, with what the finite elements have supplied so far."""
+
+    geometry: ChannelGeometry
+    fluid: ChannelFluid
+    boundary: ThermalBoundary
     loss_coefficient: float
     isobar: Isobar
     numbers: LaminarNumbers
     entrance_loss: AxialFunction | None
-    """None if the velocity arrives developed."""
-    corrections: Corrections | None = None
+    """The loss that the developing velocity adds, against x⁺; None if it arrives developed."""
+    corrections: MarchCorrections | None = None
+    """None until there is a march."""
     solid: SolidResponse | None = None
 
-    def at(self, mass_flow: float, outlet_pressure: float, near: Profile | None) -> Profile:
-        inlet, count = self.medium.reference, len(STATIONS)
-        if near:
-            state = near.state
-        else:
-            passage, ends = self.layout.passage, hydraulics.END_INTERVALS
-            volumes = self.medium.is_gas * (
-                count + ends * (bool(passage.lead) + bool(passage.tail))
-            )
-            state = np.concatenate([np.ones(2 * count + 1), np.zeros(1 + volumes)])
-        found: list[Profile] = []
+    def solve(
+        self, mass_flow: float, outlet_pressure: float, start: AxialState | None
+    ) -> AxialSolution:
+        """Iterate both balances to a fixed point, from `start` or else from an unheated channel.
 
-        def improve(state: Reals) -> Reals:
-            found.append(self._pass(mass_flow, outlet_pressure, inlet, state))
-            return found[-1].state
+        If the iteration does not converge, the last pass is returned with its `last_change`.
+        """
+        reference = self.fluid.reference
+        if start is None:
+            start = AxialState.unheated(self.fluid, self.geometry.dimensions)
+        passes: list[AxialSolution] = []
 
-        for _ in range(ROUNDS):
-            state, change = anderson_fixed_point(
-                improve, state, 1 / np.maximum(abs(state), 1), SETTLED, TRIES
+        def improve(vector: Reals) -> Reals:
+            state = AxialState.from_vector(vector, reference)
+            passes.append(self._single_pass(mass_flow, outlet_pressure, state))
+            return passes[-1].state.to_vector(reference)
+
+        vector = start.to_vector(reference)
+        for _ in range(MOST_STARTS):
+            scale = 1 / np.maximum(abs(vector), 1)
+            vector, change = anderson_fixed_point(
+                improve, vector, scale, BALANCE_TOLERANCE, PASSES_PER_START
             )
-            if change <= SETTLED:
+            if change <= BALANCE_TOLERANCE:
                 break
-        return replace(found[-1], unsettled=change)
+        return replace(passes[-1], last_change=change)
 
-    def _pass(self, mass_flow: float, outlet: float, inlet: FluidState, state: Reals) -> Profile:
-        """The state is the bulk's, the wall's and the mean temperature over the inlet's; and for a
-        gas the logarithms of the mean pressure and of the volumes, over those of `inlet`.
-        """
-        count, isobar, is_gas = len(STATIONS), self.isobar, self.medium.is_gas
-        kelvin = inlet.temperature * np.maximum(state[: 2 * count + 1], 1e-3)
-        bulk, wall, middle = kelvin[:count], kelvin[count:-1], float(kelvin[-1])
-        logs = np.clip(state[2 * count + 1 :], -40, 40)
-        stream, knudsen = self._stream(mass_flow, outlet, middle, bulk[-1], logs[0])
-        static, volume = bulk, np.exp(logs[1:]) / inlet.density
-        if is_gas:
-            kinetic = (stream.mass_flux * hydraulics.heated_part(stream, volume)) ** 2 / 2
-            static = np.maximum(bulk - kinetic / isobar.at(bulk).specific_heat, 0.7 * bulk)
-        local = isobar.at(static)
-        at_wall = isobar.transport(wall)[0] / local.viscosity
-        corrections = self.corrections or uncorrected(stream)._replace(
-            friction=np.cumsum(at_wall**GUESSED_EXPONENT * STATIONS) / np.cumsum(STATIONS)
+    def _single_pass(
+        self, mass_flow: float, outlet_pressure: float, state: AxialState
+    ) -> AxialSolution:
+        """Take the properties from `state`, then solve for the pressures and the temperatures."""
+        flow, knudsen = self._mean_flow(mass_flow, outlet_pressure, state)
+        local = self._local_conditions(flow, state)
+        pressures = self._solve_momentum(flow, knudsen, state, local)
+        flow = replace(
+            flow,
+            drop=pressures.drop,
+            outlet_pressure=outlet_pressure + pressures.overpressure,
+            overpressure=pressures.overpressure,
         )
-        if stream.turbulent_share:
-            corrections = corrections.faded(stream.turbulent_share)
-        on_friction, on_heat = self._turbulent_variation(stream, local, at_wall, wall / bulk)
-        pressures = self._pressures(
-            stream, local, bulk, static, volume, knudsen, corrections.friction, on_friction
+        exchange = self._heat_exchange(flow, state, local, pressures)
+        temperatures = self._solve_energy(flow, state, exchange)
+        improved = AxialState(
+            bulk_temperature=temperatures.bulk,
+            wall_temperature=temperatures.wall,
+            mean_temperature=temperatures.bulk_mean,
+            gas=GasUnknowns(flow.mean_pressure, pressures.specific_volume) if state.gas else None,
         )
-        leaving = outlet + pressures.overpressure
-        stream = replace(stream, drop=pressures.drop, outlet_pressure=leaving)
+        return AxialSolution(flow, temperatures, pressures, exchange, knudsen, improved)
 
-        x_star = STATIONS * stream.laminar_x_plus / stream.mean.prandtl
-        plain = self.numbers.entrance(self.condition, x_star)
-        laminar = Nusselt(plain.local * corrections.local, plain.mean * corrections.mean)
-        film = convection.film(self.layout, stream, self.condition, laminar, on_heat)
-        spent = pressures.gauge[0] - pressures.gauge
-        exchange = Exchange(
-            film,
-            local.conductivity,
-            self._lift(stream, local, bulk - static, pressures, corrections),
-            corrections.hot_spot,
-            stream.friction_heat * spent / (spent[-1] or 1),
+    def _mean_flow(
+        self, mass_flow: float, outlet_pressure: float, state: AxialState
+    ) -> tuple[MeanFlow, float]:
+        """Return the mean flow, still without its pressure drop, and its Knudsen number."""
+        dimensions = self.geometry.dimensions
+        mean = properties.mean_properties(
+            self.fluid,
+            self.isobar,
+            mean_temperature=state.mean_temperature,
+            outlet_temperature=state.bulk_temperature[-1],
+            gas_pressure=state.gas.mean_pressure if state.gas else None,
         )
-        found = self._temperatures(stream, exchange, bulk)
-        new = [found.bulk, found.wall, np.array([found.bulk_mean])]
-        gas = (
-            [
-                (leaving + pressures.drop.total / 2) / inlet.pressure,
-                *pressures.volume * inlet.density,
-            ]
-            if is_gas
-            else [1]
+        knudsen = 0.0
+        if state.gas:
+            knudsen = properties.effective_knudsen(mean, dimensions.diameter, outlet_pressure)
+        flow = MeanFlow(
+            dimensions=dimensions,
+            properties=mean,
+            mass_flow=mass_flow,
+            reynolds=dimensions.reynolds(mass_flow, mean.viscosity),
+            laminar_fre=self.numbers.fre_at(knudsen),
+            no_slip_fre=self.numbers.no_slip.fre,
+            is_heated_by_friction=self.fluid.is_heated_by_friction,
+            outlet_pressure=outlet_pressure,
         )
-        state = np.concatenate([np.concatenate(new) / inlet.temperature, np.log(gas)])
-        return Profile(stream, found, pressures, exchange, knudsen, state)
+        return flow, knudsen
 
-    def _stream(
-        self, mass_flow: float, outlet: float, middle: float, last: float, log_pressure: float
-    ) -> tuple[Stream, float]:
-        """Without its pressure drop; and the Knudsen number that counts."""
-        medium, isobar, passage = self.medium, self.isobar, self.layout.passage
-        inlet = medium.reference
-        density, viscosity, conductivity, _ = map(float, isobar.at(np.array(middle)))
-        specific_heat = float(isobar.specific_heats(np.array([inlet.temperature, last]))[0])
-        pressure = isobar.pressure
-        if medium.is_gas:
-            pressure = inlet.pressure * math.exp(log_pressure)
-            known = min(max(middle, isobar.coldest), isobar.hottest)
-            density *= pressure / isobar.pressure * known / middle
-        mean = FluidState(
-            middle, pressure, medium.phase, density, viscosity, conductivity, specific_heat
+    def _local_conditions(self, flow: MeanFlow, state: AxialState) -> _LocalConditions:
+        """Look up the properties at the stations, and the corrections for their variation."""
+        static = state.bulk_temperature
+        if state.gas:
+            velocity = flow.mass_flux * on_stations(flow.dimensions, state.gas.specific_volume)
+            static = properties.static_temperature(self.isobar, state.bulk_temperature, velocity)
+        local = self.isobar.at(static)
+        wall_viscosity, _ = self.isobar.transport(state.wall_temperature)
+        wall_viscosity_ratio = wall_viscosity / local.viscosity
+
+        laminar = self.corrections
+        if laminar is None:
+            guess = properties.guessed_laminar_friction_factor(wall_viscosity_ratio)
+            laminar = default_corrections(flow)._replace(friction=guess)
+        if flow.turbulent_share > 0:
+            laminar = laminar.faded(flow.turbulent_share)
+        turbulent = self._turbulent_factors(flow, state, local, wall_viscosity_ratio)
+        return _LocalConditions(static, local, laminar, turbulent)
+
+    def _turbulent_factors(
+        self, flow: MeanFlow, state: AxialState, local: Local, wall_viscosity_ratio: Reals
+    ) -> PropertyFactors:
+        """Return the factors for varying properties; they are 1 for constants or laminar flow."""
+        if self.fluid.data is None or friction.colebrook_share(flow) == 0:
+            ones = np.ones_like(STATIONS)
+            return PropertyFactors(ones, ones)
+        if self.fluid.is_gas:
+            wall_temperature_ratio = state.wall_temperature / state.bulk_temperature
+            across = properties.turbulent_gas_factors(wall_temperature_ratio)
+        else:
+            across = properties.turbulent_liquid_factors(wall_viscosity_ratio)
+        along = properties.local_turbulent_nusselt_factor(flow.properties, local)
+        return PropertyFactors(across.friction, along * across.nusselt)
+
+    def _solve_momentum(
+        self, flow: MeanFlow, mean_knudsen: float, state: AxialState, local: _LocalConditions
+    ) -> PressureProfile:
+        dimensions = flow.dimensions
+        density = local.properties.density
+        if state.gas is None:
+            losses = self._friction_losses(flow, local, local_knudsen=None)
+            return momentum.liquid_pressures(flow, losses, density, self.loss_coefficient)
+
+        volume = state.gas.specific_volume
+        gas_constant = properties.local_gas_constant(self.isobar, density, local.static_temperature)
+        per_volume = properties.free_path_per_volume(
+            local.properties.viscosity, gas_constant, local.static_temperature
         )
-        knudsen = medium.is_gas * mean.mean_free_path / passage.diameter
-        knudsen *= ramp(knudsen * pressure / outlet, SLIP_REGIME_START / 2, SLIP_REGIME_START)
-        stream = Stream(
-            passage,
-            mean,
-            mass_flow,
-            passage.reynolds(mass_flow, viscosity),
-            self.numbers.friction_at(knudsen),
-            self.numbers.no_slip.friction,
-            medium.is_heated_by_friction,
-            outlet,
+        free_path = on_whole_grid(dimensions, per_volume) * volume
+        local_knudsen = mean_knudsen * free_path / flow.properties.mean_free_path
+        losses = self._friction_losses(flow, local, local_knudsen)
+        cooling = momentum.cooling_coefficient(gas_constant, local.properties.specific_heat)
+        gas = GasLaw(
+            stagnation_work=on_whole_grid(dimensions, gas_constant * state.bulk_temperature),
+            cooling=on_whole_grid(dimensions, cooling),
         )
-        return stream, knudsen
+        return momentum.gas_pressures(flow, losses, gas, volume, self.loss_coefficient)
 
-    def _turbulent_variation(
-        self, stream: Stream, local: Local, viscosity_ratio: Reals, temperature_ratio: Reals
-    ) -> tuple[Reals, Reals]:
-        """Factors on friction and on Nu for the properties at the wall (Petukhov, 1970).
+    def _friction_losses(
+        self, flow: MeanFlow, local: _LocalConditions, local_knudsen: Reals | None
+    ) -> friction.FrictionLosses:
+        """Return the loss of each interval. A gas gives its Kn on the whole grid."""
+        viscosity_ratio = on_whole_grid(
+            flow.dimensions, local.properties.viscosity / flow.properties.viscosity
+        )
+        fre = flow.no_slip_fre if local_knudsen is None else self.numbers.fre_at(local_knudsen)
+        laminar = friction.laminar_losses(
+            flow, fre, viscosity_ratio, self.entrance_loss, local.laminar.friction
+        )
+        return friction.blend_with_turbulent_losses(
+            flow, laminar, viscosity_ratio, local.turbulent.friction
+        )
 
-        That on Nu also takes it from the mean state to the local one.
-        """
-        if not (stream.colebrook_share and self.medium.data):
-            return np.ones_like(STATIONS), np.ones_like(STATIONS)
-        mean = stream.mean
-        prandtl = local.viscosity * local.specific_heat / local.conductivity
-        along = (mean.viscosity / local.viscosity) ** 0.8 * (prandtl / mean.prandtl) ** 0.4
-        if self.medium.is_gas:
-            return temperature_ratio**-0.1, along * np.maximum(temperature_ratio, 1) ** -0.5
-        exponents = np.where(viscosity_ratio < 1, -0.11, -0.25)
-        return viscosity_ratio**0.25, along * viscosity_ratio**exponents
-
-    def _pressures(
-        self,
-        stream: Stream,
-        local: Local,
-        bulk: Reals,
-        static: Reals,
-        volume: Reals,
-        knudsen: float,
-        laminar: Reals,
-        turbulent: Reals,
-    ) -> hydraulics.Pressures:
-        def whole(values: Reals) -> Reals:
-            return hydraulics.with_ends(stream, values)
-
-        def lost(knudsens: Reals) -> hydraulics.Losses:
-            numbers = self.numbers.friction_at(knudsens)
-            return hydraulics.losses(
-                stream, local.viscosity, numbers, self.entrance_loss, laminar, turbulent
+    def _heat_exchange(
+        self, flow: MeanFlow, state: AxialState, local: _LocalConditions, pressures: PressureProfile
+    ) -> HeatExchange:
+        """Gather Nu and the effects of friction, on which the energy balance rests."""
+        condition = self.boundary.condition
+        corrections = local.laminar
+        x_star = STATIONS * flow.laminar_x_plus / flow.properties.prandtl
+        exact = self.numbers.entrance_nusselt(condition, x_star)
+        laminar = NusseltCurve(
+            local=exact.local * corrections.local_nusselt,
+            mean=exact.mean * corrections.mean_nusselt,
+        )
+        nusselt = convection.blend_with_turbulent_nusselt(
+            self.geometry, flow, condition, laminar, local.turbulent.nusselt
+        )
+        conductivity = local.properties.conductivity
+        if pressures.mach is None:
+            rise = energy.liquid_adiabatic_wall_rise(
+                flow, local.properties.viscosity, conductivity, corrections.friction_rise
             )
+        else:
+            dynamic_temperature = state.bulk_temperature - local.static_temperature
+            rise = energy.gas_adiabatic_wall_rise(flow, dynamic_temperature, pressures.mach)
+        return HeatExchange(
+            nusselt=nusselt,
+            conductivity=conductivity,
+            adiabatic_wall_rise=rise,
+            hot_spot=corrections.hot_spot,
+            friction_heat=energy.friction_heat_along(flow, pressures.gauge),
+        )
 
-        if not self.medium.is_gas:
-            no_slip = lost(whole(np.zeros_like(bulk)))
-            return hydraulics.liquid_pressures(
-                stream, no_slip, local.density, self.loss_coefficient
+    def _solve_energy(
+        self, flow: MeanFlow, state: AxialState, exchange: HeatExchange
+    ) -> TemperatureProfile:
+        inlet = self.fluid.inlet_temperature
+        wall = self.boundary.wall_temperature
+        if wall is not None:
+            return energy.temperatures_under_wall_temperature(
+                flow, self.isobar, inlet, wall, exchange, state.bulk_temperature
             )
-        isobar = self.isobar
-        constant = isobar.pressure / (
-            local.density * np.clip(static, isobar.coldest, isobar.hottest)
+        power = self.boundary.power
+        outlet = self.boundary.outlet_temperature
+        if outlet is not None:
+            power = energy.power_for_outlet_temperature(flow, self.isobar, inlet, outlet)
+        return energy.temperatures_under_power(
+            flow, self.isobar, inlet, power, exchange, self.solid
         )
-        paths = whole(local.viscosity * np.sqrt(np.pi / (2 * constant * static))) * volume
-        # cp/cv is 5/3 at the most.
-        cooling = np.minimum(constant / (2 * local.specific_heat), 0.2)
-        return hydraulics.gas_pressures(
-            stream,
-            lost(knudsen * paths / stream.mean.mean_free_path),
-            whole(constant * bulk),
-            whole(cooling),
-            volume,
-            self.loss_coefficient,
-        )
-
-    def _lift(
-        self,
-        stream: Stream,
-        local: Local,
-        dynamic: Reals,
-        pressures: hydraulics.Pressures,
-        corrections: Corrections,
-    ) -> Reals:
-        """In a gas the wall recovers √Pr of the dynamic temperature, or ∛Pr in turbulent flow.
-
-        A turbulent liquid's is left to its correlation.
-        """
-        prandtl, share = stream.mean.prandtl, stream.turbulent_share
-        if pressures.mach is not None:
-            recovery = (1 - share) * prandtl ** (1 / 2) + share * prandtl ** (1 / 3)
-            return ramp(float(pressures.mach.max()), SLOW_GAS, FAST_GAS) * (recovery - 1) * dynamic
-        velocity = stream.velocity * stream.laminar_reynolds / stream.reynolds
-        kelvin = stream.is_heated_by_friction * local.viscosity * velocity**2 / local.conductivity
-        return (1 - share) * corrections.friction_rise * kelvin
-
-    def _temperatures(self, stream: Stream, exchange: Exchange, last: Reals) -> Temperatures:
-        inlet, (power, wall, outlet) = self.medium.reference.temperature, self.heating
-        if wall:
-            return under_wall_temperature(stream, self.isobar, inlet, wall, exchange, last)
-        if outlet:
-            rise = np.diff(self.isobar.enthalpy(np.array([inlet, outlet])))
-            power = stream.mass_flow * float(rise[0]) - stream.friction_heat
-        return under_power(stream, self.isobar, inlet, power, exchange, self.solid)

@@ -1,78 +1,129 @@
-"""The Nusselt number along a channel, in each regime."""
+"""The Nusselt number along a channel, in each regime. Nu and Re are on Dh."""
 
 import math
-from typing import NamedTuple
 
-import numpy as np
 from ht.conv_internal import turbulent_Gnielinski
 
 from ductwise.base.errors import InputError
-from ductwise.channels.laminar.section_numbers import Nusselt, WallCondition
-from ductwise.channels.geometry import Layout
-from ductwise.channels.mean_flow import STATIONS, WIDTHS, Reals, Stream, between, gains, ramp
+from ductwise.channels.axial.friction import equivalent_diameter_ratio, turbulent_friction_factor
+from ductwise.channels.geometry import ChannelGeometry
+from ductwise.channels.laminar.nusselt import (
+    NusseltCurve,
+    NusseltProfile,
+    WallCondition,
+    nusselt_profile,
+)
+from ductwise.channels.mean_flow import MeanFlow, linear_ramp
+from ductwise.channels.stations import STATIONS, interval_means
+from ductwise.fem.arrays import Reals
 from ductwise.models import turbulent
+from ductwise.models.friction import filonenko
 from ductwise.models.regimes import TURBULENT_START
 
 # Below the first Pr a fluid is a liquid metal, and from the second Gnielinski's correlation holds.
-METAL_PRANDTL, ORDINARY_PRANDTL = 0.1, 0.5
+METAL_PRANDTL = 0.1
+ORDINARY_PRANDTL = 0.5
+# Gnielinski's Nu is proportional to Re less this.
+GNIELINSKI_REYNOLDS_OFFSET = 1000
+DARCY_PER_FANNING = 4
 
 
-class Film(NamedTuple):
-    local: Reals
-    """Nu at the stations."""
-    intervals: Reals
-    """Its mean in each interval; under a heat input, that of the temperature difference."""
+def blend_with_turbulent_nusselt(
+    geometry: ChannelGeometry,
+    flow: MeanFlow,
+    condition: WallCondition,
+    laminar: NusseltCurve,
+    property_factor: Reals,
+) -> NusseltProfile:
+    """Return Nu on the grid in the flow's own regime, by the rule of Gnielinski (1995).
+
+        Nu = (1 − γ)·Nu_laminar + γ·Nu_turbulent·property_factor
+
+    γ is the flow's `turbulent_share`. `laminar` is taken at Re = 2300 at the most, and the
+    turbulent Nu at 10,000 at the least. `property_factor` is given at the stations, and does not
+    apply to a liquid metal.
+    """
+    share = flow.turbulent_share
+    if share == 0:
+        return nusselt_profile(laminar, condition)
+    weighted = share * developed_turbulent_nusselt(geometry, flow, condition)
+    entrance = turbulent_entrance_factors(STATIONS * flow.dimensions.length_ratio)
+    turbulent_local = weighted * entrance.local
+    blended = NusseltCurve(
+        local=(1 - share) * laminar.local + turbulent_local,
+        mean=(1 - share) * laminar.mean + weighted * entrance.mean,
+    )
+    profile = nusselt_profile(blended, condition)
+    corrected_share = turbulent_local / profile.local * ordinary_fluid_share(flow)
+    factors = 1 + corrected_share * (property_factor - 1)
+    return NusseltProfile(profile.local * factors, profile.intervals * interval_means(factors))
 
 
-def film_of(curve: Nusselt, condition: WallCondition) -> Film:
-    sign = 1 if condition == "T" else -1
-    # A march's first steps are rough. Evening them out from downstream keeps the whole mean.
-    so_far = np.minimum.accumulate((STATIONS * curve.mean**sign)[::-1])[::-1]
-    intervals = np.maximum(gains(so_far) / WIDTHS, 0.01 * curve.local[1:] ** sign) ** sign
-    return Film(curve.local, intervals)
+def turbulent_entrance_factors(diameters: Reals) -> NusseltCurve:
+    """Return Nu over its developed value at these x/Dh, by Hausen's factor for short ducts.
+
+        mean: 1 + (Dh/x)^(2/3),    local: 1 + (Dh/x)^(2/3)/3
+
+    The local factor is the derivative of x times the mean one.
+    """
+    excess = diameters ** (-2 / 3)
+    return NusseltCurve(local=1 + excess / 3, mean=1 + excess)
 
 
-def film(
-    layout: Layout, stream: Stream, condition: WallCondition, laminar: Nusselt, variation: Reals
-) -> Film:
-    """`laminar` is at Re = 2300 at most. `variation` corrects a turbulent Nu for the properties."""
-    if not (share := stream.turbulent_share):
-        return film_of(laminar, condition)
-    developed = turbulent_developed(layout, stream, condition)
-    gain = (STATIONS * stream.passage.length_ratio) ** (-2 / 3)
-    # The local value is the derivative of length times mean.
-    fast = share * developed * np.array([1 + gain / 3, 1 + gain])
-    local, intervals = film_of(Nusselt(*((1 - share) * np.array(laminar) + fast)), condition)
-    factors = 1 + fast[0] / local * ordinary_share(stream) * (variation - 1)
-    return Film(local * factors, intervals * between(factors))
+def ordinary_fluid_share(flow: MeanFlow) -> float:
+    """Return the weight s that is 0 for a liquid metal and 1 for any common fluid.
+
+    s = ln(Pr/0.1)/ln(0.5/0.1), held between 0 and 1. The rule is our own.
+    """
+    log_prandtl = math.log(flow.properties.prandtl)
+    return linear_ramp(log_prandtl, math.log(METAL_PRANDTL), math.log(ORDINARY_PRANDTL))
 
 
-def ordinary_share(stream: Stream) -> float:
-    """0 for a liquid metal, and 1 for any common fluid."""
-    bounds = math.log(METAL_PRANDTL), math.log(ORDINARY_PRANDTL)
-    return ramp(math.log(stream.mean.prandtl), *bounds)
+def developed_turbulent_nusselt(
+    geometry: ChannelGeometry, flow: MeanFlow, condition: WallCondition
+) -> float:
+    """Return the Nu of developed turbulent flow, at Re = 10,000 at the least.
 
+        Nu = Nu_metal^(1 − s)·Nu_ordinary^s
 
-def turbulent_developed(layout: Layout, stream: Stream, condition: WallCondition) -> float:
-    """On Dh, at Re = 10,000 at the least."""
-    reynolds, prandtl = max(stream.reynolds, TURBULENT_START), stream.mean.prandtl
-    of_metal = turbulent.seban_shimazaki if condition == "T" else turbulent.skupinski
-    metal = of_metal(reynolds, prandtl)
-    if not (share := ordinary_share(stream)):
+    s is the `ordinary_fluid_share`. A liquid metal has Nu = 5 + 0.025·Pe^0.8 under T (Seban and
+    Shimazaki, 1951), and Nu = 4.82 + 0.0185·Pe^0.827 under a heat input (Skupinski et al., 1965).
+    """
+    reynolds = max(flow.reynolds, TURBULENT_START)
+    metal_correlation = turbulent.seban_shimazaki if condition == "T" else turbulent.skupinski
+    metal = metal_correlation(reynolds, flow.properties.prandtl)
+    share = ordinary_fluid_share(flow)
+    if share == 0:
         return metal
-    ratio, darcy = stream.equivalent_ratio, 4 * stream.turbulent_factor(reynolds)
-    if ring := layout.heated_ring:
-        value = turbulent.annulus_nusselt(reynolds, prandtl, darcy, *ring)
+    ordinary = gnielinski_nusselt(geometry, flow, reynolds)
+    return float(metal * (ordinary / metal) ** share)
+
+
+def gnielinski_nusselt(geometry: ChannelGeometry, flow: MeanFlow, reynolds: float) -> float:
+    """Return the developed turbulent Nu of an ordinary fluid, by Gnielinski (1976).
+
+        Nu = (f/2)·(Re − 1000)·Pr/[1 + 12.7·√(f/2)·(Pr^(2/3) − 1)]
+
+    f is Colebrook's factor. Re and Nu in the formula are on the laminar-equivalent diameter. An
+    annulus that is heated on one side takes the correlation of Gnielinski (2009) instead.
+    """
+    prandtl = flow.properties.prandtl
+    diameter_ratio = equivalent_diameter_ratio(flow.no_slip_fre)
+    equivalent_reynolds = reynolds * diameter_ratio
+    darcy = DARCY_PER_FANNING * turbulent_friction_factor(flow, reynolds)
+    if geometry.heated_annulus:
+        nusselt = turbulent.annulus_nusselt(reynolds, prandtl, darcy, *geometry.heated_annulus)
     else:
-        # Gnielinski's Nu on the laminar-equivalent diameter, converted to Dh.
-        value = float(turbulent_Gnielinski(reynolds * ratio, prandtl, darcy)) / ratio
-    if value <= 0 or reynolds * ratio <= 1000:
+        nusselt = float(turbulent_Gnielinski(equivalent_reynolds, prandtl, darcy)) / diameter_ratio
+    if nusselt <= 0 or equivalent_reynolds <= GNIELINSKI_REYNOLDS_OFFSET:
         # In a very uneven section the equivalent diameter says that the flow is not turbulent.
-        value = float(turbulent_Gnielinski(reynolds, prandtl, 4 * turbulent.filonenko(reynolds)))
-    if value <= 0:
+        # A smooth tube of the same Dh then stands in for it.
+        smooth_darcy = DARCY_PER_FANNING * filonenko(reynolds)
+        nusselt = float(turbulent_Gnielinski(reynolds, prandtl, smooth_darcy))
+    if nusselt <= 0:
         raise InputError(
             "outside_correlation_range",
             f"Gnielinski's correlation gives no positive Nu at Pr = {prandtl:.3g} with this "
             "roughness and section. Only laminar flow can be rated here.",
         )
-    return float(metal * (value / metal) ** share)
+    return nusselt

@@ -1,7 +1,7 @@
-"""The friction loss of each interval of a channel, and the pressures that follow from it.
+"""The momentum balance: the pressures that follow from the friction losses.
 
-A loss is the fall of p + G²·v over G²·v, where G is the mass flow per area and v the volume per
-mass. A liquid's is its pressure drop over ρū².
+With the mass flux G, the specific volume v and the loss λ of `friction.py`, the impulse
+I = p + G²·v falls by friction alone: dI = −G²·v·dλ. All quantities are in SI units.
 """
 
 import math
@@ -9,197 +9,250 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductwise.channels.mean_flow import (
-    COLEBROOK_START,
-    STATIONS,
-    WIDTHS,
-    Drop,
-    Reals,
-    Stream,
-    accumulated,
-    between,
-    gains,
-)
-from ductwise.fem.adaptive.march import AxialFunction
-from ductwise.models.regimes import LAMINAR_END
+from ductwise.channels.axial.friction import FrictionLosses
+from ductwise.channels.mean_flow import MeanFlow, PressureDropParts
+from ductwise.channels.stations import interval_means, on_stations, on_whole_grid, sum_to_outlet
+from ductwise.fem.arrays import Reals
 
-# Blasius's exponent is 1/4, and that of faster flows 1/6. It only spreads Colebrook's factor at the
-# mean Re along the channel.
-REYNOLDS_EXPONENT = 0.2
-# An unheated end is cut into this many intervals.
-END_INTERVALS = 8
+# R/(2·cp) of a monatomic gas, whose cp/cv of 5/3 is the highest that an ideal gas has.
+HIGHEST_COOLING = 0.2
+# An impulse is kept above this share of the sonic one, so that their ratio stays finite.
+LEAST_IMPULSE_SHARE = 1e-3
+# A gas whose volume changes by less than this share is taken as incompressible.
+NEGLIGIBLE_EXPANSION = 1e-9
 
 
-class Losses(NamedTuple):
-    """Of each interval, unheated ends included."""
+class PressureProfile(NamedTuple):
+    """The solution of the momentum balance."""
 
-    developed: Reals
-    entrance: Reals
-
-
-class Pressures(NamedTuple):
     gauge: Reals
-    """At the stations, above the outlet's."""
-    volume: Reals
-    """At the stations and those of the unheated ends."""
-    drop: Drop
+    """The pressure at the stations above that at the outlet, in Pa."""
+    specific_volume: Reals
+    """v on the whole grid, in m³/kg."""
+    drop: PressureDropParts
     mach: Reals | None = None
-    choking: float = 0.0
-    """Above 1, a gas cannot pass; at the outlet this is the Mach number that it would need."""
+    """A gas's Mach number at the stations."""
+    choking_ratio: float = 0.0
+    """A measure that exceeds 1 if a gas is choked. Unless the gas chokes upstream, it is the Mach
+    number that it would need in order to leave at the given pressure."""
     overpressure: float = 0.0
-    """By how much a choked gas leaves above the outlet pressure."""
+    """By how much a choked gas leaves above the given pressure, in Pa."""
+
+    @property
+    def is_choked(self) -> bool:
+        return self.choking_ratio > 1
 
 
-def guessed_entrance_loss(x_plus: Reals) -> Reals:
-    """Over ρū²: from a flat plate's 6.88·√x⁺ to a tube's K∞/2. It only stands in for a march."""
-    return -0.625 * np.expm1(-6.88 / 0.625 * np.sqrt(x_plus))
+class GasLaw(NamedTuple):
+    """The ideal gas law p·v = R·T, written on the stagnation temperature T₀ = T + (G·v)²/(2·cp).
+
+        p·v = R·T₀ − c·G²·v²,    c = R/(2·cp)
+
+    Each array holds one value for each point along the channel.
+    """
+
+    stagnation_work: Reals
+    """R·T₀, in J/kg."""
+    cooling: Reals
+    """c, which says how much the gas cools as it speeds up. It equals (1 − cv/cp)/2."""
+
+    def volume_at(self, pressure: Reals | float, flux_squared: float) -> Reals:
+        """Return v = 2·R·T₀/[p + √(p² + 4·c·G²·R·T₀)], the positive root of the gas law."""
+        work = self.stagnation_work
+        root = np.sqrt(pressure**2 + 4 * self.cooling * flux_squared * work)
+        return 2 * work / (pressure + root)
+
+    def pressure_at(self, volume: Reals, flux_squared: float) -> Reals:
+        """Return p = R·T₀/v − c·G²·v."""
+        return self.stagnation_work / volume - self.cooling * flux_squared * volume
+
+    def mach_number(self, pressure: Reals | float, volume: Reals, flux_squared: float) -> Reals:
+        """Return Ma = G·v/√(p·v·cp/cv) = √(G²·v·(1 − 2c)/p)."""
+        return np.sqrt(flux_squared * volume * (1 - 2 * self.cooling) / pressure)
 
 
-def with_ends(stream: Stream, values: Reals) -> Reals:
-    """From the stations to those of the unheated ends as well, where nothing changes."""
-    lead, tail = (END_INTERVALS * bool(end) for end in (stream.passage.lead, stream.passage.tail))
-    return np.concatenate([[values[0]] * lead, values, [values[-1]] * tail])
+class _GasExit(NamedTuple):
+    """A gas's state just inside the outlet."""
+
+    pressure: float
+    volume: float
+    required_mach: float
+    """The Mach number at which it would leave at the given pressure; above 1 it is choked."""
 
 
-def heated_part(stream: Stream, values: Reals) -> Reals:
-    return values[END_INTERVALS * bool(stream.passage.lead) :][: len(STATIONS)]
+def cooling_coefficient(gas_constant: Reals, specific_heat: Reals | float) -> Reals:
+    """Return the c = R/(2·cp) of `GasLaw`, held to what an ideal gas can have."""
+    return np.minimum(gas_constant / (2 * specific_heat), HIGHEST_COOLING)
 
 
-def losses(
-    stream: Stream,
-    viscosity: Reals,
-    friction_numbers: Reals,
-    entrance_loss: AxialFunction | None,
-    laminar_correction: Reals,
-    turbulent_correction: Reals,
-) -> Losses:
-    """`friction_numbers` covers the unheated ends too, and the other arrays only the stations."""
-    passage, reynolds = stream.passage, stream.reynolds
-    lead, tail = (
-        np.full(END_INTERVALS * bool(end), end / passage.length / END_INTERVALS)
-        for end in (passage.lead, passage.tail)
-    )
-    widths, heated = np.concatenate([lead, WIDTHS, tail]), slice(len(lead), len(lead) + len(WIDTHS))
-    thickening = with_ends(stream, viscosity / stream.mean.viscosity)
-    developed = 2 * between(friction_numbers * thickening) * widths * stream.laminar_x_plus
-    entrance = np.zeros_like(widths)
-    if entrance_loss:
-        x_plus, share = accumulated(widths) * stream.laminar_x_plus, stream.turbulent_share
-        entrance = np.diff(entrance_loss(x_plus))
-        # Turbulent flow is not marched.
-        entrance += share * (np.diff(guessed_entrance_loss(x_plus)) - entrance) if share else 0
-    plain = developed[heated] + entrance[heated]
-    ratios = gains(laminar_correction * accumulated(plain)) / plain
-    developed[heated] *= ratios
-    entrance[heated] *= ratios
-    if share := stream.colebrook_share:
-        factor = stream.turbulent_factor(max(reynolds, COLEBROOK_START))
-        factors = factor * thickening**REYNOLDS_EXPONENT * with_ends(stream, turbulent_correction)
-        turbulent = 2 * between(factors) * widths * passage.length_ratio
-        developed = np.maximum(developed, 0) ** (1 - share) * turbulent**share
-        # The entrance's loss in pascals stays at its last laminar value. That keeps the pressure
-        # drop continuous and rising, and leaves the small loss that turbulent flow has.
-        entrance *= (LAMINAR_END / reynolds) ** 2
-    return Losses(developed, entrance)
+def fittings_drop(flow: MeanFlow, loss_coefficient: float) -> float:
+    """Return the pressure drop K·ρū²/2 of manifolds and fittings at the mean density, in Pa."""
+    return loss_coefficient * flow.mass_flux * flow.velocity / 2
 
 
 def liquid_pressures(
-    stream: Stream, lost: Losses, density: Reals, loss_coefficient: float
-) -> Pressures:
-    volume = with_ends(stream, 1 / density)
-    developed, entrance = stream.mass_flux**2 * between(volume) * np.array(lost)
-    behind = accumulated((developed + entrance)[::-1])[::-1]
-    fittings = loss_coefficient * stream.mass_flux * stream.velocity / 2
-    parts = float(developed.sum()), float(entrance.sum()), 0.0, fittings
-    return Pressures(heated_part(stream, behind), volume, Drop(*parts, sum(parts)))
+    flow: MeanFlow, losses: FrictionLosses, density: Reals, loss_coefficient: float
+) -> PressureProfile:
+    """Solve the momentum balance of a liquid, whose density is given at the stations.
+
+        −dp = G²·v·dλ
+
+    The slight acceleration of a liquid that expands is left out.
+    """
+    volume = on_whole_grid(flow.dimensions, 1 / density)
+    pressure_per_loss = flow.mass_flux**2 * interval_means(volume)
+    developed = pressure_per_loss * losses.developed
+    entrance = pressure_per_loss * losses.entrance
+    return PressureProfile(
+        gauge=on_stations(flow.dimensions, sum_to_outlet(developed + entrance)),
+        specific_volume=volume,
+        drop=_with_total(
+            developed=float(developed.sum()),
+            entrance=float(entrance.sum()),
+            acceleration=0.0,
+            fittings=fittings_drop(flow, loss_coefficient),
+        ),
+    )
 
 
 def gas_pressures(
-    stream: Stream,
-    lost: Losses,
-    work: Reals,
-    cooling: Reals,
-    last_volume: Reals,
+    flow: MeanFlow,
+    losses: FrictionLosses,
+    gas: GasLaw,
+    previous_volume: Reals,
     loss_coefficient: float,
-) -> Pressures:
-    """One pass upstream from the outlet, for a gas with p·v = `work` − `cooling`·G²·v².
+) -> PressureProfile:
+    """Integrate the momentum balance of a gas upstream from the outlet, on the whole grid.
 
-    `work` is R times the temperature at rest and `cooling` is R/(2·cp), at all stations. The
-    impulse I = p + G²·v falls by friction alone, and I·v changes little, so I² is what is summed.
+    Friction and heat act together, as they do singly in Fanno's and Rayleigh's flows. By the gas
+    law, I·v = R·T₀ + (1 − c)·G²·v². That product changes little, so I² is what is summed:
+
+        −d(I²) = 2·G²·(I·v)·dλ,    v = 2·R·T₀/[I + √(I² − I*²)]
+
+    I·v is taken from the `previous_volume` of the iteration. The impulse is least at Ma = 1, where
+    v* = √(R·T₀/((1 − c)·G²)) and I* = 2·(1 − c)·G²·v*. This arrangement is our own.
     """
-    squared, outlet = stream.mass_flux**2, stream.outlet_pressure
-    inertia = (1 - cooling) * squared
-    sonic = np.sqrt(work / inertia)
-    leaving = 2 * work[-1] / (outlet + math.sqrt(outlet**2 + 4 * cooling[-1] * squared * work[-1]))
-    choking = math.sqrt(squared * leaving * (1 - 2 * cooling[-1]) / outlet)
-    if choking > 1:
-        leaving = sonic[-1]
-    exit_pressure = work[-1] / leaving - cooling[-1] * squared * leaving if choking > 1 else outlet
-    last = exit_pressure + squared * leaving
-    products = between(work + inertia * np.minimum(last_volume, sonic) ** 2)
-    squares = accumulated((2 * squared * products * (lost.developed + lost.entrance))[::-1])[::-1]
-    impulse, least = np.sqrt(np.maximum(last**2 + squares, 0)), 2 * inertia * sonic
-    # A gas that is cooled slows down, so it can choke at the inlet.
-    if (shortage := float((least / np.maximum(impulse, 1e-3 * least))[:-1].max())) > 1:
-        choking = max(choking, shortage)
-    held = np.maximum(impulse, least)
-    volume = 2 * work / (held + np.sqrt(held**2 - least**2))
-    volume[-1] = leaving
-    friction = squares / (impulse + last) + (held - impulse)
-    gauge = friction + squared * (leaving - volume)
-    shares = np.array(lost) @ between(volume)
-    developed, entrance = (friction[0] * shares / shares.sum()).tolist()
-    # The mean density, on which the fittings' loss is counted, grows with that loss.
-    head = loss_coefficient * stream.mass_flux * stream.velocity / 2 * stream.mean.pressure
-    middle = exit_pressure + gauge[0] / 2
-    fittings = 2 * head / (middle + math.sqrt(middle**2 + 2 * head))
-    parts = developed, entrance, float(gauge[0] - friction[0]), fittings
-    mach = np.sqrt(squared * volume * (1 - 2 * cooling) / (exit_pressure + gauge))
-    return Pressures(
-        heated_part(stream, gauge),
-        volume,
-        Drop(*parts, sum(parts)),
-        heated_part(stream, mach),
-        choking,
-        float(exit_pressure - outlet),
+    flux_squared = flow.mass_flux**2
+    inertia = (1 - gas.cooling) * flux_squared
+    sonic_volume = np.sqrt(gas.stagnation_work / inertia)
+    sonic_impulse = 2 * inertia * sonic_volume
+    exit_state = _gas_exit(gas, flux_squared, flow.outlet_pressure, sonic_volume)
+    exit_impulse = exit_state.pressure + flux_squared * exit_state.volume
+
+    subsonic_volume = np.minimum(previous_volume, sonic_volume)
+    impulse_times_volume = interval_means(gas.stagnation_work + inertia * subsonic_volume**2)
+    rise_of_square = sum_to_outlet(
+        2 * flux_squared * impulse_times_volume * (losses.developed + losses.entrance)
+    )
+    impulse = np.sqrt(np.maximum(exit_impulse**2 + rise_of_square, 0))
+
+    # Where the impulse falls short of the sonic one, the gas is held at Ma = 1.
+    held = np.maximum(impulse, sonic_impulse)
+    volume = 2 * gas.stagnation_work / (held + np.sqrt(held**2 - sonic_impulse**2))
+    volume[-1] = exit_state.volume
+    # The first term is I − I_exit, in a form that loses no digits when the two are close.
+    by_friction = rise_of_square / (impulse + exit_impulse) + (held - impulse)
+    gauge = by_friction + acceleration_drop(flux_squared, volume, exit_state.volume)
+
+    weights = np.array(losses) @ interval_means(volume)
+    developed, entrance = (by_friction[0] * weights / weights.sum()).tolist()
+    mach = gas.mach_number(exit_state.pressure + gauge, volume, flux_squared)
+    return PressureProfile(
+        gauge=on_stations(flow.dimensions, gauge),
+        specific_volume=volume,
+        drop=_with_total(
+            developed=developed,
+            entrance=entrance,
+            acceleration=float(gauge[0] - by_friction[0]),
+            fittings=gas_fittings_drop(flow, loss_coefficient, exit_state.pressure + gauge[0] / 2),
+        ),
+        mach=on_stations(flow.dimensions, mach),
+        choking_ratio=_choking_ratio(exit_state.required_mach, impulse, sonic_impulse),
+        overpressure=exit_state.pressure - flow.outlet_pressure,
     )
 
 
-def apparent_factor(stream: Stream, loss_coefficient: float, ends: tuple[float, float]) -> float:
-    """Fanning's factor that this flow and its total drop imply, less fittings and acceleration.
+def acceleration_drop(flux_squared: float, volume: Reals, exit_volume: float) -> Reals:
+    """Return the pressure G²·(v_exit − v) that speeds a gas up from a point to the exit, in Pa."""
+    return flux_squared * (exit_volume - volume)
 
-    `ends` are the temperatures at the inlet and the outlet.
+
+def gas_fittings_drop(flow: MeanFlow, loss_coefficient: float, channel_pressure: float) -> float:
+    """Return the pressure drop of the fittings before a channel that carries a gas, in Pa.
+
+    It is counted on the mean density, which grows with that very drop. With the mean pressure p_c
+    of the channel alone, Δp is therefore the positive root of
+
+        Δp·(p_c + Δp/2) = K·(G²/2)·(p/ρ).
     """
-    mean, squared, passage = stream.mean, stream.mass_flux**2, stream.passage
-    drop = stream.drop.total - loss_coefficient * squared / (2 * mean.density)
-    per_loss = passage.diameter / (2 * passage.whole_length)
+    right_side = fittings_drop(flow, loss_coefficient) * flow.properties.pressure
+    return 2 * right_side / (channel_pressure + math.sqrt(channel_pressure**2 + 2 * right_side))
+
+
+def _gas_exit(
+    gas: GasLaw, flux_squared: float, given_pressure: float, sonic_volume: Reals
+) -> _GasExit:
+    """Let the gas leave at the given pressure or, if that would take Ma > 1, at Ma = 1."""
+    at_exit = GasLaw(gas.stagnation_work[-1], gas.cooling[-1])
+    volume = at_exit.volume_at(given_pressure, flux_squared)
+    mach = float(at_exit.mach_number(given_pressure, volume, flux_squared))
+    if mach > 1:
+        pressure = at_exit.pressure_at(sonic_volume[-1], flux_squared)
+        return _GasExit(float(pressure), float(sonic_volume[-1]), mach)
+    return _GasExit(given_pressure, float(volume), mach)
+
+
+def _choking_ratio(required_mach: float, impulse: Reals, sonic_impulse: Reals) -> float:
+    """Return the Mach number that the exit needs, or I*/I upstream if that is worse and above 1.
+
+    A gas that is cooled slows down, so it can choke at the inlet.
+    """
+    ratios = sonic_impulse / np.maximum(impulse, LEAST_IMPULSE_SHARE * sonic_impulse)
+    upstream = float(ratios[:-1].max())
+    return max(required_mach, upstream) if upstream > 1 else required_mach
+
+
+def _with_total(
+    developed: float, entrance: float, acceleration: float, fittings: float
+) -> PressureDropParts:
+    total = sum((developed, entrance, acceleration, fittings))
+    return PressureDropParts(developed, entrance, acceleration, fittings, total)
+
+
+def apparent_friction_factor(
+    flow: MeanFlow, loss_coefficient: float, inlet_temperature: float, outlet_temperature: float
+) -> float:
+    """Return the Fanning factor that a flow and its total pressure drop imply.
+
+    This inverts the momentum balance. With Δp less the fittings' part, and the whole length L:
+
+        liquid:  f = Δp·ρ·Dh/(2·L·G²)
+        gas:     f = [Δp − G²·(v_out − v_in)]·mean(I)·Dh/(2·L·G²·mean(I·v))
+
+    The second is Fanno's relation at the mean temperature. Heating enters it through the volumes
+    at the two ends, and mean(v²) = 2·ln(v_out/v_in)/(v_in⁻² − v_out⁻²) within mean(I·v).
+    """
+    mean = flow.properties
+    flux_squared = flow.mass_flux**2
+    drop = flow.drop.total - fittings_drop(flow, loss_coefficient)
+    factor_per_loss = flow.dimensions.diameter / (2 * flow.dimensions.whole_length)
     if mean.phase != "gas":
-        return drop * mean.density / squared * per_loss
-    constant = mean.pressure / (mean.density * mean.temperature)
-    cooling = min(constant / (2 * mean.specific_heat), 0.2)
-    pressures = stream.outlet_pressure + np.array([max(drop, 0), 0])
-    work = constant * np.array(ends)
-    first, last = 2 * work / (pressures + np.sqrt(pressures**2 + 4 * cooling * squared * work))
-    if abs(last / first - 1) < 1e-9:
-        return float(drop / (squared * first) * per_loss)
-    # Fanno's relation at the mean temperature, in which heating enters through the ends' volumes.
-    impulses = pressures + squared * np.array([first, last])
-    mean_square = 2 * math.log(last / first) / (first**-2 - last**-2)
-    product = constant * mean.temperature + (1 - cooling) * squared * mean_square
-    return float(
-        (drop - squared * (last - first)) * impulses.mean() / (squared * product) * per_loss
+        return drop * mean.density / flux_squared * factor_per_loss
+
+    gas_constant = mean.pressure / (mean.density * mean.temperature)
+    cooling = cooling_coefficient(np.array(gas_constant), mean.specific_heat)
+    at_ends = GasLaw(gas_constant * np.array([inlet_temperature, outlet_temperature]), cooling)
+    pressures = flow.outlet_pressure + np.array([max(drop, 0), 0])
+    volumes = at_ends.volume_at(pressures, flux_squared)
+    inlet_volume, outlet_volume = volumes
+    expansion = outlet_volume / inlet_volume
+    if abs(expansion - 1) < NEGLIGIBLE_EXPANSION:
+        return float(drop / (flux_squared * inlet_volume) * factor_per_loss)
+    by_friction = drop - acceleration_drop(flux_squared, inlet_volume, outlet_volume)
+    mean_impulse = (pressures + flux_squared * volumes).mean()
+    mean_square_volume = 2 * math.log(expansion) / (inlet_volume**-2 - outlet_volume**-2)
+    impulse_times_volume = (
+        gas_constant * mean.temperature + (1 - cooling) * flux_squared * mean_square_volume
     )
-
-
-def estimated_drop(stream: Stream, uniform_inlet: bool, loss_coefficient: float) -> float:
-    """From the mean state alone, without a march or acceleration; good to a few tens of percent."""
-    passage = stream.passage
-    diameters = passage.whole_length / passage.diameter
-    entrance = float(guessed_entrance_loss(np.array(diameters / stream.laminar_reynolds)))
-    loss = 2 * stream.friction_factor * diameters + loss_coefficient / 2
-    loss += uniform_inlet * entrance * (stream.laminar_reynolds / stream.reynolds) ** 2
-    drop = loss * stream.mass_flux * stream.velocity
-    if stream.mean.phase == "liquid":
-        return drop
-    squares, outlet = 2 * drop * stream.mean.pressure, stream.outlet_pressure
-    return squares / (outlet + math.sqrt(outlet**2 + squares))
+    loss = by_friction * mean_impulse / (flux_squared * impulse_times_volume)
+    return float(loss * factor_per_loss)

@@ -1,14 +1,8 @@
 """How effects are reported."""
 
-import math
-from collections.abc import Sequence
-
 from pydantic import Field
 
 from ductwise.base.outputs import Output
-
-TRACHSEL = "Trachsel and Rudolf von Rohr"
-YANG = "Yang, Morini, Chalabi and Lorenzini"
 
 
 class Criterion(Output):
@@ -65,42 +59,3 @@ class OnePercentDiameters(Output):
         description="Friction heat is 1% of the wall's heat, in m; null without heating."
     )
     compressibility: float | None = Field(description="A gas reaches Ma = 0.3, in m.")
-
-
-def above(quantity: str, value: float | None, threshold: float, source: str) -> Criterion:
-    """The effect matters above the threshold."""
-    value = value if value is not None and math.isfinite(value) else None
-    significant = None if value is None else value > threshold
-    return Criterion(
-        quantity=quantity, value=value, threshold=threshold, significant=significant, source=source
-    )
-
-
-def below(quantity: str, value: float, threshold: float, source: str) -> Criterion:
-    """The effect matters below the threshold."""
-    return decided(above(quantity, value, threshold, source), value < threshold)
-
-
-def reported(quantity: str, value: float | None, source: str) -> Criterion:
-    """A number that has no threshold."""
-    return above(quantity, value, 0, source).model_copy(
-        update={"threshold": None, "significant": None}
-    )
-
-
-def decided(criterion: Criterion, significant: bool | None) -> Criterion:
-    return criterion.model_copy(update={"significant": significant})
-
-
-def effect(
-    deciding: Sequence[Criterion],
-    included: bool,
-    matters: str,
-    negligible: str,
-    unknown: str = "",
-    others: Sequence[Criterion] = (),
-) -> Effect:
-    """Any one of `deciding` makes the effect significant; the sentence that fits is the verdict."""
-    head = next((criterion for criterion in deciding if criterion.significant), deciding[0])
-    verdict = {True: matters, False: negligible, None: unknown}[head.significant]
-    return Effect(**dict(head), included=included, verdict=verdict, criteria=[*deciding, *others])

@@ -1,7 +1,7 @@
-"""Seeks the flow at which the balances, the march and the solid all agree.
+"""The outer iteration, which makes the balances, the march and the solid agree.
 
-The balances along the channel are cheap, and find the flow. The march and the solid are dear, and
-correct them at that flow. A few turns of both settle it.
+The one-dimensional balances are cheap, and find the flow. The finite elements are costly, and
+correct the balances at that flow. A few rounds of both converge.
 """
 
 import math
@@ -14,283 +14,339 @@ from scipy.optimize import brentq
 
 from ductwise.base import progress
 from ductwise.base.errors import InputError
-from ductwise.base.warnings import Notice
-from ductwise.channels import refusals as validity
-from ductwise.channels.axial.balance import Balance, Heating, Profile
-from ductwise.channels.iteration.flow_search import UNSURE, Found, highest_root, other_roots
-from ductwise.channels.axial.momentum import guessed_entrance_loss
-from ductwise.channels.laminar.section_numbers import LaminarNumbers, WallCondition
-from ductwise.channels.laminar.marcher import Corrections, Demand, Marcher
-from ductwise.channels.fluid import Medium
-from ductwise.channels.geometry import Layout
-from ductwise.channels.requests import FilledChannel
-from ductwise.channels.laminar.solid_response import SolidSolver
-from ductwise.channels.mean_flow import Reals, Stream
+from ductwise.base.warnings import warn
+from ductwise.channels import refusals
+from ductwise.channels.axial.balance import AxialBalance, AxialSolution
+from ductwise.channels.axial.energy import ThermalBoundary
+from ductwise.channels.axial.friction import approximate_entrance_loss
+from ductwise.channels.axial.unknowns import AxialState
+from ductwise.channels.fluid import ChannelFluid
+from ductwise.channels.iteration.flow_search import (
+    UNMARCHED_UNCERTAINTY,
+    find_highest_root,
+    find_other_roots,
+)
+from ductwise.channels.iteration.march_history import MarchHistory, MarchInputs
+from ductwise.channels.iteration.targets import FlowResidual, FlowTarget
+from ductwise.channels.laminar.marcher import MarchHeating
+from ductwise.channels.laminar.section_numbers import GasSlip, LaminarNumbers
+from ductwise.channels.laminar.solid_response import SolidResponse
+from ductwise.channels.state import ChannelModel
 
-Goal = Callable[[Profile], float]
-"""Zero at the flow that is sought, and positive at higher ones."""
+MOST_ROUNDS = 30
+MOST_MARCHES = 10
+# The relative changes up to which the table of properties holds for the mean pressure, the laminar
+# numbers for Kn, and the solid's response for its own mean resistances.
+ISOBAR_TOLERANCE = 5e-3
+SLIP_TOLERANCE = 1e-2
+SOLID_TOLERANCE = 1e-4
+# A balance whose last pass changed the unknowns by more than this is warned of.
+LARGEST_BALANCE_CHANGE = 1e-4
+# The relative tolerance of a gas's outlet pressure, where the inlet pressure is given.
+OUTLET_PRESSURE_TOLERANCE = 1e-14
 
-MOST_TURNS, MOST_MARCHES = 30, 10
-# A march holds while the logarithms of the flow, the heat, Re and Pe stay within these.
-MARCH_HOLDS = np.array([3e-4, 3e-3, 1e-2, 5e-3])
-# Likewise the slip's numbers for Kn, the properties for the pressure, and the solid's response.
-SLIP_HOLDS, ISOBAR_HOLDS, SOLID_HOLDS = 1e-2, 5e-3, 1e-4
-# Other flows are sought this far from the one that was found, in their logarithm.
-OTHER_FLOWS_REACH = 7.0
-# They are not sought where the bulk temperature changes by less than this fraction, nor past a miss
-# of this size, which is a factor of 20 in the pressure drop.
-SLIGHT_RISE, SPENT = 1e-4, 0.9
-# Over the inlet pressure: an outlet pressure at which any gas is choked.
-VACUUM = 1e-9
-# The greatest flow is given this much short, so that a request for it passes.
-JUST_SHORT = 5e-4
-# No correction brings a Mach number of this size back below 1.
+# Other flows are not sought where the bulk temperature changes by less than this fraction, nor
+# past a residual of this size, which is a factor of about 20 in the pressure drop.
+NEGLIGIBLE_TEMPERATURE_CHANGE = 1e-4
+HOPELESS_RESIDUAL = 0.9
+# In K. A bulk temperature this far outside the table of properties still counts as possible.
+TABLE_MARGIN = 0.1
+
+# Any gas is choked at an outlet pressure of this share of the inlet pressure.
+VACUUM_SHARE = 1e-9
+# The greatest flow is reported this much short of choking, so that a request for it passes.
+CHOKING_MARGIN = 5e-4
+# No correction brings a `choking_ratio` of this size back below 1.
 PLAINLY_CHOKED = 1.5
 
-
-class Rig:
-    """One channel, with the solutions that all of its flows share."""
-
-    def __init__(self, layout: Layout, request: FilledChannel) -> None:
-        self.layout, self.request = layout, request
-        self.numbers = LaminarNumbers(layout)
-        self.marcher = Marcher(self.numbers.duct, request.inlet_velocity == "uniform")
-        self.solid = SolidSolver(layout, layout.body, self.numbers) if layout.body else None
+_SolutionResidual = Callable[[AxialSolution], float]
 
 
-class Search:
-    """The turns of one operating point."""
+class CoupledSolver:
+    """Solves one channel with one fluid and one heating.
+
+    `outlet_pressure` is in Pa. It is None if it is to be found from the request's inlet pressure.
+    """
 
     def __init__(
-        self, rig: Rig, medium: Medium, heating: Heating, condition: WallCondition
+        self,
+        model: ChannelModel,
+        fluid: ChannelFluid,
+        boundary: ThermalBoundary,
+        outlet_pressure: float | None,
     ) -> None:
-        request = rig.request
-        self._rig, self._medium = rig, medium
-        self._outlet = None if request.inlet_pressure else request.outlet_pressure
-        self.balance = Balance(
-            rig.layout,
-            medium,
-            heating,
-            condition,
-            request.loss_coefficient,
-            medium.isobar(request.given_pressure),
-            rig.numbers,
-            guessed_entrance_loss if rig.marcher.uniform_inlet else None,
+        self._model = model
+        self._fluid = fluid
+        self._outlet_pressure = outlet_pressure
+        # A given wall temperature leaves the solid nothing to do.
+        self._solid_solver = None if boundary.condition == "T" else model.solid_solver
+        self._marches = MarchHistory()
+        self._last_state: AxialState | None = None
+        self._has_converged = True
+        self.is_marched = False
+        """Whether a march has corrected Nu."""
+        self.balance = AxialBalance(
+            geometry=model.geometry,
+            fluid=fluid,
+            boundary=boundary,
+            loss_coefficient=model.request.loss_coefficient,
+            isobar=fluid.isobar(model.request.given_pressure),
+            numbers=model.numbers,
+            entrance_loss=approximate_entrance_loss if model.request.has_uniform_inlet else None,
         )
-        self._marches: list[tuple[Reals, Corrections]] = []
-        self._last: Profile | None = None
-        self._is_settled, self.is_marched = True, False
 
-    def fix_drop(self, drop: float) -> None:
-        """With both of them known, the inlet pressure gives the outlet's."""
-        if inlet := self._rig.request.inlet_pressure:
-            validity.check_outlet_pressure(inlet - drop, drop)
-            self._outlet = inlet - drop
+    def solve(self, target: FlowTarget, may_choke: bool) -> tuple[AxialSolution, bool]:
+        """Return the solution at the target's flow, and False if its residual has no root.
 
-    def settle(
-        self, mass_flow: float, goal: Goal | None, may_choke: bool = False
-    ) -> tuple[Found, Profile]:
-        """Unless it `may_choke`, a flow that is plainly choked is returned uncorrected."""
-        found = Found(math.log(mass_flow), True)
-        for turn in range(MOST_TURNS):
-            progress.step("Finding the operating point", turn)
-            if goal:
-                found = self._root(goal, found.flow)
-                mass_flow = math.exp(found.flow)
-            profile = self._profile(mass_flow)
+        Unless the flow `may_choke`, one that is plainly choked is returned without corrections.
+        """
+        residual = target.residual
+        if residual is None:
+            return self._iterate(target.mass_flow, None, may_choke)
+        return self._iterate(target.mass_flow, lambda solution: residual(solution.flow), may_choke)
+
+    def _iterate(
+        self, mass_flow: float, residual: _SolutionResidual | None, may_choke: bool
+    ) -> tuple[AxialSolution, bool]:
+        """Solve the balances and update their inputs in turn, until no input is stale."""
+        is_root = True
+        for round_number in range(MOST_ROUNDS):
+            progress.step("Finding the operating point", round_number)
+            if residual:
+                solution, is_root = self._solve_for_root(residual, mass_flow)
+                mass_flow = solution.flow.mass_flow
+            else:
+                solution = self._solve_balances(mass_flow)
+            if not may_choke and solution.pressures.choking_ratio > PLAINLY_CHOKED:
+                return solution, is_root
             try:
-                is_lost = not may_choke and profile.pressures.choking > PLAINLY_CHOKED
-                if is_lost or not self._correct(profile):
-                    break
+                has_changed = self._update_stale_input(solution)
             except InputError:
-                # A state that the fluid cannot be in is the better reason.
-                validity.check_point(profile.stream, profile, self._medium)
+                # If the fluid cannot be in this state, that is the better reason to refuse.
+                refusals.check_single_phase_flow(solution.flow, solution, self._fluid)
                 raise
-        else:
-            self._is_settled = False
-        return found, profile
+            if not has_changed:
+                return solution, is_root
+        self._has_converged = False
+        return solution, is_root
 
-    def _root(self, goal: Goal, start: float) -> Found:
-        @cache
-        def profile(flow: float) -> Profile:
-            return self._profile(math.exp(flow))
+    def _solve_for_root(
+        self, residual: _SolutionResidual, first_guess: float
+    ) -> tuple[AxialSolution, bool]:
+        """Find the flow with the corrections that are at hand, and say whether it is a root."""
+        solution_at = cache(lambda log_flow: self._solve_balances(math.exp(log_flow)))
 
-        def stops_at(flow: float, miss: float) -> bool:
-            return miss < UNSURE and all(abs(flow - at[0]) > 0.1 for at, _ in self._marches)
+        def needs_march(log_flow: float, dip: float) -> bool:
+            # A march at the bottom of a shallow dip may yet bring it below zero.
+            return dip < UNMARCHED_UNCERTAINTY and not self._marches.has_march_near(log_flow)
 
-        return highest_root(
-            lambda flow: goal(profile(flow)),
-            start,
-            stops_at,
-            lambda f: self._is_possible(profile(f)),
+        result = find_highest_root(
+            lambda log_flow: residual(solution_at(log_flow)),
+            start=math.log(first_guess),
+            stops_at_dip=needs_march,
+            is_possible=lambda log_flow: self._is_possible(solution_at(log_flow)),
         )
+        return solution_at(result.log_mass_flow), result.is_root
 
-    def _profile(self, mass_flow: float, balance: Balance | None = None) -> Profile:
-        balance = balance or replace(self.balance, corrections=self._corrections(mass_flow))
+    def _solve_balances(self, mass_flow: float, with_march: bool = True) -> AxialSolution:
+        """Solve the balances at a mass flow, and at whichever end's pressure is given."""
+        corrections = self._marches.corrections_at(mass_flow) if with_march else None
+        balance = replace(self.balance, corrections=corrections)
 
-        def at(outlet: float) -> Profile:
-            self._last = balance.at(mass_flow, outlet, self._last)
-            return self._last
+        def solve_at(outlet_pressure: float) -> AxialSolution:
+            solution = balance.solve(mass_flow, outlet_pressure, self._last_state)
+            self._last_state = solution.state
+            return solution
 
-        if self._outlet:
-            return at(self._outlet)
-        inlet = self._rig.request.given_pressure
-        if not self._medium.is_gas:
-            profile = at(inlet)
-            outlet = inlet - profile.stream.drop.total
-            return replace(profile, stream=replace(profile.stream, outlet_pressure=outlet))
-        choked = at(VACUUM * inlet)
-        if choked.stream.inlet_pressure > inlet:
-            return choked
-        low, high = choked.stream.outlet_pressure, 2 * inlet
-        return at(brentq(lambda p: at(p).stream.inlet_pressure - inlet, low, high, rtol=1e-14))
+        if self._outlet_pressure is not None:
+            return solve_at(self._outlet_pressure)
+        inlet_pressure = self._model.request.given_pressure
+        if self._fluid.is_gas:
+            return _gas_at_inlet_pressure(solve_at, inlet_pressure)
+        # A liquid's pressure drop does not depend on the outlet pressure.
+        solution = solve_at(inlet_pressure)
+        flow = replace(solution.flow, outlet_pressure=inlet_pressure - solution.flow.drop.total)
+        return replace(solution, flow=flow)
 
-    def _corrections(self, mass_flow: float) -> Corrections | None:
-        """The last march's, carried to this flow along the line through the last two."""
-        if not self._has_slope:
-            return self._marches[-1][1] if self._marches else None
-        (before, old), (latest, new) = self._marches[-2:]
-        share = min(max((math.log(mass_flow) - latest[0]) / (before[0] - latest[0]), -1), 1)
-        change = np.clip(np.array(old) / np.maximum(new, 1e-30), 0.5, 2)
-        return Corrections(*(np.array(new) * change**share))
+    def _update_stale_input(self, solution: AxialSolution) -> bool:
+        """Bring the first input of the balances that no longer fits this solution up to date.
 
-    @property
-    def _has_slope(self) -> bool:
-        flows = [at[0] for at, _ in self._marches[-2:]]
-        return len(flows) == 2 and 3e-3 < abs(flows[1] - flows[0]) < 1
+        Return whether there was one. The cheap updates come first, so that no march is wasted.
+        """
+        refusals.check_outlet_pressure(solution.flow.outlet_pressure, solution.flow.drop.total)
+        updates = (
+            self._update_isobar,
+            self._update_slip,
+            self._update_entrance_curves,
+            self._update_march,
+            self._update_solid,
+        )
+        return any(update(solution) for update in updates)
 
-    def _correct(self, profile: Profile) -> bool:
-        """Brings whatever has gone stale up to this profile. False if nothing had."""
-        balance, stream, medium = self.balance, profile.stream, self._medium
-        validity.check_outlet_pressure(stream.outlet_pressure, stream.drop.total)
-        pressure = stream.outlet_pressure + stream.drop.total / 2
-        if medium.data and abs(pressure / balance.isobar.pressure - 1) > ISOBAR_HOLDS:
-            self.balance = replace(balance, isobar=medium.isobar(pressure))
-            return True
-        if abs(profile.knudsen - balance.numbers.knudsen) > SLIP_HOLDS * profile.knudsen:
-            validity.check_continuum(stream)
-            slip = profile.knudsen, medium.at(stream.mean.temperature, pressure), self._rig.numbers
-            numbers = LaminarNumbers(balance.layout, slip) if profile.knudsen else self._rig.numbers
-            self.balance = replace(balance, numbers=numbers)
-            return True
-        if stream.turbulent_share < 1:
-            x_star = stream.laminar_x_plus / stream.mean.prandtl
-            if balance.numbers.cover(x_star):
-                return True
-            # The solid bends the bulk temperature, so it is guessed before the first march.
-            if (balance.solid or not self._has_solid) and self._march(profile):
-                return True
-        return self._has_solid and self._respond(profile)
+    def _update_isobar(self, solution: AxialSolution) -> bool:
+        pressure = solution.flow.mean_pressure
+        change = abs(pressure / self.balance.isobar.pressure - 1)
+        is_stale = self._fluid.data is not None and change > ISOBAR_TOLERANCE
+        if is_stale:
+            self.balance = replace(self.balance, isobar=self._fluid.isobar(pressure))
+        return is_stale
 
-    @property
-    def _has_solid(self) -> bool:
-        return bool(self._rig.solid) and self.balance.condition != "T"
+    def _update_slip(self, solution: AxialSolution) -> bool:
+        knudsen = solution.knudsen
+        is_stale = abs(knudsen - self.balance.numbers.knudsen) > SLIP_TOLERANCE * knudsen
+        if is_stale:
+            flow = solution.flow
+            refusals.check_continuum(flow)
+            numbers = self._model.numbers
+            if knudsen > 0:
+                gas = self._fluid.state_at(flow.properties.temperature, flow.mean_pressure)
+                numbers = LaminarNumbers(self._model.geometry, GasSlip(knudsen, gas, numbers))
+            self.balance = replace(self.balance, numbers=numbers)
+        return is_stale
 
-    def _march(self, profile: Profile) -> bool:
-        stream, found, balance = profile.stream, profile.temperatures, self.balance
-        inlet, wall = self._medium.reference.temperature, balance.heating.wall_temperature
-        heat = wall - inlet if wall else found.power
-        slow = stream.laminar_reynolds
-        here = np.log([stream.mass_flow, abs(heat) + 1e-300, slow, slow * stream.mean.prandtl])
-        if self._marches and self._march_holds(here):
+    def _update_entrance_curves(self, solution: AxialSolution) -> bool:
+        flow = solution.flow
+        if flow.turbulent_share == 1:
+            return False
+        return self.balance.numbers.extend_curves(flow.laminar_x_plus / flow.properties.prandtl)
+
+    def _update_march(self, solution: AxialSolution) -> bool:
+        # The solid bends the bulk temperature, so its response is guessed before the first march.
+        awaits_solid = self._solid_solver is not None and self.balance.solid is None
+        if solution.flow.turbulent_share == 1 or awaits_solid:
+            return False
+        heating = self._march_heating(solution)
+        inputs = MarchInputs.of(solution.flow, heating.heat)
+        if self._marches.holds_for(inputs):
             return False
         if len(self._marches) >= MOST_MARCHES:
-            self._is_settled = False
+            self._has_converged = False
             return False
-        reached = np.concatenate([[inlet], found.bulk, found.wall])
-        span = float(reached.min()), float(reached.max())
-        marcher = self._rig.marcher
-        corrections = marcher.correct(
-            stream, Demand(balance.condition, balance.isobar, inlet, heat, span)
-        )
-        self._marches.append((here, corrections))
-        self.is_marched = bool((corrections.mean != 1).any())
-        if loss := marcher.entrance_loss:
-            self.balance = replace(balance, entrance_loss=loss)
+        marcher = self._model.marcher
+        corrections = marcher.corrections(solution.flow, heating)
+        self._marches.add(inputs, corrections)
+        self.is_marched = bool((corrections.mean_nusselt != 1).any())
+        if marcher.entrance_loss:
+            self.balance = replace(self.balance, entrance_loss=marcher.entrance_loss)
         return True
 
-    def _march_holds(self, here: Reals) -> bool:
-        latest = self._marches[-1][0]
-        expected, holds = latest, MARCH_HOLDS
-        if self._has_slope:
-            # The error of a line through two marches goes with the distances from both.
-            before = self._marches[-2][0]
-            expected = latest + (before - latest) * (here[0] - latest[0]) / (before[0] - latest[0])
-            if abs((here[0] - latest[0]) * (here[0] - before[0])) > 3 * holds[0]:
-                return False
-        return bool((abs(here - expected) <= holds).all())
+    def _march_heating(self, solution: AxialSolution) -> MarchHeating:
+        temperatures = solution.temperatures
+        inlet = self._fluid.inlet_temperature
+        wall = self.balance.boundary.wall_temperature
+        reached = np.concatenate([[inlet], temperatures.bulk, temperatures.wall])
+        return MarchHeating(
+            condition=self.balance.boundary.condition,
+            isobar=self.balance.isobar,
+            inlet_temperature=inlet,
+            heat=temperatures.power if wall is None else wall - inlet,
+            temperature_range=(float(reached.min()), float(reached.max())),
+        )
 
-    def _respond(self, profile: Profile) -> bool:
-        assert self._rig.solid
-        stream, last = profile.stream, self.balance.solid
-        exactly = bool(self._marches) or stream.turbulent_share == 1
-        response = self._rig.solid.respond(stream, profile.exchange.conductances(stream), exactly)
-        self.balance = replace(self.balance, solid=response)
-        if last is None:
-            return True
-        old, new = (np.array([r.means.bulk, r.means.wall - r.means.bulk]) for r in (last, response))
-        if abs(old / new - 1).max() > SOLID_HOLDS:
-            return True
-        self.balance = replace(self.balance, solid=last)
-        return False
+    def _update_solid(self, solution: AxialSolution) -> bool:
+        if self._solid_solver is None:
+            return False
+        flow = solution.flow
+        awaits_march = len(self._marches) == 0 and flow.turbulent_share < 1
+        conductances = solution.exchange.conductances(flow)
+        response = self._solid_solver.respond(flow, conductances, exactly=not awaits_march)
+        previous = self.balance.solid
+        is_stale = previous is None or _relative_change(previous, response) > SOLID_TOLERANCE
+        if is_stale:
+            self.balance = replace(self.balance, solid=response)
+        return is_stale
 
-    def greatest_flow(self, choked: Profile) -> Profile:
-        """The flow that just chokes, at whichever pressure is given."""
-        inlet = self._rig.request.inlet_pressure
-        self._outlet = VACUUM * inlet if inlet else self._outlet
+    def solve_greatest_flow(self, choked: AxialSolution) -> AxialSolution:
+        """Return the flow that just escapes choking, at whichever end's pressure is given."""
+        inlet_pressure = self._model.request.inlet_pressure
+        if inlet_pressure:
+            self._outlet_pressure = VACUUM_SHARE * inlet_pressure
 
-        def goal(profile: Profile) -> float:
-            return math.log(
-                profile.stream.inlet_pressure / inlet if inlet else profile.pressures.choking
-            )
+        def residual(solution: AxialSolution) -> float:
+            if inlet_pressure:
+                return math.log(solution.flow.inlet_pressure / inlet_pressure) + CHOKING_MARGIN
+            return math.log(solution.pressures.choking_ratio) + CHOKING_MARGIN
 
-        self._marches = []
-        return self.settle(
-            choked.stream.mass_flow, lambda profile: goal(profile) + JUST_SHORT, True
-        )[1]
+        self._marches = MarchHistory()
+        greatest, _ = self._iterate(choked.flow.mass_flow, residual, may_choke=True)
+        return greatest
 
-    def _is_possible(self, profile: Profile) -> bool:
-        bulk, isobar = profile.temperatures.bulk, self.balance.isobar
-        inlet, has_data = self._medium.reference.temperature, bool(self._medium.data)
-        low = min(isobar.coldest, inlet) - 0.1 if has_data else 0
-        high = max(isobar.hottest, inlet) + 0.1 if has_data or self._medium.is_gas else math.inf
-        return bool(low < bulk.min() and bulk.max() < high and profile.pressures.choking <= 1)
+    def _is_possible(self, solution: AxialSolution) -> bool:
+        """Return whether the flow is not choked, and its bulk stays within the fluid's data."""
+        isobar = self.balance.isobar
+        inlet = self._fluid.inlet_temperature
+        coldest = 0.0
+        hottest = math.inf
+        if self._fluid.data:
+            coldest = min(isobar.coldest, inlet) - TABLE_MARGIN
+        if self._fluid.data or self._fluid.is_gas:
+            hottest = max(isobar.hottest, inlet) + TABLE_MARGIN
+        bulk = solution.temperatures.bulk
+        is_within_data = bool(coldest < bulk.min() and bulk.max() < hottest)
+        return is_within_data and not solution.pressures.is_choked
 
-    def other_flows(self, profile: Profile, goal: Goal) -> list[float]:
-        """Mass flows, roughly."""
-        bulk, root = profile.temperatures.bulk, math.log(profile.stream.mass_flow)
-        if not (self._medium.data or self._medium.is_gas) or np.ptp(bulk) < SLIGHT_RISE * bulk[0]:
+    def find_other_mass_flows(self, solution: AxialSolution, residual: FlowResidual) -> list[float]:
+        """Return rough values of the residual's other roots, in kg/s."""
+        bulk = solution.temperatures.bulk
+        is_constant_liquid = self._fluid.data is None and not self._fluid.is_gas
+        if is_constant_liquid or np.ptp(bulk) < NEGLIGIBLE_TEMPERATURE_CHANGE * bulk[0]:
             return []
-        plain = replace(self.balance, corrections=None)
+        root = math.log(solution.flow.mass_flow)
+        boundary = self.balance.boundary
 
-        def guess(flow: float) -> float | None:
-            found = self._profile(math.exp(flow), plain)
-            is_spent = abs(goal(found)) > SPENT and (flow > root or plain.condition == "T")
-            return goal(found) if self._is_possible(found) and not is_spent else None
+        def unmarched(log_flow: float) -> float | None:
+            trial = self._solve_balances(math.exp(log_flow), with_march=False)
+            value = residual(trial.flow)
+            # Under a heat input a lower flow is ever hotter, so its residual can always turn round.
+            can_turn_round = log_flow <= root and boundary.condition != "T"
+            is_hopeless = abs(value) > HOPELESS_RESIDUAL and not can_turn_round
+            return value if self._is_possible(trial) and not is_hopeless else None
 
-        def miss(flow: float) -> float:
-            search = Search(self._rig, self._medium, plain.heating, plain.condition)
-            search._outlet = self._outlet
+        def marched(log_flow: float) -> float:
+            solver = CoupledSolver(self._model, self._fluid, boundary, self._outlet_pressure)
             try:
-                return goal(search.settle(math.exp(flow), None)[1])
+                trial, _ = solver._iterate(math.exp(log_flow), None, may_choke=False)
             except InputError:
-                return guess(flow) or 0.0
+                value = unmarched(log_flow)
+                return 0.0 if value is None else value
+            return residual(trial.flow)
 
-        return [math.exp(flow) for flow in other_roots(guess, miss, root, OTHER_FLOWS_REACH)]
+        return [math.exp(log_flow) for log_flow in find_other_roots(unmarched, marched, root)]
 
-    def exact_stream(self, profile: Profile, reynolds: float | None) -> Stream:
-        stream = profile.stream
-        pressure = stream.outlet_pressure + stream.drop.total / 2
-        mean = self._medium.at(profile.temperatures.bulk_mean, pressure)
-        mean = replace(mean, specific_heat=stream.mean.specific_heat)
-        found = stream.passage.reynolds(stream.mass_flow, mean.viscosity)
-        return replace(stream, mean=mean, reynolds=reynolds or found)
-
-    def notices(self, profile: Profile) -> list[Notice]:
-        rig = self._rig
-        found = self.balance.numbers.notices() + (rig.marcher.notices() if self._marches else [])
-        found += rig.solid.notices() if rig.solid and self._has_solid else []
-        if not self._is_settled or profile.unsettled > 1e-4:
+    def warn_if_not_converged(self, solution: AxialSolution) -> None:
+        """Give one warning for each part of the latest solution that fell short."""
+        self.balance.numbers.warn_if_not_converged()
+        if len(self._marches) > 0:
+            self._model.marcher.warn_if_not_converged()
+        if self._solid_solver:
+            self._solid_solver.warn_if_not_converged()
+        if not self._has_converged or solution.last_change > LARGEST_BALANCE_CHANGE:
             message = "The flow and the temperatures did not settle; this is the last estimate."
-            found.append(Notice(code="not_converged", message=message))
-        return found
+            warn("not_converged", message)
+
+
+def _gas_at_inlet_pressure(
+    solve_at: Callable[[float], AxialSolution], inlet_pressure: float
+) -> AxialSolution:
+    """Find the outlet pressure at which a gas has this inlet pressure; `solve_at` takes the former.
+
+    If even a vacuum at the outlet needs a higher inlet pressure, return that choked solution.
+    """
+    choked = solve_at(VACUUM_SHARE * inlet_pressure)
+    if choked.flow.inlet_pressure > inlet_pressure:
+        return choked
+    # A strongly cooled gas regains pressure, so the bracket reaches above the inlet's.
+    outlet_pressure = brentq(
+        lambda pressure: solve_at(pressure).flow.inlet_pressure - inlet_pressure,
+        choked.flow.outlet_pressure,
+        2 * inlet_pressure,
+        rtol=OUTLET_PRESSURE_TOLERANCE,
+    )
+    return solve_at(outlet_pressure)
+
+
+def _relative_change(old: SolidResponse, new: SolidResponse) -> float:
+    """Return the larger change of the mean bulk rise and of the mean wall-to-bulk difference."""
+    bulk_ratio = old.means.bulk / new.means.bulk
+    difference_ratio = (old.means.wall - old.means.bulk) / (new.means.wall - new.means.bulk)
+    return max(abs(bulk_ratio - 1), abs(difference_ratio - 1))

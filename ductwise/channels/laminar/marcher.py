@@ -1,17 +1,21 @@
-"""What the march finds for one channel, as corrections to developed flow of uniform properties.
-
-The same mesh marches the channel and that plain case, and only their ratio is used. So the mesh's
-error mostly cancels, and a channel with nothing to correct keeps the solver's exact numbers.
-"""
+"""Decides what a channel needs marched, and keeps the mesh and the marches that can be reused."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
-from ductwise.base.warnings import Notice
-from ductwise.channels.laminar.section_numbers import WallCondition
-from ductwise.channels.mean_flow import STATIONS, Reals, Stream
+from ductwise.base.warnings import warn
+from ductwise.channels.laminar.corrections import (
+    LAYER_FILLS_SECTION,
+    MarchCorrections,
+    default_corrections,
+    friction_correction,
+    marched_friction_rise,
+    nusselt_corrections,
+)
+from ductwise.channels.laminar.nusselt import WallCondition
+from ductwise.channels.mean_flow import MeanFlow
+from ductwise.channels.stations import STATIONS
 from ductwise.fem.adaptive.march import (
     MESH_TOLERANCE,
     AxialFunction,
@@ -22,228 +26,272 @@ from ductwise.fem.adaptive.march import (
     marching,
     unknowns,
 )
+from ductwise.fem.arrays import Reals
 from ductwise.fem.duct import Duct
 from ductwise.fem.problems.march import March, MarchSetup, VaryingProperties
 from ductwise.fem.problems.transport import Transport
 from ductwise.fluids.isobar import Isobar
 
-# A layer fills the section by about this x⁺ or x*.
-FILLED = 0.05
-# Over the length, or over that in which a layer fills the section: the march starts at the first
-# of these fractions, and its mesh resolves the layers from the second.
-START, RESOLVED = 1 / 2500, 1 / 100
-# The first step takes the velocity's layer as thin, which it is up to this x⁺.
+# These two are fractions of the channel's length, or of the length in which a boundary layer fills
+# the section if that is less. The march starts at the first, and its mesh resolves the layers from
+# the second.
+START_FRACTION = 1 / 2500
+RESOLVED_FRACTION = 1 / 100
+# The first step takes the velocity's boundary layer as thin, which it is up to this x⁺.
 LATEST_START = 1e-3
-# Above this many unknowns at order 3, and for the velocity alone, a march takes order 2.
-LARGE = 15_000
-STEPS_PER_DECADE, STEPS_IF_LARGE = 8, 6
+# A march starts up to this factor earlier than the heat needs, if it then gives the entrance loss.
+EARLIER_START_FACTOR = 10
+# A kept march serves a channel that would start up to this factor earlier.
+LATE_START_FACTOR = 4
+# A reusable march goes on to this many times the channel's length.
+REUSABLE_REACH = 2
+# A kept reference march serves a Prandtl number within this factor of its own.
+PRANDTL_FACTOR = 2
+# A kept mesh serves boundary layers that are up to this factor thinner than it was made for.
+THINNER_LAYER_FACTOR = 1.5
+
+# The order of the elements. The lower one serves the velocity alone, and any large mesh.
+USUAL_ORDER = 3
+LOW_ORDER = 2
+LARGE_MESH_UNKNOWNS = 15_000
+STEPS_PER_DECADE = 8
+STEPS_PER_DECADE_IF_LARGE = 6
+
 # Past this x⁺ a developing velocity adds under 0.5% to Nu, which an unheated channel goes without.
-LONG = 2.0
-# What is left out: a relative change of viscosity or conductivity, and friction's lift of the wall,
-# as a share of the heat's or, without heat, in K.
-SLIGHT_CHANGE, SLIGHT_SHARE, SLIGHT_KELVIN = 3e-3, 1e-3, 3e-2
-UNSETTLED = 1e-2
+LONG_X_PLUS = 2.0
+# A relative change of viscosity and conductivity below this is not marched.
+NEGLIGIBLE_PROPERTY_CHANGE = 3e-3
+# Nor is a rise of the wall by friction below this share of the range of temperatures or, in an
+# unheated channel, below this many K.
+NEGLIGIBLE_RISE_SHARE = 1e-3
+NEGLIGIBLE_RISE = 3e-2
+# Friction's warming of the bulk is judged by the same limits, after division by this.
+BULK_WARMING_DISCOUNT = 10
+# A step whose iteration ends on a larger relative change is warned of.
+LARGEST_STEP_CHANGE = 1e-2
 
-
-class Corrections(NamedTuple):
-    """At the stations."""
-
-    friction: Reals
-    """On the friction loss from the inlet."""
-    local: Reals
-    mean: Reals
-    """On each kind of Nu."""
-    hot_spot: Reals
-    friction_rise: Reals
-    """These two are as in `Station`."""
-
-    def faded(self, turbulent_share: float) -> "Corrections":
-        """Those that transitional flow does not weigh by itself."""
-        kept = 1 - turbulent_share
-        return self._replace(friction=self.friction**kept, hot_spot=self.hot_spot**kept)
+_VELOCITY_ALONE = MarchSetup(uniform_inlet=True)
 
 
 @dataclass(frozen=True)
-class Demand:
-    """What a march depends on, besides the stream."""
+class MarchHeating:
+    """The thermal side of what is to be marched."""
 
     condition: WallCondition
     isobar: Isobar
-    inlet: float
+    inlet_temperature: float
     heat: float
-    """Under T the wall's rise over the inlet in K, and else the power in W."""
-    span: tuple[float, float]
-    """The lowest and the highest temperature that is expected."""
+    """Under T the wall's rise over the inlet temperature in K, and else the power in W."""
+    temperature_range: tuple[float, float]
+    """The lowest and the highest temperature that the balances expect, in K."""
 
 
-def uncorrected(stream: Stream) -> Corrections:
-    """Friction's lift of the wall is a tube's, and grows with the thermal layer."""
-    ones, x_star = np.ones_like(STATIONS), STATIONS * stream.laminar_x_plus / stream.mean.prandtl
-    return Corrections(ones, ones, ones, ones, np.tanh((x_star / FILLED) ** 0.5))
+def is_reusable(setup: MarchSetup) -> bool:
+    """Return whether a march serves every flow rate.
+
+    With constant properties and no unheated inlet, the solution depends on x⁺ alone.
+    """
+    return setup.variation is None and not setup.lead
 
 
-def _start(course: MarchSetup, end: float) -> float:
-    """Heat that starts under a velocity layer too thin for the mesh would enter too fast."""
-    start = START * min(end, FILLED * course.prandtl)
-    if not course.uniform_inlet:
-        return start
+def march_setup(flow: MeanFlow, heating: MarchHeating, uniform_inlet: bool) -> MarchSetup:
+    """Decide which effects are large enough to be marched.
+
+    Above Re = 2300, march at 2300, with the heat scaled to give the same bulk temperature rise.
+    """
+    mean = flow.properties
+    dimensions = flow.dimensions
+    flow_ratio = flow.laminar_reynolds / flow.reynolds
+    # The march takes the heat and the dissipation μū²/k as temperatures, in K.
+    heat = heating.heat
+    if heating.condition != "T":
+        heat *= flow_ratio / (dimensions.heated_length * mean.conductivity)
+    dissipation = 0.0
+    if flow.is_heated_by_friction:
+        dissipation = mean.viscosity * (flow_ratio * flow.velocity) ** 2 / mean.conductivity
+
+    is_heated = heat != 0
+    coldest, hottest = heating.temperature_range
+    negligible = NEGLIGIBLE_RISE_SHARE * (hottest - coldest) if is_heated else NEGLIGIBLE_RISE
+    properties_vary = (is_heated or dissipation > negligible) and _properties_change(heating)
+    # Friction also warms the bulk, which counts only where that changes the viscosity.
+    bulk_warming = flow.friction_heat / flow.capacity_rate if properties_vary else 0.0
+    friction_matters = bool(max(dissipation, bulk_warming / BULK_WARMING_DISCOUNT) > negligible)
+    velocity_develops = uniform_inlet and (is_heated or flow.laminar_x_plus < LONG_X_PLUS)
+    has_hot_spot = is_heated and heating.condition == "H2"
+    if not (properties_vary or friction_matters or velocity_develops or has_hot_spot):
+        return MarchSetup(uniform_inlet)
+
+    def relative_properties(rises: Reals) -> tuple[Reals, Reals]:
+        viscosity, conductivity = heating.isobar.transport(heating.inlet_temperature + rises)
+        return viscosity / mean.viscosity, conductivity / mean.conductivity
+
+    variation = VaryingProperties(relative_properties, heat, dissipation)
+    unheated_inlet = flow.laminar_x_plus * dimensions.unheated_inlet / dimensions.heated_length
+    return MarchSetup(
+        uniform_inlet=uniform_inlet,
+        conditions=(heating.condition,),
+        # Rounding lets flows whose Pr differs only by round-off share one march.
+        prandtl=float(f"{mean.prandtl:.10g}"),
+        friction_heat=friction_matters,
+        variation=variation if properties_vary else None,
+        lead=unheated_inlet if uniform_inlet else 0.0,
+    )
+
+
+def _properties_change(heating: MarchHeating) -> bool:
+    """Return whether viscosity or conductivity changes markedly over the expected temperatures."""
+    samples = heating.isobar.transport(np.linspace(*heating.temperature_range, 5))
+    return bool(np.ptp(np.log(samples), axis=1).max() > NEGLIGIBLE_PROPERTY_CHANGE)
+
+
+def _first_position(setup: MarchSetup, end: float) -> float:
+    """Return the x⁺ of the first step of a march whose channel ends at the x⁺ `end`."""
+    for_heat = START_FRACTION * min(end, LAYER_FILLS_SECTION * setup.prandtl)
+    if not setup.uniform_inlet:
+        return for_heat
     # A few more steps let one march give the entrance loss as well.
-    early = START * min(end, FILLED)
-    return early if _lasts(course) and early < start < 10 * early else min(start, LATEST_START)
+    for_velocity = START_FRACTION * min(end, LAYER_FILLS_SECTION)
+    if is_reusable(setup) and for_velocity < for_heat < EARLIER_START_FACTOR * for_velocity:
+        return for_velocity
+    return min(for_heat, LATEST_START)
 
 
-def _lasts(course: MarchSetup) -> bool:
-    """Whether its march holds for any flow."""
-    return course.variation is None and not course.lead
+def _starts_early_enough(march: MarchSolution, setup: MarchSetup, end: float) -> bool:
+    return bool(march.x[0] <= LATE_START_FACTOR * _first_position(setup, end))
 
 
 class Marcher:
-    """Keeps the mesh, and the marches that hold for any flow, from one flow to the next."""
+    """Marches one section, and keeps the mesh and the reusable marches from flow to flow.
+
+    Throughout, `end` is the x⁺ at which the heated length ends.
+    """
 
     def __init__(self, duct: Duct, uniform_inlet: bool) -> None:
-        self._duct, self.uniform_inlet = duct.smallest_sector(MESH_TOLERANCE), uniform_inlet
+        self.uniform_inlet = uniform_inlet
+        self._duct = duct.smallest_sector(MESH_TOLERANCE)
         self._grid: Transport | None = None
-        self._depth, self._order = np.inf, 0
-        self._traces: dict[MarchSetup, MarchSolution] = {}
-        self._hydrodynamic: MarchSolution | None = None
-        self._unsettled = 0.0
+        # The depth of the wall layers over Dh, and the order, that the mesh was made for.
+        self._layer_depth = np.inf
+        self._order = 0
+        self._steps_per_decade = STEPS_PER_DECADE
+        self._reusable: dict[MarchSetup, MarchSolution] = {}
+        self._velocity_march: MarchSolution | None = None
+        self._thermal_march_converged = True
 
     @property
     def entrance_loss(self) -> AxialFunction | None:
-        """Over ρū², against x⁺ from a uniform inlet; once it has been marched."""
-        return self._hydrodynamic.excess if self._hydrodynamic else None
+        """The entrance's pressure drop over ρū² against x⁺; None until it has been marched."""
+        return self._velocity_march.excess if self._velocity_march else None
 
     @property
     def hydrodynamic_length(self) -> float:
-        """In x⁺."""
-        return self._hydrodynamic.hydrodynamic_length() if self._hydrodynamic else 0.0
+        """The x⁺ in which the velocity develops; 0 if it has not been marched."""
+        return self._velocity_march.hydrodynamic_length() if self._velocity_march else 0.0
 
-    def correct(self, stream: Stream, demand: Demand) -> Corrections:
-        course, end = self._course(stream, demand), stream.laminar_x_plus
-        plain = uncorrected(stream)
-        if not (course.uniform_inlet or course.conditions):
-            return plain
+    def corrections(self, flow: MeanFlow, heating: MarchHeating) -> MarchCorrections:
+        """March whatever matters in this flow, and return the corrections at the stations."""
+        setup = march_setup(flow, heating, self.uniform_inlet)
+        end = flow.laminar_x_plus
+        default = default_corrections(flow)
+        self._thermal_march_converged = True
+        if not (setup.uniform_inlet or setup.conditions):
+            return default
         with marching():
-            self._prepare(end, course)
-            known = self._hydrodynamic
-            if course.uniform_inlet and not (
-                known and known.x[0] <= 4 * _start(MarchSetup(True), end)
-            ):
-                serves = _lasts(course) and _start(course, end) <= _start(MarchSetup(True), end)
-                self._hydrodynamic = self._trace(course if serves else MarchSetup(True), end)
-            if not course.conditions:
-                return plain
-            real = self._trace(course, end)
-            base = real
-            if course.uniform_inlet or course.variation:
-                base = self._plain(course, end)
-        self._unsettled = max(real.unsettled, float(real.swings.any()))
-        x = STATIONS * end
-        on_base = x * base.prandtl / real.prandtl
+            self._prepare_mesh(setup, end)
+            if setup.uniform_inlet:
+                self._march_velocity(setup, end)
+            if not setup.conditions:
+                return default
+            actual = self._march(setup, end)
+            is_reference = not (setup.uniform_inlet or setup.variation)
+            reference = actual if is_reference else self._march_reference(setup, end)
+        has_failed = actual.unsettled > LARGEST_STEP_CHANGE or actual.swings.any()
+        self._thermal_march_converged = not has_failed
 
-        def mean(trace: MarchSolution) -> AxialFunction:
-            is_isothermal = demand.condition == "T"
-            return trace.logarithmic_mean(0) if is_isothermal else trace.by_temperature(0)
+        x_plus = STATIONS * end
+        local, mean = nusselt_corrections(actual, reference, heating.condition, x_plus)
+        friction = default.friction
+        if setup.variation:
+            friction = friction_correction(actual, self.entrance_loss, setup.lead, x_plus)
+        friction_rise = default.friction_rise
+        if setup.friction_heat:
+            friction_rise = marched_friction_rise(actual, x_plus)
+        hot_spot = actual.through(actual.column("hot_spot"))(x_plus)
+        return MarchCorrections(friction, local, mean, hot_spot, friction_rise)
 
-        rise = real.through(real.column("friction_rise"))(x)
-        early = np.minimum(x / real.trusted, 1) ** 0.5
-        return Corrections(
-            self._friction(real, course, x) if course.variation else plain.friction,
-            real.local(0)(x) / base.local(0)(on_base),
-            mean(real)(x) / mean(base)(on_base),
-            real.through(real.column("hot_spot"))(x),
-            rise * early if course.friction_heat else plain.friction_rise,
-        )
+    def _prepare_mesh(self, setup: MarchSetup, end: float) -> None:
+        """Make a new mesh, unless the last one resolves these boundary layers well enough."""
+        thermal_x_plus = RESOLVED_FRACTION * min(end, LAYER_FILLS_SECTION * setup.prandtl)
+        depth = layer_depth(thermal_x_plus, setup.prandtl, setup.uniform_inlet)
+        if setup.uniform_inlet:
+            viscous_x_plus = RESOLVED_FRACTION * min(end, LAYER_FILLS_SECTION)
+            depth = min(depth, layer_depth(viscous_x_plus, 1, True))
+        order = USUAL_ORDER if setup.conditions else LOW_ORDER
+        if depth >= self._layer_depth / THINNER_LAYER_FACTOR and order <= self._order:
+            return
+        if self._grid:
+            # The flows of a series often go on rising, so a second mesh is finer than it need be.
+            depth = min(depth / 2, self._layer_depth)
+        self._layer_depth = depth
+        self._order = order
+        mesh, _ = layered_mesh(self._duct, depth)
+        is_large = unknowns(mesh, USUAL_ORDER) > LARGE_MESH_UNKNOWNS
+        self._steps_per_decade = STEPS_PER_DECADE_IF_LARGE if is_large else STEPS_PER_DECADE
+        self._grid = grid_on(self._duct, mesh, LOW_ORDER if is_large else order)
+        self._reusable = {}
+        self._velocity_march = None
 
-    def _course(self, stream: Stream, demand: Demand) -> MarchSetup:
-        """Past Re = 2300, that of the flow there whose bulk warms as much."""
-        mean, passage, isobar = stream.mean, stream.passage, demand.isobar
-        slowing, heat = stream.laminar_reynolds / stream.reynolds, demand.heat
-        if demand.condition != "T":
-            heat *= slowing / (passage.length * mean.conductivity)
-        friction = mean.viscosity * (slowing * stream.velocity) ** 2 / mean.conductivity
-        friction *= stream.is_heated_by_friction
-        changes = np.ptp(np.log(isobar.transport(np.linspace(*demand.span, 5))), axis=1)
-        slight = SLIGHT_SHARE * np.ptp(demand.span) if heat else SLIGHT_KELVIN
-        varies = bool(changes.max() > SLIGHT_CHANGE and (heat or friction > slight))
-        # Friction also warms the bulk, which counts where it changes the viscosity.
-        warming = varies * stream.friction_heat / stream.capacity_rate
-        by_friction = bool(max(friction, warming / 10) > slight)
-        develops = self.uniform_inlet and (heat != 0 or stream.laminar_x_plus < LONG)
-        if not (varies or by_friction or develops or (heat and demand.condition == "H2")):
-            return MarchSetup(self.uniform_inlet)
+    def _march_velocity(self, setup: MarchSetup, end: float) -> None:
+        """March the unheated velocity for its entrance loss, unless that is known already.
 
-        def properties(rises: Reals) -> tuple[Reals, Reals]:
-            viscosity, conductivity = isobar.transport(demand.inlet + rises)
-            return viscosity / mean.viscosity, conductivity / mean.conductivity
+        The march of `setup` stands in for it, if it has constant properties and starts as early.
+        """
+        known = self._velocity_march
+        if known and _starts_early_enough(known, _VELOCITY_ALONE, end):
+            return
+        starts_as_early = _first_position(setup, end) <= _first_position(_VELOCITY_ALONE, end)
+        stands_in = is_reusable(setup) and starts_as_early
+        self._velocity_march = self._march(setup if stands_in else _VELOCITY_ALONE, end)
 
-        return MarchSetup(
-            self.uniform_inlet,
-            (demand.condition,),
-            float(f"{mean.prandtl:.10g}"),
-            by_friction,
-            VaryingProperties(properties, heat, friction) if varies else None,
-            self.uniform_inlet * stream.laminar_x_plus * passage.lead / passage.length,
-        )
+    def _march_reference(self, setup: MarchSetup, end: float) -> MarchSolution:
+        """Return the march under a developed velocity and constant properties.
 
-    def _prepare(self, end: float, course: MarchSetup) -> None:
-        """A new mesh, unless the last one resolves these layers well enough."""
-        uniform, prandtl = course.uniform_inlet, course.prandtl
-        viscous, thermal = min(end, FILLED), min(end, FILLED * prandtl)
-        depth = min(
-            layer_depth(RESOLVED * viscous, 1, uniform) if uniform else 1,
-            layer_depth(RESOLVED * thermal, prandtl, uniform),
-        )
-        order = 3 if course.conditions else 2
-        if depth < self._depth / 1.5 or order > self._order:
-            # The flows of a series often go on rising, so a second mesh is made for more than that.
-            self._depth, self._order = min(depth / 2, self._depth) if self._grid else depth, order
-            mesh, _ = layered_mesh(self._duct, self._depth)
-            is_large = unknowns(mesh, 3) > LARGE
-            self._per_decade = STEPS_IF_LARGE if is_large else STEPS_PER_DECADE
-            self._grid = grid_on(self._duct, mesh, 2 if is_large else order)
-            self._traces, self._hydrodynamic = {}, None
+        That solution depends on x* alone, so a kept one of a similar Pr will do.
+        """
+        for known in self._reusable:
+            prandtl_ratio = known.prandtl / setup.prandtl
+            is_reference = known == MarchSetup(False, setup.conditions, known.prandtl)
+            if is_reference and 1 / PRANDTL_FACTOR < prandtl_ratio < PRANDTL_FACTOR:
+                return self._march(known, end * prandtl_ratio)
+        return self._march(MarchSetup(False, setup.conditions, setup.prandtl), end)
 
-    def _trace(self, course: MarchSetup, end: float) -> MarchSolution:
-        assert self._grid
-        known = self._traces.get(course)
-        if known and known.reaches(end) and known.x[0] <= 4 * _start(course, end):
+    def _march(self, setup: MarchSetup, end: float) -> MarchSolution:
+        """Return a kept march that covers this channel, or else run a new one."""
+        assert self._grid, "the mesh is prepared first"
+        known = self._reusable.get(setup)
+        if known and known.reaches(end) and _starts_early_enough(known, setup, end):
             return known
-        # A march that other flows can use goes on a little, and until its velocity has developed.
-        lasts = _lasts(course)
-        reach = 2 * end if lasts else end
-        trace = MarchSolution(
-            March(self._grid, self._duct, course),
-            _start(course, end),
-            self._per_decade,
-            lambda station: station.x > reach and (station.arrived or not lasts),
+        # A march that other flows can use goes on farther, and until its velocity has developed.
+        reusable = is_reusable(setup)
+        reach = REUSABLE_REACH * end if reusable else end
+        solution = MarchSolution(
+            March(self._grid, self._duct, setup),
+            _first_position(setup, end),
+            self._steps_per_decade,
+            lambda station: station.x > reach and (station.arrived or not reusable),
         )
-        if lasts:
-            self._traces[course] = trace
-        return trace
+        if reusable:
+            self._reusable[setup] = solution
+        return solution
 
-    def _plain(self, course: MarchSetup, end: float) -> MarchSolution:
-        """Under a developed velocity. It depends on x* alone, so one of a near Pr will do."""
-        for known in self._traces:
-            stretch = known.prandtl / course.prandtl
-            if known == MarchSetup(False, course.conditions, known.prandtl) and 0.5 < stretch < 2:
-                return self._trace(known, end * stretch)
-        return self._trace(MarchSetup(False, course.conditions, course.prandtl), end)
-
-    def _friction(self, real: MarchSolution, course: MarchSetup, x: Reals) -> Reals:
-        viscosity = real.average(real.through(real.column("viscosity")))(real.x)
-        developed = real.developed_gradient * viscosity * real.x
-        loss = self.entrance_loss
-        entrance = loss(course.lead + real.x) - loss(np.array(course.lead)) if loss else 0
-        ratio = (developed + real.column("excess")) / (developed + entrance)
-        return real.through(ratio)(x)
-
-    def notices(self) -> list[Notice]:
-        hydrodynamic = self._hydrodynamic.unsettled if self._hydrodynamic else 0.0
-        if max(self._unsettled, hydrodynamic) <= UNSETTLED:
-            return []
-        message = (
-            "A step of the march did not settle, as happens where the viscosity or the width of "
-            "the section changes steeply. The pressure drop and Nu may be off by several percent."
-        )
-        return [Notice(code="not_converged", message=message)]
+    def warn_if_not_converged(self) -> None:
+        """Warn if a step failed to converge in the marches behind the latest corrections."""
+        velocity_change = self._velocity_march.unsettled if self._velocity_march else 0.0
+        if velocity_change > LARGEST_STEP_CHANGE or not self._thermal_march_converged:
+            warn(
+                "not_converged",
+                "A step of the march did not settle, as happens where the viscosity or the width "
+                "of the section changes steeply. The pressure drop and Nu may be off by several "
+                "percent.",
+            )

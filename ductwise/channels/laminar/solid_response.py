@@ -12,12 +12,14 @@ from functools import cached_property
 import numpy as np
 
 from ductwise.base.errors import InputError
-from ductwise.base.warnings import Notice
-from ductwise.channels.axial.convection import film_of
+from ductwise.base.warnings import warn
+from ductwise.channels.geometry import ChannelGeometry, SolidBody
+from ductwise.channels.laminar.nusselt import nusselt_profile
 from ductwise.channels.laminar.section_numbers import LaminarNumbers
-from ductwise.channels.geometry import Body, Layout
-from ductwise.channels.mean_flow import STATIONS, WIDTHS, Reals, Stream, accumulated, between
+from ductwise.channels.mean_flow import MeanFlow
+from ductwise.channels.stations import INTERVAL_WIDTHS, STATIONS, interval_means, sum_from_inlet
 from ductwise.fem.adaptive.conjugate import ConjugateSolution, Temperatures, solve_conjugate
+from ductwise.fem.arrays import Reals
 from ductwise.fem.elements.space import Space
 from ductwise.fem.linalg.threads import single_threaded
 from ductwise.fem.mesh.cell import mesh_cell
@@ -82,8 +84,8 @@ class SolidResponse:
 class SolidSolver:
     """Keeps what does not depend on the flow, and the last exact solution."""
 
-    def __init__(self, layout: Layout, body: Body, numbers: LaminarNumbers) -> None:
-        self._layout, self._body, self._numbers = layout, body, numbers
+    def __init__(self, geometry: ChannelGeometry, body: SolidBody, numbers: LaminarNumbers) -> None:
+        self._geometry, self._body, self._numbers = geometry, body, numbers
         self._regions = mesh_cell(body.cell, np.inf)
         is_large = self._regions.mesh.unknowns(ORDERS[0]) > LARGE
         self._order, self._lower_order = ORDERS_IF_LARGE if is_large else ORDERS
@@ -93,42 +95,48 @@ class SolidSolver:
     def _model_of(self, order: int, ratio: float) -> CooledSolid:
         diameter, regions = self._numbers.duct.hydraulic_diameter, self._regions
         length, in_volume = (
-            diameter * self._layout.passage.length_ratio,
+            diameter * self._geometry.dimensions.length_ratio,
             self._body.cell.volume_heated,
         )
         return CooledSolid(Space(regions.mesh, order), regions, in_volume, ratio, diameter, length)
 
-    def respond(self, stream: Stream, conductances: Reals, exactly: bool = True) -> SolidResponse:
+    def respond(self, flow: MeanFlow, conductances: Reals, exactly: bool = True) -> SolidResponse:
         """`conductances` are each interval's h times its area. A guess needs no `exactly`."""
-        passage, conductivity = stream.passage, stream.mean.conductivity
-        ratio, scale = self._body.solid.conductivity / conductivity, passage.length * conductivity
+        dimensions, conductivity = flow.dimensions, flow.properties.conductivity
+        ratio, scale = (
+            self._body.solid.conductivity / conductivity,
+            dimensions.heated_length * conductivity,
+        )
         _check_range("The solid's conductivity over the fluid's", ratio, 1e-4, 1e7)
-        _check_range("The length over the hydraulic diameter", passage.length_ratio, 0.1, 1e6)
-        slowing = stream.laminar_reynolds / stream.reynolds
-        weight = exactly * (1 - stream.turbulent_share) * slowing
-        self._inputs = _merged(conductances / scale), stream.capacity_rate / scale, ratio
+        _check_range("The length over the hydraulic diameter", dimensions.length_ratio, 0.1, 1e6)
+        slowing = flow.laminar_reynolds / flow.reynolds
+        weight = exactly * (1 - flow.turbulent_share) * slowing
+        self._inputs = _merged(conductances / scale), flow.capacity_rate / scale, ratio
         with single_threaded():
             self._model = self._model or self._model_of(self._order, ratio)
             if weight:
-                self._solve_plain(stream, ratio, slowing * stream.capacity_rate / scale)
+                self._solve_plain(flow, ratio, slowing * flow.capacity_rate / scale)
             elif exactly:
                 self._plain = None
             found = self._model.solve(NODES, *self._inputs)
         return SolidResponse(found, self._plain if weight else None, weight, 1 / scale)
 
-    def _solve_plain(self, stream: Stream, ratio: float, capacity: float) -> None:
+    def _solve_plain(self, flow: MeanFlow, ratio: float, capacity: float) -> None:
         assert self._model
-        passage, peclet = stream.passage, stream.laminar_reynolds * stream.mean.prandtl
+        dimensions, peclet = flow.dimensions, flow.laminar_reynolds * flow.properties.prandtl
         last = self._plain
         if last and max(abs(peclet / last.peclet - 1), abs(ratio / last.ratio - 1)) < STALE:
             return
         _check_range("The Péclet number", peclet, 1e-4, 1e8)
-        section, cell = self._layout.section, self._body.cell
-        exact = solve_conjugate(section, cell, ratio, peclet, passage.length_ratio)
-        self._numbers.cover(passage.length_ratio / peclet)
-        curve = self._numbers.entrance("H1", STATIONS * passage.length_ratio / peclet)
+        section, cell = self._geometry.section, self._body.cell
+        exact = solve_conjugate(section, cell, ratio, peclet, dimensions.length_ratio)
+        self._numbers.extend_curves(dimensions.length_ratio / peclet)
+        curve = self._numbers.entrance_nusselt("H1", STATIONS * dimensions.length_ratio / peclet)
         films = (
-            film_of(curve, "H1").intervals * WIDTHS * passage.heated_perimeter / passage.diameter
+            nusselt_profile(curve, "H1").intervals
+            * INTERVAL_WIDTHS
+            * dimensions.heated_perimeter
+            / dimensions.diameter
         )
         self._plain = _Plain(
             peclet, ratio, exact, self._model.solve(NODES, _merged(films), capacity, ratio)
@@ -144,16 +152,15 @@ class SolidSolver:
             fine, coarse = (_means(model.solve(NODES, *self._inputs)) for model in models)
         return self._model.space, float(abs(coarse / fine - 1).max())
 
-    def notices(self) -> list[Notice]:
-        if not self._plain or self._plain.exact.error <= TOLERANCE:
-            return []
-        message = f"The conjugate solution is only good to {self._plain.exact.error:.1e}."
-        return [Notice(code="not_converged", message=message)]
+    def warn_if_not_converged(self) -> None:
+        if self._plain and self._plain.exact.error > TOLERANCE:
+            message = f"The conjugate solution is only good to {self._plain.exact.error:.1e}."
+            warn("not_converged", message)
 
 
 def _merged(of_intervals: Reals) -> Reals:
     """Conductances from the stations' intervals to the nodes'; their resistances are averaged."""
-    return np.diff(NODES) ** 2 / np.diff(accumulated(WIDTHS**2 / of_intervals)[_KEPT])
+    return np.diff(NODES) ** 2 / np.diff(sum_from_inlet(INTERVAL_WIDTHS**2 / of_intervals)[_KEPT])
 
 
 def _at(fractions: Reals, profiles: Profiles) -> Reals:
@@ -161,7 +168,7 @@ def _at(fractions: Reals, profiles: Profiles) -> Reals:
 
 
 def _means(profiles: Profiles) -> Reals:
-    return np.array([between(values) @ np.diff(NODES) for values in profiles[:3]])
+    return np.array([interval_means(values) @ np.diff(NODES) for values in profiles[:3]])
 
 
 def _check_range(name: str, value: float, low: float, high: float) -> None:

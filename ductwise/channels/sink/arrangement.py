@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ductwise.base.errors import InputError
 from ductwise.base.units import METRES
-from ductwise.base.warnings import Notice
+from ductwise.base.warnings import warn
 from ductwise.channels.sink.request import Extent, HeatSinkRequest
 from ductwise.channels.solid import Plate
 from ductwise.geometry.cells import Cell, spans
@@ -20,28 +20,37 @@ MOST_CHANNELS = 1e9
 
 
 @dataclass(frozen=True)
-class Arrangement:
+class SinkArrangement:
+    """The channels and the chip, both centred on the base."""
+
     cell: Cell
+    """The cross-section of one channel with its share of the metal."""
     pitch: float
     count: float
-    """Whole, except while an optimiser searches."""
+    """The number of channels. It is whole, except while an optimiser searches."""
     footprint: Extent
     source: Extent
+    """The chip."""
 
     @property
     def cooled_width(self) -> float:
+        """The width that the channels span."""
         return self.count * self.pitch
 
     @property
     def base_width(self) -> float:
-        """The footprint's, without a narrow rim; one that is up to twice as wide counts in part."""
+        """The width of the base that is solved.
+
+        It is the footprint's, less a narrow rim beside the channels. A rim that is up to twice as
+        wide is left out in part, so that the width has no jump.
+        """
         rim = self.footprint.width - self.cooled_width
         narrow = min(self.pitch, NARROW_RIM * self.footprint.width)
         return self.cooled_width + max(min(rim, 2 * (rim - narrow)), 0.0)
 
     @property
     def heated_width(self) -> float:
-        """A chip as wide as the footprint stays as wide as the base that stands for it."""
+        """The chip's width on the base that is solved. One that fills the footprint fills that."""
         is_full = self.source.width > self.footprint.width * (1 - ROUND_OFF)
         return self.base_width if is_full else min(self.source.width, self.base_width)
 
@@ -55,33 +64,42 @@ class Arrangement:
         )
         return min(shares) < 1 - ROUND_OFF
 
-    def notices(self) -> list[Notice]:
-        messages, source = {}, self.source
+    def warn_if_doubtful(self) -> None:
+        """Warn of heated margins without channels, and of a chip too small for the model."""
+        source = self.source
         if self.heated_width > self.cooled_width * (1 + ROUND_OFF):
-            messages["uncooled_margin"] = (
+            warn(
+                "uncooled_margin",
                 f"The channels span {self.cooled_width:.4g} m of a heated width of "
                 f"{source.width:.4g} m. Heat from the margins must first travel sideways to them, "
-                "which `spreading` includes."
+                "which `spreading` includes.",
             )
         if source != self.footprint and min(source.width, source.length) < 2 * self.pitch:
-            messages["source_within_pitch"] = (
+            warn(
+                "source_within_pitch",
                 f"The chip is less than two pitches ({2 * self.pitch:.4g} m) across. `spreading` "
-                "averages over the channels, so it is only a rough guide here."
+                "averages over the channels, so it is only a rough guide here.",
             )
-        return [Notice(code=code, message=message) for code, message in messages.items()]
 
 
-def arrange(request: HeatSinkRequest, count: float | None = None) -> Arrangement:
-    """`count` overrides the request's. It need not be whole, and need not fit."""
-    footprint, source = request.footprint, request.source or request.footprint
+def arrange(request: HeatSinkRequest, count: float | None = None) -> SinkArrangement:
+    """Place the channels and the chip on the base, and refuse what does not fit.
+
+    A `count` overrides the request's. It need not be whole, and need not fit.
+    """
+    footprint = request.footprint
+    source = footprint if request.source is None else request.source
     for name in ("width", "length"):
         _check_source(name, getattr(source, name), getattr(footprint, name))
     cell = request.solid.cell(request.section.build())
     pitch = cell.heated_length * METRES[request.section.unit]
-    return Arrangement(cell, pitch, count or _whole_count(request, pitch), footprint, source)
+    if not count:
+        count = _whole_count(request, pitch)
+    return SinkArrangement(cell, pitch, count, footprint, source)
 
 
 def _whole_count(request: HeatSinkRequest, pitch: float) -> int:
+    """Return the count that the request gives, or else as many channels as fit."""
     width = request.footprint.width
     fitting = math.floor(width / pitch * (1 + ROUND_OFF))
     sizes = f"The pitch, a channel with its wall, is {pitch:.6g} m and the footprint {width:.6g} m"
@@ -98,6 +116,7 @@ def _whole_count(request: HeatSinkRequest, pitch: float) -> int:
 
 
 def _check_source(name: str, chip: float, base: float) -> None:
+    """Refuse a chip whose width or length, as `name` says, does not suit that of the base."""
     sizes = f"source.{name} is {chip:g} m and footprint.{name} is {base:g} m"
     if chip > base * (1 + ROUND_OFF):
         detail = f"{sizes}: the chip is larger than its base. The length runs along the channels."
@@ -107,17 +126,21 @@ def _check_source(name: str, chip: float, base: float) -> None:
         raise InputError("invalid_dimensions", detail)
 
 
-def layer_thicknesses(request: HeatSinkRequest, layout: Arrangement) -> tuple[float, float]:
-    """Of unbroken metal that conducts like all the metal over the floor: along, and across.
+def layer_thicknesses(request: HeatSinkRequest, layout: SinkArrangement) -> tuple[float, float]:
+    """Return the thicknesses of two solid sheets that conduct like the metal above the floor, in m.
 
-    Fins carry no heat across. In a plate it passes over the bores, and round them as Maxwell's
-    rule for elliptical holes has it.
+    The first sheet conducts along the channels, and the second across them. Fins carry no heat
+    across. In a plate it passes over the bores, and round them by Maxwell's rule for elliptical
+    holes, which with the metal's share φ of that layer gives
+
+        thickness = above + height·φ/[1 + (1 − φ)·height/width].
     """
-    solid, section = request.solid, layout.cell.channel
+    solid = request.solid
+    section = layout.cell.channel
     metres = METRES[section.unit]
     along = max(layout.cell.solid_area * metres**2 / layout.pitch - solid.floor, 0.0)
     if not isinstance(solid, Plate):
         return along, 0.0
     width, height = (span * metres for span in spans(section))
-    metal = min(max((along - solid.above) / height, 0.0), 1.0)
-    return along, solid.above + height * metal / (1 + (1 - metal) * height / width)
+    metal_share = min(max((along - solid.above) / height, 0.0), 1.0)
+    return along, solid.above + height * metal_share / (1 + (1 - metal_share) * height / width)

@@ -4,12 +4,11 @@ from collections.abc import Callable
 
 from ductwise.base.errors import InputError
 from ductwise.base.units import METRES
-from ductwise.base.warnings import Notice
-from ductwise.channels.fluid import Medium
+from ductwise.base.warnings import pass_on, reports_warnings
 from ductwise.channels.results import ChannelResult
 from ductwise.channels.sink import spreading
-from ductwise.channels.sink.arrangement import Arrangement, layer_thicknesses
-from ductwise.channels.sink.drive import operate
+from ductwise.channels.sink.arrangement import SinkArrangement, layer_thicknesses
+from ductwise.channels.sink.drive import find_sink_operation
 from ductwise.channels.sink.request import HeatSinkRequest
 from ductwise.channels.sink.results import (
     FlowCurves,
@@ -18,6 +17,7 @@ from ductwise.channels.sink.results import (
     SinkProfiles,
     ThermalResistance,
 )
+from ductwise.channels.warnings import WettedPoint, warn_about_rating
 from ductwise.fem.arrays import Reals
 from ductwise.fem.linalg.threads import single_threaded
 
@@ -27,8 +27,9 @@ LEVEQUE_CUBED = 0.327
 LEAST_RISE = 1e-8
 
 
-def assess(request: HeatSinkRequest, layout: Arrangement) -> HeatSinkResult:
-    operation = operate(request, layout.count)
+@reports_warnings
+def assess(request: HeatSinkRequest, layout: SinkArrangement) -> HeatSinkResult:
+    operation = find_sink_operation(request, layout.count)
     one, power, inlet = operation.channel, request.power, request.inlet_temperature
     solid = one.solid_temperature
     assert solid, "a solid under a heat input is always solved"
@@ -52,10 +53,14 @@ def assess(request: HeatSinkRequest, layout: Arrangement) -> HeatSinkResult:
         "coolant": (one.outlet_temperature - inlet) / power,
     }
     total = sum(parts.values())
-    notices = [*one.warnings, *operation.notices, *layout.notices()]
+    under_chip = []
     if layout.is_uneven:
+        # The channels under the chip are hotter than the one that was rated.
         hottest = one.wall_temperature.peak + power * (chip.hottest_wall - even.hottest_wall)
-        notices += _wall_notices(request, one, hottest)
+        under_chip.append(WettedPoint(hottest, request.outlet_pressure, "Under the chip: "))
+    warn_about_rating(operation.state, under_chip)
+    pass_on(operation.notices)
+    layout.warn_if_doubtful()
     return HeatSinkResult(
         count=max(round(layout.count), 1),
         pitch=layout.pitch,
@@ -74,12 +79,11 @@ def assess(request: HeatSinkRequest, layout: Arrangement) -> HeatSinkResult:
         curves=FlowCurves(heat_sink=operation.curve, pump=request.pump_curve),
         channel=one,
         method=_method(one),
-        warnings=list({notice.code: notice for notice in notices}.values()),
     )
 
 
 def _base(
-    request: HeatSinkRequest, layout: Arrangement, one: ChannelResult, mean_face: float
+    request: HeatSinkRequest, layout: SinkArrangement, one: ChannelResult, mean_face: float
 ) -> spreading.Base:
     """The averaged base that has this channel's mean temperatures."""
     solid, length, power = request.solid, request.footprint.length, request.power
@@ -113,17 +117,6 @@ def _film_growth(one: ChannelResult, diameter: float) -> Callable[[Reals], Reals
         return lambda x: 1 / (1 + (diameter / x) ** (2 / 3))  # Hausen's factor for short ducts
     entrance = LEVEQUE_CUBED * one.laminar.fRe * diameter * one.reynolds * one.fluid.prandtl
     return lambda x: (one.laminar.Nu_fully_developed**3 + entrance / x) ** (-1 / 3)
-
-
-def _wall_notices(request: HeatSinkRequest, one: ChannelResult, wall: float) -> list[Notice]:
-    """The channels under the chip are hotter than the one that was rated."""
-    medium = Medium(request.fluid, request.inlet_temperature, request.outlet_pressure)
-    if medium.phase != one.fluid.phase:
-        medium = medium.as_liquid() or medium
-    return [
-        notice.model_copy(update={"message": f"Under the chip: {notice.message}"})
-        for notice in medium.wall_notices(wall, request.outlet_pressure)
-    ]
 
 
 def _method(one: ChannelResult) -> SinkMethod:

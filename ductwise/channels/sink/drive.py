@@ -1,179 +1,146 @@
-"""The operating point: one channel, rated at the flow that the pump or the request gives it."""
+"""A heat sink's operating point: one channel, rated at the flow that the request or a pump sets."""
 
-import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import cache, partial
-from itertools import pairwise
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import brentq
 
-from ductwise.base.errors import InputError
 from ductwise.base.validation import parse
-from ductwise.base.warnings import Notice
-from ductwise.channels.fluid import Medium
-from ductwise.channels.answers.channel import rate
+from ductwise.base.warnings import Notice, collect_warnings
+from ductwise.channels.answers.channel import build_channel_result
+from ductwise.channels.axial.drop_estimate import FlowEstimator
+from ductwise.channels.fluid import ChannelFluid
+from ductwise.channels.geometry import build_channel_geometry
+from ductwise.channels.iteration.targets import (
+    FlowTarget,
+    estimated_target,
+    pressure_residual,
+    pumping_power_residual,
+)
+from ductwise.channels.operating_point import (
+    find_operating_point,
+    solve_for_target,
+    thermal_boundary_of,
+)
 from ductwise.channels.requests import ChannelRequest
 from ductwise.channels.results import ChannelResult
-from ductwise.channels.axial.drop_estimate import estimate_drop
+from ductwise.channels.sink.pump import Pump, SystemCurve
 from ductwise.channels.sink.request import HeatSinkRequest
+from ductwise.channels.state import ChannelModel, ChannelState
 
-# The estimate of the pressure drop is trusted to within this factor.
-ESTIMATE_MARGIN = 2.0
-SAME_FLOW, LARGEST_EXPONENT = 1e-4, 50.0
-# An operating point at a smaller share of the highest flow suggests a curve in other units.
-NEARLY_SHUT = 1e-3
+# The fields that one channel takes over unchanged from its heat sink.
 SHARED_FIELDS = (
-    *("section", "solid", "fluid", "inlet_temperature"),
-    *("inlet_velocity", "loss_coefficient", "outlet_pressure", "roughness"),
+    "section",
+    "solid",
+    "fluid",
+    "inlet_temperature",
+    "inlet_velocity",
+    "loss_coefficient",
+    "outlet_pressure",
+    "roughness",
 )
-
-Curve = Sequence[tuple[float, float]]
-Drop = Callable[[float], float]
-"""From the volume flow of all channels to Pa."""
+# The heat sink's curve is reported at these tenths of the operating flow.
+CURVE_TENTHS = np.arange(16)
 
 
 @dataclass(frozen=True)
-class Operation:
+class SinkOperation:
+    """A heat sink at its operating point, with the flow and the heat shared evenly."""
+
     channel: ChannelResult
+    """The answer for one channel."""
+    state: ChannelState
+    """That channel's state, from which the heat sink's warnings are drawn."""
     pumping_power: float
+    """The power for all channels, in W. One that the request gives is reported as given."""
     curve: list[tuple[float, float]]
-    """The heat sink's, for a plot."""
-    notices: list[Notice]
+    """Points [m³/s, Pa] of the heat sink's own curve."""
+    notices: tuple[Notice, ...]
+    """The warnings about the pump's curve."""
 
 
-def operate(request: HeatSinkRequest, count: float) -> Operation:
-    """The flow and the heat are shared evenly among `count` channels."""
-    of_one = cache(estimate_drop(_one_channel(request, count, reynolds=1)))
+def find_sink_operation(request: HeatSinkRequest, count: float) -> SinkOperation:
+    """Rate one of `count` channels. The count need not be whole while an optimiser searches."""
+    one = _request_for_one_channel(request, count)
+    geometry = build_channel_geometry(one)
+    fluid = ChannelFluid(one.fluid, one.inlet_temperature, one.outlet_pressure)
+    model = ChannelModel(one, geometry)
+    boundary = thermal_boundary_of(one, model)
+    estimator = model.estimator(fluid, one.outlet_pressure, boundary.power)
+    estimated_curve = _estimated_curve(estimator, count)
+    pump = Pump(request.pump_curve) if request.pump_curve else None
 
-    def estimate(flow: float) -> float:
-        return of_one(flow / count) if flow else 0.0
-
-    def rated(supply: Drop | None = None, **flow: float) -> ChannelResult:
-        return rate(_one_channel(request, count, **flow), supply and (lambda q: supply(count * q)))
-
-    pump = _IdealPump.of(request)
-    if request.mass_flow:
-        channel = rated(mass_flow=request.mass_flow / count)
-    elif request.volume_flow:
-        channel = rated(volume_flow=request.volume_flow / count)
-    elif request.pressure_drop:
-        channel = rated(pressure_drop=request.pressure_drop)
-    elif power := request.pumping_power:
-        guess = _flow_at_power(power, estimate)
-        channel = rated(partial(pump.pressure, power), volume_flow=guess / count)
+    if pump:
+        target = _target_on_pump_curve(pump, estimator, count)
+        point = solve_for_target(model, fluid, boundary, target)
+    elif request.pumping_power:
+        target = estimated_target(estimator, pumping_power_residual(request.pumping_power / count))
+        point = solve_for_target(model, fluid, boundary, target)
     else:
-        points = request.pump_curve or []
-        channel = rated(_joined(points), volume_flow=_first_guess(points, estimate) / count)
-    flow, drop = count * channel.volume_flow, channel.pressure_drop.total
+        point = find_operating_point(model, fluid, boundary, one)
+    state = ChannelState.predicted(model, point)
+    channel = build_channel_result(state, one.points)
 
-    def corrected(other: float) -> float:
-        return drop * estimate(other) / estimate(flow)
-
-    return Operation(
-        channel,
-        request.pumping_power or pump.power(flow, drop),
-        [(other, corrected(other)) for other in (flow * np.arange(16) / 10).tolist()],
-        _check_on_curve(request.pump_curve, flow, corrected) if request.pump_curve else [],
+    volume_flow = count * channel.volume_flow
+    curve = _scaled_through(estimated_curve, volume_flow, channel.pressure_drop.total)
+    with collect_warnings() as collector:
+        if pump:
+            pump.check_operating_flow(volume_flow, curve)
+    if pump and pump.other_operating_flows(volume_flow, curve):
+        # The pump has warned of the other flows, which the channel would repeat in its own units.
+        state = replace(state, point=replace(point, other_mass_flows=()))
+    pumping_power = request.pumping_power
+    if pumping_power is None:
+        pumping_power = count * channel.pumping_power
+    return SinkOperation(
+        channel=channel,
+        state=state,
+        pumping_power=pumping_power,
+        curve=[(flow, curve(flow)) for flow in (volume_flow * CURVE_TENTHS / 10).tolist()],
+        notices=collector.notices,
     )
 
 
-@dataclass(frozen=True)
-class _IdealPump:
-    """It takes the coolant in at the inlet temperature, and compresses a gas isothermally."""
-
-    gas_pressure: float | None
-
-    @classmethod
-    def of(cls, request: HeatSinkRequest) -> "_IdealPump":
-        medium = Medium(request.fluid, request.inlet_temperature, request.outlet_pressure)
-        return cls(request.outlet_pressure if medium.is_gas else None)
-
-    def power(self, flow: float, pressure: float) -> float:
-        intake = self.gas_pressure
-        return flow * (intake * math.log1p(pressure / intake) if intake else pressure)
-
-    def pressure(self, power: float, flow: float) -> float:
-        intake = self.gas_pressure
-        if not intake:
-            return power / flow
-        return intake * math.expm1(min(power / (flow * intake), LARGEST_EXPONENT))
-
-
-def _one_channel(request: HeatSinkRequest, count: float, **flow: float) -> ChannelRequest:
+def _request_for_one_channel(request: HeatSinkRequest, count: float) -> ChannelRequest:
     fields = {name: getattr(request, name) for name in SHARED_FIELDS}
-    fields |= {"length": request.footprint.length, "power": request.power / count}
-    return parse(ChannelRequest, fields | flow | {"count": max(round(count), 1)})
+    fields["length"] = request.footprint.length
+    fields["power"] = request.power / count
+    fields["count"] = max(round(count), 1)
+    if request.mass_flow:
+        fields["mass_flow"] = request.mass_flow / count
+    elif request.volume_flow:
+        fields["volume_flow"] = request.volume_flow / count
+    elif request.pressure_drop:
+        fields["pressure_drop"] = request.pressure_drop
+    else:
+        # A channel's request must give a flow. With a pump, this one is never read.
+        fields["reynolds"] = 1
+    return parse(ChannelRequest, fields)
 
 
-def _joined(pump: Curve) -> Drop:
-    """Level past its ends, where an operating point is refused."""
-    flows, pressures = np.array(pump).T
-    return lambda flow: float(np.interp(flow, flows, pressures))
+def _estimated_curve(estimator: FlowEstimator, count: float) -> SystemCurve:
+    """Return the cheap estimate of the pressure drop against the volume flow of all channels."""
+    density = estimator.fluid.reference.density
+
+    def pressure_drop(volume_flow: float) -> float:
+        if volume_flow == 0:
+            return 0.0
+        return estimator.at(volume_flow / count * density).drop.total
+
+    return pressure_drop
 
 
-def _first_guess(pump: Curve, estimate: Drop) -> float:
-    for factor in (1, ESTIMATE_MARGIN, 1 / ESTIMATE_MARGIN):
-        if found := _crossings([(flow, factor * rise) for flow, rise in pump], estimate):
-            return max(found)
-    raise _never_meet(pump, estimate)
+def _scaled_through(curve: SystemCurve, volume_flow: float, drop: float) -> SystemCurve:
+    """Return the curve times the factor that makes it pass through the rated point."""
+    estimated_drop = curve(volume_flow)
+    return lambda other_flow: drop * curve(other_flow) / estimated_drop
 
 
-def _check_on_curve(pump: Curve, flow: float, drop: Drop) -> list[Notice]:
-    if not pump[0][0] * (1 - SAME_FLOW) <= flow <= pump[-1][0] * (1 + SAME_FLOW):
-        raise _never_meet(pump, drop)
-    messages = {}
-    if others := [other for other in _crossings(pump, drop) if abs(other / flow - 1) > SAME_FLOW]:
-        messages["several_flows"] = (
-            "The pump's curve meets the heat sink's more than once, as a stalling fan's can. The "
-            f"flow may also settle at about {others[0]:.4g} m³/s."
-        )
-    if flow < NEARLY_SHUT * pump[-1][0]:
-        messages["pump_nearly_shut"] = (
-            f"The pump delivers {flow:.4g} m³/s, where its curve reaches {pump[-1][0]:.4g} m³/s. "
-            "Check that each point is [m³/s, Pa]."
-        )
-    return [Notice(code=code, message=message) for code, message in messages.items()]
-
-
-def _flow_at_power(power: float, drop: Drop) -> float:
-    low = high = 1e-6
-    while low * drop(low) > power:
-        low, high = low / 10, low
-    while high * drop(high) <= power:
-        low, high = high, high * 10
-    return float(brentq(lambda flow: flow * drop(flow) - power, low, high, xtol=1e-300, rtol=1e-9))
-
-
-def _crossings(pump: Curve, drop: Drop) -> list[float]:
-    flows, offered = [flow for flow, _ in pump], _joined(pump)
-
-    def surplus(flow: float) -> float:
-        return offered(flow) - drop(flow)
-
-    found = [
-        float(brentq(surplus, low, high, xtol=1e-300, rtol=1e-9))
-        for low, high in pairwise(flows)
-        if (surplus(low) > 0) != (surplus(high) > 0)
-    ]
-    return [flow for flow in found if flow > 0]
-
-
-def _never_meet(pump: Curve, drop: Drop) -> InputError:
-    flow, given = pump[-1]
-    if given <= drop(flow):
-        flow, given = next(point for point in pump if point[0])
-    needed = drop(flow)
-    detail = (
-        f"At its lowest flow, {flow:.4g} m³/s, the pump gives {given:.4g} Pa, but the heat sink "
-        f"needs about {needed:.4g} Pa. Add the curve's points at lower flows, down to none"
-        if given <= needed
-        else f"At its highest flow, {flow:.4g} m³/s, the pump still gives {given:.4g} Pa, and the "
-        f"heat sink needs only about {needed:.4g} Pa. Add the curve's points at higher flows"
-    )
-    return InputError(
-        "no_operating_point",
-        f"The pump's curve never meets the heat sink's. {detail}, or check that each point is "
-        "[m³/s, Pa].",
+def _target_on_pump_curve(pump: Pump, estimator: FlowEstimator, count: float) -> FlowTarget:
+    """Return one channel's target, at which its pressure drop is what the pump offers to all."""
+    density = estimator.fluid.reference.density
+    guess = pump.first_guess(_estimated_curve(estimator, count))
+    return FlowTarget(
+        mass_flow=guess / count * density,
+        outlet_pressure=estimator.outlet_pressure,
+        residual=pressure_residual(lambda mass_flow: pump.pressure(count * (mass_flow / density))),
     )

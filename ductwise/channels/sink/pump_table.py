@@ -8,7 +8,7 @@ from ductwise.base.errors import InputError
 from ductwise.base.inputs import Input
 from ductwise.base.validation import parse
 from ductwise.base.warnings import pass_on
-from ductwise.channels.fluid import Medium
+from ductwise.channels.fluid import ChannelFluid
 from ductwise.fluids.properties import ATMOSPHERE, FluidField, Pressure, Temperature
 from ductwise.tables.options import TableOptions
 from ductwise.tables.pump_curve import PumpTable, read_pump_table
@@ -40,7 +40,7 @@ def _density(fields: Mapping[str, Any]) -> float:
     """A head is a height of the liquid that is pumped."""
     given = {name: fields[name] for name in _Coolant.model_fields if fields.get(name) is not None}
     coolant = parse(_Coolant, given)
-    medium = Medium(coolant.fluid, coolant.inlet_temperature, coolant.outlet_pressure)
+    medium = ChannelFluid(coolant.fluid, coolant.inlet_temperature, coolant.outlet_pressure)
     if medium.is_gas:
         detail = (
             "pump_curve gives a height, but the coolant is a gas. For a fan's column of water, "

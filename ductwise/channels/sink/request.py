@@ -6,8 +6,7 @@ from typing import Annotated, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from ductwise.base.inputs import Input, NonNegative, NotBoolean
-from ductwise.channels.flow_rate import FlowRate, PressureDrop
-from ductwise.channels.requests import InletVelocity
+from ductwise.channels.requests import FlowRate, GivenPressureDrop, InletVelocity
 from ductwise.channels.solid import FlatSolidField
 from ductwise.fluids.properties import ATMOSPHERE, FluidField, Pressure, Temperature
 from ductwise.sections.request import SectionRequest, listed
@@ -31,6 +30,7 @@ class Extent(Input):
 
 
 def _by_rising_flow(points: list[tuple[float, float]]) -> list[tuple[float, float]]:
+    """Sort the points of a pump's curve, and refuse those that make no curve."""
     points = sorted(set(points))
     if len(points) < 2:
         raise ValueError("needs at least two different points")
@@ -66,7 +66,7 @@ class HeatSinkRequest(SectionRequest):
         default=None,
         description="Of all channels, at the inlet temperature and the outlet pressure, in m³/s.",
     )
-    pressure_drop: PressureDrop | None = Field(
+    pressure_drop: GivenPressureDrop | None = Field(
         default=None, description="Across the heat sink, with its `loss_coefficient`, in Pa."
     )
     pumping_power: _Power | None = Field(
@@ -101,7 +101,8 @@ class HeatSinkRequest(SectionRequest):
 
     @model_validator(mode="after")
     def _one_drive(self) -> Self:
-        if len(given := [name for name in DRIVES if getattr(self, name) is not None]) != 1:
+        given = [name for name in DRIVES if getattr(self, name) is not None]
+        if len(given) != 1:
             extra = f", not {' and '.join(given)}" if given else ""
             raise ValueError(f"give exactly one of {', '.join(DRIVES)}{extra}")
         return self

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 LITRES_A_MINUTE = 6e4
-"""In one m³/s."""
+"""One m³/s in L/min."""
 
 
 class ThermalResistance(Output):
@@ -68,8 +68,8 @@ class HeatSinkResult(Drawable):
     volume_flow: float = Field(description="At inlet temperature and outlet pressure, in m³/s.")
     pressure_drop: PressureDrop = Field(description="The pressure drop and its parts.")
     pumping_power: float = Field(
-        description="Of an ideal pump, or for a gas of an isothermal compressor, that takes the "
-        "coolant in at the inlet temperature, in W."
+        description="Of an ideal pump, or for a gas of an isothermal compressor, at the "
+        "coolant's mean bulk temperature, in W."
     )
     outlet_temperature: float = Field(description="Of the coolant from all channels, mixed, in K.")
     peak_temperature: float = Field(
@@ -82,7 +82,9 @@ class HeatSinkResult(Drawable):
         description="The rating of one channel, with an even share of the flow and of the heat."
     )
     method: SinkMethod = Field(description="How the results were obtained.")
-    warnings: list[Notice] = Field(description="What to know about this answer.")
+    warnings: list[Notice] = Field(
+        default_factory=list, description="What to know about this answer."
+    )
 
     def _draw(self) -> "Figure":
         from ductwise.pictures.heat_sinks import draw_heat_sink
@@ -98,14 +100,14 @@ class HeatSinkResult(Drawable):
         )
 
     def _tables(self, full: bool) -> Iterator[TextTable]:
-        one, litres = self.channel, LITRES_A_MINUTE * self.volume_flow
+        litres = LITRES_A_MINUTE * self.volume_flow
         yield quantities(
             "Heat sink, with the flow shared evenly",
             [
                 ("Channels", self.count, f"at a pitch of {1e3 * self.pitch:.4g} mm"),
                 ("Mass flow", self.mass_flow, "kg/s"),
                 ("Volume flow", self.volume_flow, f"m³/s ({litres:.4g} L/min)"),
-                ("Reynolds number", one.reynolds, f"({one.regime})"),
+                ("Reynolds number", self.channel.reynolds, f"({self.channel.regime})"),
                 ("Pressure drop", self.pressure_drop.total, "Pa"),
                 ("Pumping power", self.pumping_power, "W"),
                 ("Outlet temperature", _with_celsius(self.outlet_temperature), ""),
@@ -113,10 +115,14 @@ class HeatSinkResult(Drawable):
             ],
         )
         total = self.thermal_resistance.total
-        rows = [(name, f"{v:.4g}", f"{v / total:.0%}") for name, v in self.thermal_resistance]
+        rows = [
+            (name, f"{part:.4g}", f"{part / total:.0%}") for name, part in self.thermal_resistance
+        ]
         yield TextTable("", ("Thermal resistance", "K/W", "share"), rows)
         if full:
-            yield quantities("Pressure drop", [(n, v, "Pa") for n, v in self.pressure_drop])
+            yield quantities(
+                "Pressure drop", [(name, part, "Pa") for name, part in self.pressure_drop]
+            )
             yield TextTable("Method", (), list(self.method))
 
 
