@@ -120,5 +120,6 @@ def test_the_error_covers_the_slow_convergence_at_a_groove(monkeypatch):
     usual = ductwise.conjugate(**request)
     monkeypatch.setattr("ductwise.fem.adaptive.conjugate.TOLERANCE", 1e-7)
     finest = ductwise.conjugate(**request)
+    assert finest.error < usual.error
     assert usual.Nu_mean == pytest.approx(finest.Nu_mean, rel=2 * usual.error)
     assert usual.rise.heated_outlet == pytest.approx(finest.rise.heated_outlet, rel=2 * usual.error)

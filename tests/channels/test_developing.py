@@ -21,7 +21,7 @@ from ductwise.shapes import CircularSector
 from tests.channels import tube_march
 from tests.channels.rigs import cases, circle, pick
 
-CASES = [c for c in cases("developing") if c["name"] in ("tube", "lee-three-walls")]
+CASES = cases("developing")
 
 
 @pytest.mark.parametrize("case", CASES, ids=[case["name"] for case in CASES])
@@ -100,6 +100,7 @@ def test_a_march_with_no_room_for_order_3_gives_its_best_answer():
     with ductwise.using_limits(ductwise.Limits(max_unknowns=room - room // 4)):
         result = ductwise.entrance(**case["request"])
     assert result.solver.order == 2 and not result.solver.converged
+    assert result.T.error < 0.1
     for path, expected in case["expect"].items():
         assert pick(result, path) == approx(expected, rel=result.T.error), path
 

@@ -47,9 +47,14 @@ def test_yang_microtube(capsys):
     assert [real, fitted] == approx([4.38, 4.38], rel=0.05)
 
 
-def test_qu_and_mudawar_measured_nearly_this():
+@pytest.mark.parametrize(
+    ("reynolds", "tolerance"), [(140, 0.25), (405, 0.25), (890, 0.15), (1672, 0.15)]
+)
+def test_qu_and_mudawars_pressure_drops(reynolds, tolerance):
+    """The differences are those of docs/validation.md, and are unexplained."""
     example = runpy.run_path(str(ROOT / "examples/qu_mudawar.py"))
-    assert example["pressure_drop"](890) == approx(example["MEASURED"][890], rel=0.15)
+    measured = example["MEASURED"][reynolds]
+    assert example["pressure_drop"](reynolds) == approx(measured, rel=tolerance)
 
 
 @pytest.mark.parametrize("name", REQUESTS)

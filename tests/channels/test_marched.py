@@ -13,9 +13,7 @@ import ductwise
 from tests.channels import tube_march
 from tests.channels.rigs import COPPER, LIQUID, SLOT, cases, circle, codes, pick, refusal, tube
 
-CASES = [
-    case for case in cases("viscosity") if case["name"] in ("tube-cooled-oil", "sink-channel-water")
-]
+CASES = cases("viscosity")
 KELVIN = np.linspace(240, 420, 19)
 
 
@@ -136,7 +134,7 @@ def test_a_cooled_oil_has_several_flows_for_one_pressure_drop():
     # Slow oil is cold, with 1,800 times the inlet's viscosity; fast oil stays thin but for a skin.
     options = {"wall_temperature": 260, "inlet_velocity": "developed"}
     rated = tube(5e-3, 5, OIL, 410, pressure_drop=88_000, **options)
-    assert "several_flows" in codes(rated)
+    assert [notice.code for notice in rated.warnings].count("several_flows") == 1
     assert rated.pressure_drop.total == approx(88_000)
 
 

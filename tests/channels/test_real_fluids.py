@@ -48,16 +48,12 @@ def test_a_gas_pays_for_the_momentum_that_heating_gives_it(inlet, wall):
     assert rate(pressure_drop=rated.pressure_drop.total).reynolds == approx(1000, rel=1e-3)
 
 
-@pytest.mark.parametrize(
-    ("fluid", "reynolds", "heating", "channel"),
-    [
-        ("water", 30, {"wall_temperature": 340}, {}),
-        ("air", 500, {"wall_temperature": 400}, {}),
-    ],
-)
-def test_reducing_a_rating_gives_it_back(fluid, reynolds, heating, channel):
-    channel = {"section": SLOT, "length": 0.02, "fluid": fluid, **channel}
-    rated = ductwise.channel(**channel, inlet_temperature=295, reynolds=reynolds, **heating)
+@pytest.mark.parametrize(("fluid", "reynolds", "wall"), [("water", 30, 340), ("air", 500, 400)])
+def test_reducing_a_rating_gives_it_back(fluid, reynolds, wall):
+    channel = {"section": SLOT, "length": 0.02, "fluid": fluid}
+    rated = ductwise.channel(
+        **channel, inlet_temperature=295, reynolds=reynolds, wall_temperature=wall
+    )
     assert rated.fluid.temperature == approx(rated.bulk_temperature, abs=0.2)
     run = {
         "reynolds": reynolds,
@@ -66,10 +62,9 @@ def test_reducing_a_rating_gives_it_back(fluid, reynolds, heating, channel):
         "outlet_temperature": rated.outlet_temperature,
         "wall_temperature": rated.wall_temperature.mean,
     }
-    if "wall_temperature" in heating:
-        channel["wall_condition"] = "T"
-    [reduced] = ductwise.reduce(**channel, runs=[run]).runs
+    [reduced] = ductwise.reduce(**channel, wall_condition="T", runs=[run]).runs
     assert reduced.heat_duty == approx(rated.power, rel=5e-3)
+    assert reduced.Nu == approx(rated.Nu_mean, rel=0.01)
     assert reduced.friction_factor == approx(reduced.friction_factor_predicted, rel=5e-3)
 
 
@@ -111,8 +106,12 @@ def test_a_core_is_unheated_in_a_solid_whose_type_goes_without_saying():
 
 def test_formulas_for_h1_do_not_apply_under_h2():
     options = {"length": 0.5, "fluid": "water", "inlet_temperature": 295, "reynolds": 100}
-    rated = ductwise.channel(SLOT, power=1, wall_condition="H2", **options)
-    assert not [c.name for c in rated.correlations if c.applies and c.boundary_condition == "H"]
+
+    def applying(condition):
+        rated = ductwise.channel(SLOT, power=1, wall_condition=condition, **options)
+        return [c.name for c in rated.correlations if c.applies and c.boundary_condition == "H"]
+
+    assert applying("H1") and not applying("H2")
 
 
 def test_cooling_by_throttling_is_flagged():
@@ -125,13 +124,13 @@ def test_a_solution_keeps_its_specific_heat_under_any_pressure():
     assert 3000 < rated.fluid.specific_heat < 4000
 
 
-@pytest.mark.parametrize("drop", [3000])
-def test_a_strongly_cooled_gas_has_one_flow_for_a_pressure_drop(drop):
+def test_a_strongly_cooled_gas_has_one_flow_for_a_pressure_drop():
     def rate(**flow):
         return tube(5e-4, 0.07, "helium", 300, outlet_pressure=1e6, wall_temperature=20, **flow)
 
-    again = rate(mass_flow=rate(pressure_drop=drop).mass_flow)
-    assert again.pressure_drop.total == approx(drop, rel=1e-2)
+    rated = rate(pressure_drop=3000)
+    assert "several_flows" not in codes(rated)
+    assert rate(mass_flow=rated.mass_flow).pressure_drop.total == approx(3000, rel=1e-2)
 
 
 def test_a_bent_bulk_temperature_settles_under_a_given_pressure_drop():

@@ -5,6 +5,8 @@ import pytest
 from pytest import approx
 
 import ductwise
+from ductwise.channels.sink.arrangement import arrange
+from ductwise.channels.sink.assessment import assess
 from ductwise.service.example_requests import examples
 from tests.design.sinks import WATER, copper, drilled
 
@@ -59,6 +61,17 @@ def test_every_drive_finds_the_same_operating_point(rated, drive):
     assert (sink.mass_flow, sink.pressure_drop.total) == approx((0.01, drop), rel=5e-4)
 
 
+@pytest.mark.parametrize(("fluid", "power"), [("air", 15), ("water", 1000)])
+def test_a_given_pumping_power_comes_back(fluid, power):
+    """The coolant warms by tens of kelvin, so its mean density is not that at the inlet."""
+    driven = ductwise.heat_sink(**copper(fluid=fluid, power=power, pumping_power=0.5))
+    again = ductwise.heat_sink(**copper(fluid=fluid, power=power, mass_flow=driven.mass_flow))
+    assert driven.pumping_power == 0.5
+    assert driven.channel.totals.pumping_power == approx(0.5, rel=1e-4)
+    assert again.pumping_power == approx(again.channel.totals.pumping_power)
+    assert again.pumping_power == approx(0.5, rel=5e-4)
+
+
 def test_fittings_lose_their_coefficient_times_the_dynamic_pressure(rated):
     sink = ductwise.heat_sink(**copper(mass_flow=0.01, loss_coefficient=3))
     speed = 0.01 / (997 * 50 * 2e-7)
@@ -70,6 +83,13 @@ def test_a_stalling_fan_is_rated_at_its_highest_flow(rated):
     curve = np.array(shape) * (rated.volume_flow, rated.pressure_drop.total)
     sink = ductwise.heat_sink(**copper(pump_curve=curve))
     assert sink.mass_flow == approx(0.01, rel=1e-3) and "several_flows" in codes(sink)
+
+
+def test_the_other_flows_of_a_stalling_fan_are_warned_of_once():
+    curve = [[0, 5000], [4e-6, 1000], [8e-6, 6000], [1.2e-5, 4000]]
+    sink = ductwise.heat_sink(**copper(pump_curve=curve, fluid="water"))
+    assert codes(sink) == codes(sink.channel) == ["several_flows"]
+    assert "pump" in sink.warnings[0].message
 
 
 def test_a_curve_in_litres_a_minute_is_doubted():
@@ -103,6 +123,18 @@ def test_margins_without_channels_are_hotter_and_are_warned_of():
 def test_boiling_under_the_chip_is_warned_of_though_the_mean_channel_is_cool():
     sink = ductwise.heat_sink(**copper(fluid="water", mass_flow=0.01, power=700, source=CHIP))
     assert "boiling_at_wall" in codes(sink) and "boiling_at_wall" not in codes(sink.channel)
+
+
+def test_boiling_in_every_channel_is_warned_of_once_where_it_is_worst():
+    sink = ductwise.heat_sink(**copper(fluid="water", mass_flow=0.01, power=1700, source=CHIP))
+    assert codes(sink) == codes(sink.channel) == ["boiling_at_wall"]
+    assert sink.warnings[0].message.startswith("Under the chip: ")
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_optimisers_assessment_carries_all_its_warnings():
+    request = ductwise.HeatSinkRequest(**drilled(count=3, mass_flow=0.02))
+    assert codes(assess(request, arrange(request))) == ["transitional_flow", "uncooled_margin"]
 
 
 PLATE = drilled()["solid"]
