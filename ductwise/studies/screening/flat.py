@@ -92,7 +92,7 @@ def result_columns(analysis: Analysis, models_only: bool, has_front: bool) -> li
     return [name for name in dict.fromkeys(names) if name not in left_out]
 
 
-def flatten(item: Item, nested_row: bytes, condition: str) -> FlatRow:
+def flat_row(item: Item, nested_row: bytes, condition: str) -> FlatRow:
     """Return the flat row of an item and its nested JSON row. Empty columns may be left out.
 
     `condition` is the wall condition whose Nu the figures of merit of a solve use.

@@ -16,7 +16,7 @@ from ductwise.analyses import DEFAULT_ANALYSIS, in_prose
 from ductwise.base.errors import Failure, InputError
 from ductwise.base.inputs import Input
 from ductwise.studies.screening.analyses import SCREENED_ANALYSES, Analysis
-from ductwise.studies.screening.flat import FlatRow, flatten, result_columns
+from ductwise.studies.screening.flat import FlatRow, flat_row, result_columns
 from ductwise.studies.screening.items import Item
 from ductwise.studies.screening.solve_columns import nusselt_and_fre
 
@@ -116,7 +116,7 @@ def tabulate(
     """
     screened = SCREENED_ANALYSES[analysis]
     columns = table_columns(inputs, models_only, ranking, analysis)
-    rows: Iterable[FlatRow] = (flatten(item, row, ranking.condition) for item, row in records)
+    rows: Iterable[FlatRow] = (flat_row(item, row, ranking.condition) for item, row in records)
     if ranking.sort or ranking.pareto:
         rows = _ranked(rows, ranking, screened)
     filled = ({name: row.get(name) for name in columns} for row in rows)
