@@ -79,6 +79,16 @@ def test_conjugate_and_entrance_rows():
     assert row["T.local"] == pytest.approx(4.916, rel=2e-3)  # Shah and London (1978)
 
 
+@pytest.mark.parametrize("pressure", [{}, {"outlet_pressure": "2e5"}, {"inlet_pressure": 3e5}])
+def test_a_conjugate_row_of_a_gas_has_the_pumping_power_of_channel(pressure):
+    request = TUBE | pressure | {"fluid": "air", "power": 0.02, "pressure_drop": 4e4}
+    request["section"] = TUBE["section"] | {"diameter": 0.3}
+    request["solid"] = {"outer_diameter": 1e-3, "conductivity": 15}
+    (row,) = rows_of([request], "conjugate")
+    rating = ductwise.channel(**request, inlet_velocity="developed")
+    assert row["pumping_power"] == pytest.approx(rating.pumping_power, rel=1e-6)
+
+
 @pytest.mark.parametrize("name", SCREENED_ANALYSES)
 def test_every_leading_column_exists(name):
     columns = tabulate([], ["id"], False, Ranking(), name).columns
