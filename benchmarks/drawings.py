@@ -17,11 +17,13 @@ import ductwise
 from ductwise.sections.importing import read_bytes
 
 SECTION = [(20, 20), (32, 20), (29, 24), (23, 24)]
-INSIDE, AREA = (26, 22), 36
+# These are a point in that trapezoid, and its area.
+INSIDE = (26, 22)
+AREA = 36
 
 
 def parts(space: Any, count: int) -> None:
-    """Small hatched tubes with centre lines and a dimension: 25 entities each."""
+    """Draw small hatched tubes with centre lines and a dimension: 25 entities each."""
     side = math.ceil(math.sqrt(count / 25))
     for k in range(count // 25):
         x, y = 50 + 20 * (k % side), 50 + 20 * (k // side)
@@ -43,8 +45,9 @@ def parts(space: Any, count: int) -> None:
 
 
 def scribbles(space: Any, count: int) -> None:
-    """Lines, arcs and circles at random, each crossing about two others."""
-    rng, side = random.Random(0), 5 * math.sqrt(count)
+    """Draw lines, arcs and circles at random, each crossing about two others."""
+    rng = random.Random(0)
+    side = 5 * math.sqrt(count)
     for k in range(count):
         x, y = rng.uniform(50, 50 + side), rng.uniform(50, 50 + side)
         if k % 5 == 0:
@@ -62,7 +65,7 @@ def circles(space: Any, count: int) -> None:
 
 
 def lettering(space: Any, count: int) -> None:
-    """Text that was exploded into outlines: rings of four splines."""
+    """Draw text that was exploded into outlines: rings of four splines."""
     side = math.ceil(math.sqrt(count / 4))
     for k in range(count // 4):
         centre = complex(50 + 3 * (k % side), 50 + 3 * (k // side))
@@ -72,14 +75,16 @@ def lettering(space: Any, count: int) -> None:
 
 
 def lattice(space: Any, count: int) -> None:
-    """Every line crosses half of all others."""
+    """Draw a grid in which every line crosses half of all the others."""
     for k in range(count // 2):
         space.add_line((50 + k, 49), (50 + k, 50 + count))
         space.add_line((49, 50 + k), (50 + count, 50 + k))
 
 
 def sheet(draw: Callable[[Any, int], None], count: int) -> bytes:
-    document, text = ezdxf.new(units=4), io.StringIO()
+    """Return a DXF file with the section, and about `count` entities beside it."""
+    document = ezdxf.new(units=4)
+    text = io.StringIO()
     document.modelspace().add_lwpolyline(SECTION, close=True)
     draw(document.modelspace(), count)
     document.write(text)
@@ -90,7 +95,8 @@ def main(count: int = 20_000) -> None:
     read_bytes(sheet(parts, 25), "warm.dxf", inside=INSIDE)
     cases = [(draw, count) for draw in (parts, scribbles, circles, lettering, lattice)]
     for draw, entities in [*cases, (scribbles, 8 * count)]:
-        data, start = sheet(draw, entities), time.perf_counter()
+        data = sheet(draw, entities)
+        start = time.perf_counter()
         try:
             area = read_bytes(data, "sheet.dxf", inside=INSIDE).geometry.area
             outcome = "read" if math.isclose(area, AREA) else f"WRONG area {area}"

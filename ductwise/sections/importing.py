@@ -136,7 +136,7 @@ def read_bytes(data: bytes, filename: str, **given: Any) -> ImportResult:
 
     The file's name is only used to tell its format.
     """
-    # These bring SciPy and Shapely, which a plain import of the package should not load.
+    # These are slow to import, and most uses of the package read no drawing.
     from ductwise.geometry.readers.selection.choosing import choose_passage
     from ductwise.geometry.readers.selection.groove import close_grooves, looks_like_trace
     from ductwise.geometry.readers.selection.passage import SelectionOptions

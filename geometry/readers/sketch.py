@@ -45,7 +45,7 @@ class Stroke(NamedTuple):
     layer: str = ""
     dashed: bool = False
     width: float = 0.0
-    """The line width, in the drawing's unit, if it is large enough to warn of; otherwise 0."""
+    """The width with which it is drawn, which a wall ignores with a warning; 0 for a thin line."""
     is_fill_edge: bool = False
     """Whether it is the edge of a filled area, and not a line that was drawn."""
 

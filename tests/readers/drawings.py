@@ -54,6 +54,6 @@ def refusal_of(read, *arguments, **options):
 
 
 def bare_dxf(entities, header=""):
-    """As a simple writer saves it; blanks stand for line ends."""
+    """Return a DXF file without tables. Blanks stand for line ends, and ~ for an empty value."""
     text = f"0 SECTION 2 HEADER {header} 0 ENDSEC 0 SECTION 2 ENTITIES {entities} 0 ENDSEC 0 EOF"
     return "\n".join(text.split()).replace("~", "").encode()

@@ -12,7 +12,9 @@ import shapely
 
 
 @dataclass
-class Drawn:
+class DrawnSection:
+    """A DXF file, the true measures of its passage, and the drafting features that it has."""
+
     data: bytes
     area: float
     perimeter: float
@@ -21,10 +23,10 @@ class Drawn:
     features: list[str]
 
 
-def measures(stops):
-    """Area and perimeter of points with bulges: the polygon, plus each circular segment."""
+def measures(vertices):
+    """Return the area and perimeter of (point, bulge) pairs: a polygon plus circular segments."""
     area = length = 0.0
-    for (a, bulge), (b, _) in pairwise([*stops, stops[0]]):
+    for (a, bulge), (b, _) in pairwise([*vertices, vertices[0]]):
         sweep, chord = 4 * math.atan(bulge), abs(b - a)
         radius = chord / (2 * math.sin(sweep / 2)) if bulge else 0
         area += (a.conjugate() * b).imag / 2 + radius**2 * (sweep - math.sin(sweep)) / 2
@@ -32,9 +34,10 @@ def measures(stops):
     return abs(area), length
 
 
-def traced(stops):
+def traced(vertices):
+    """Return a Shapely polygon that follows (point, bulge) pairs closely."""
     points = []
-    for (a, bulge), (b, _) in pairwise([*stops, stops[0]]):
+    for (a, bulge), (b, _) in pairwise([*vertices, vertices[0]]):
         half = 2 * math.atan(bulge)
         for t in [k / 400 for k in range(400)] if bulge else []:
             share = math.sin(half * t) / math.sin(half) * cmath.rect(1, half * (t - 1))
@@ -44,14 +47,14 @@ def traced(stops):
 
 
 def random_outline(rng):
-    """Within the unit circle's box, and round the origin by at least 0.25."""
+    """Return an outline about 2 across whose walls are at least 0.25 from the origin."""
     h, r, fillet = rng.uniform(0.35, 0.9), rng.uniform(0.05, 0.3), math.tan(math.pi / 8)
     count, b = rng.randint(5, 9), rng.uniform(0.3, 0.8)
     corners = [1 - h * 1j, 1 + h * 1j, -1 + h * 1j, -1 - h * 1j]
     rounded = [
-        stop
+        vertex
         for k, z in enumerate(corners)
-        for stop in ((z - r * 1j**k, fillet), (z + r * 1j ** (k + 1), 0))
+        for vertex in ((z - r * 1j**k, fillet), (z + r * 1j ** (k + 1), 0))
     ]
     star = [
         (cmath.rect(rng.uniform(0.6, 1), 2 * math.pi * k / count), rng.choice([0, 0, 0.15, -0.1]))
@@ -74,14 +77,19 @@ def xy(z):
     return z.real, z.imag
 
 
-class Sheet:
+class SheetBuilder:
     """Collects entities as functions of a layout, to be drawn in any order."""
 
     def __init__(self, rng):
-        self.rng, self.entities, self.features = rng, [], []
+        self.rng = rng
+        self.entities = []
+        self.features = []
 
     def has(self, feature, chance=0.5):
-        self.features += [feature] * (chosen := self.rng.random() < chance)
+        """Decide at random whether the sheet has a feature, and record it if so."""
+        chosen = self.rng.random() < chance
+        if chosen:
+            self.features.append(feature)
         return chosen
 
     def line(self, a, b, **attributes):
@@ -91,13 +99,13 @@ class Sheet:
     def text(self, z, words):
         self.entities.append(lambda space: space.add_text(words).set_placement(xy(z)))
 
-    def outline(self, stops, loose=False, **attributes):
+    def outline(self, vertices, loose=False, **attributes):
         if not loose:
-            points = [(*xy(z), bulge) for z, bulge in stops]
+            points = [(*xy(z), bulge) for z, bulge in vertices]
             self.entities.append(
                 lambda space: space.add_lwpolyline(points, "xyb", close=True, dxfattribs=attributes)
             )
-        for (a, bulge), (b, _) in pairwise([*stops, stops[0]]) if loose else ():
+        for (a, bulge), (b, _) in pairwise([*vertices, vertices[0]]) if loose else ():
             if bulge:
                 centre, start, end, radius = ezdxf.math.bulge_to_arc(xy(a), xy(b), bulge)
                 arc = (centre, radius, math.degrees(start), math.degrees(end))
@@ -125,7 +133,7 @@ class Sheet:
             self.outline([(z, 0) for z in corners], loose=kind == "lines")
 
     def dimension(self, shape, outward, size):
-        """Exploded, across the whole of a Shapely polygon."""
+        """Draw an exploded dimension across a whole Shapely polygon, on its side `outward`."""
         local = [complex(*point) / outward for point in shape.exterior.coords]
         ends = [
             f(local, key=lambda z, s=s: (round(z.imag, 9), s * z.real))
@@ -148,7 +156,10 @@ class Sheet:
     def hatch(self, shape, size):
         centre = complex(*shape.centroid.coords[0])
         step = self.rng.uniform(0.06, 0.25) * size
-        for angle in (math.pi / 4, 3 * math.pi / 4)[: 1 + self.has("cross-hatching", 0.25)]:
+        angles = [math.pi / 4]
+        if self.has("cross-hatching", 0.25):
+            angles.append(3 * math.pi / 4)
+        for angle in angles:
             way = cmath.rect(1, angle)
             for k in range(-int(3 * size / step), int(3 * size / step)):
                 ends = [
@@ -159,7 +170,8 @@ class Sheet:
                         self.line(complex(*part.coords[0]), complex(*part.coords[-1]))
 
     def frame(self):
-        rng, loose = self.rng, self.has("frame of lines")
+        rng = self.rng
+        loose = self.has("frame of lines")
         paper = rng.choice([297 + 210j, 420 + 297j, 279.4 + 215.9j])
         low, high = 10 + 10j, paper - 10 - 10j
         self.box(low, high, loose=loose, layer=rng.choice(["0", "FRAME"]))
@@ -182,19 +194,21 @@ class Sheet:
 
 def random_sheet(seed):
     rng = random.Random(seed)
-    sheet, size = Sheet(rng), rng.choice([0.3, 3, 20]) * rng.uniform(0.7, 1.3)
+    sheet = SheetBuilder(rng)
+    size = rng.choice([0.3, 3, 20]) * rng.uniform(0.7, 1.3)
     centre = complex(rng.uniform(80, 180), rng.uniform(105, 135))
     unit = random_outline(rng)
-    stops = [(centre + size * z, bulge) for z, bulge in unit]
-    sheet.outline(stops, loose=sheet.has("loose"))
-    area, perimeter = measures(stops)
-    shape = traced(stops)
+    vertices = [(centre + size * z, bulge) for z, bulge in unit]
+    sheet.outline(vertices, loose=sheet.has("loose"))
+    area, perimeter = measures(vertices)
+    shape = traced(vertices)
     if sheet.has("drawn twice", 0.2):
-        sheet.outline(stops, loose=rng.random() < 0.5)
+        sheet.outline(vertices, loose=rng.random() < 0.5)
     if sheet.has("rod", 0.3):
         sheet.entities.append(lambda space: space.add_circle(xy(centre), 0.1 * size))
         area, perimeter = area - math.pi * (0.1 * size) ** 2, perimeter + 0.2 * math.pi * size
-    if is_tube := sheet.has("tube", 0.4):
+    is_tube = sheet.has("tube", 0.4)
+    if is_tube:
         outer = [(centre + 1.3 * size * z, bulge) for z, bulge in unit]
         sheet.outline(outer, loose=sheet.has("loose tube"))
         if sheet.has("hatching", 0.7):
@@ -218,7 +232,8 @@ def random_sheet(seed):
     if sheet.has("frame", 0.7):
         sheet.frame()
     rng.shuffle(sheet.entities)
-    document, turn, shift, mirror = ezdxf.new(units=4), 1, 0, 1
+    document = ezdxf.new(units=4)
+    turn, shift, mirror = 1, 0, 1
     space = document.modelspace()
     if sheet.has("block"):
         degrees, mirror = rng.choice([0, 90, rng.uniform(0, 360)]), rng.choice([1, 1, -1])
@@ -229,7 +244,7 @@ def random_sheet(seed):
         draw(space)
     pick = centre + size * (0.2 + 0.07j)
     inside = xy(shift + turn * complex(pick.real, mirror * pick.imag))
-    return Drawn(saved(document), area, perimeter, inside, is_tube, sheet.features)
+    return DrawnSection(saved(document), area, perimeter, inside, is_tube, sheet.features)
 
 
 def saved(document):

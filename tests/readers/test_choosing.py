@@ -13,7 +13,7 @@ from tests.readers.sheets import random_sheet
 @pytest.mark.parametrize("seed", range(12))
 def test_a_random_section_comes_back_from_a_random_sheet(seed):
     drawn = random_sheet(seed)
-    holes = int("rod" in drawn.features)
+    holes = 1 if "rod" in drawn.features else 0
     picked = read_bytes(drawn.data, "a.dxf", inside=drawn.inside)
     assert_measures(picked, drawn.area, drawn.perimeter, holes)
     if not drawn.is_tube:

@@ -144,7 +144,10 @@ def test_a_hatch_alone_is_its_boundary():
 @pytest.mark.parametrize("over_a_polyline", [False, True])
 def test_layers_name_walls(over_a_polyline):
     def draw(space):
-        box(space, 0, 0, 1, 1) if over_a_polyline else lines(space, (0, 1), (0, 0), (1, 0), (1, 1))
+        if over_a_polyline:
+            box(space, 0, 0, 1, 1)
+        else:
+            lines(space, (0, 1), (0, 0), (1, 0), (1, 1))
         lines(space, (0, 1), (1, 1), layer="lid")
 
     exact = ductwise.solve(read_dxf(draw).section, adiabatic=["lid"]).exact

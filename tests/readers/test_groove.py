@@ -12,7 +12,7 @@ SHAPES = ("trapezoid", "vee", "rectangle", "arc", "etched")
 
 
 def groove(shape, rng):
-    """The depth at each x from the middle, for a width of 100; and its area and perimeter."""
+    """Return a groove 100 wide: its depth as a function of x, its area and its perimeter."""
     depth = rng.uniform(10, 45)
     if shape == "arc":
         radius = (2500 + depth**2) / (2 * depth)
@@ -36,7 +36,7 @@ def groove(shape, rng):
 
 
 def trace(seed, counts=(300, 600, 1000), noises=(0, 0.002, 0.005, 0.01)):
-    """Noise is a share of the depth."""
+    """Return a random trace as a table, its area and its perimeter. Noise is relative to depth."""
     rng = np.random.default_rng(seed)
     depth, area, perimeter = groove(SHAPES[seed % len(SHAPES)], rng)
     x = np.linspace(-rng.uniform(65, 150), rng.uniform(65, 150), rng.choice(counts))

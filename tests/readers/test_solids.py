@@ -94,7 +94,7 @@ def test_a_short_prism_is_cut_across_its_own_axis(read, kind, degrees):
     result = read(turned(ell(), (1, 2, 0.5), degrees), kind)
     assert (result.geometry.area, result.geometry.perimeter) == pytest.approx((12, 16), rel=1e-5)
     assert len(result.section.points) == 6
-    assert codes(result) == ["axis_assumed"] + ["tilted_plane"] * bool(degrees)
+    assert codes(result) == (["axis_assumed", "tilted_plane"] if degrees else ["axis_assumed"])
 
 
 def test_curves_stay_exact(read):

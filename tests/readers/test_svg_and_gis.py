@@ -60,7 +60,10 @@ def test_svg_stays_in_user_units(attributes, unit, hint):
         8,
         (3, -3),
     )
-    assert hint in result.warnings[0].message if hint else not result.warnings
+    if hint:
+        assert hint in result.warnings[0].message
+    else:
+        assert not result.warnings
 
 
 def test_svg_groups_are_layers_and_a_backdrop_is_no_wall():

@@ -113,7 +113,9 @@ def _lines_across_outlines(drawing: StrokeConnectivity) -> np.ndarray:
 
     Centre lines, leaders and cutting-plane lines are drawn so, whereas a wall stops at the outline.
     """
-    arrangement, stroke, edge = drawing.arrangement, drawing.stroke_of_use, drawing.edge_of_use
+    arrangement = drawing.arrangement
+    stroke = drawing.stroke_of_use
+    edge = drawing.edge_of_use
     is_outline_edge = arrangement.edges_of(drawing.in_outline)
     area_of_use = arrangement.merge_faces(is_outline_edge)[arrangement.face[2 * edge]]
     # A slight overshoot is no crossing.
@@ -140,7 +142,9 @@ def _centre_lines(drawing: StrokeConnectivity, is_annotation: np.ndarray) -> np.
     This finds the centre lines of an outline whose own lines were not trimmed at its corners,
     and which therefore does not count as closed.
     """
-    arrangement, stroke, edge = drawing.arrangement, drawing.stroke_of_use, drawing.edge_of_use
+    arrangement = drawing.arrangement
+    stroke = drawing.stroke_of_use
+    edge = drawing.edge_of_use
     cell = arrangement.merge_faces(arrangement.edges_of(~is_annotation))[arrangement.face]
     left = cell[arrangement.uses.half_edge]
     right = cell[arrangement.uses.half_edge ^ 1]
@@ -175,7 +179,9 @@ def _dividers(drawing: StrokeConnectivity, is_annotation: np.ndarray) -> np.ndar
 
     They may be thin walls between passages, or centre lines that were trimmed to the outline.
     """
-    arrangement, stroke, edge = drawing.arrangement, drawing.stroke_of_use, drawing.edge_of_use
+    arrangement = drawing.arrangement
+    stroke = drawing.stroke_of_use
+    edge = drawing.edge_of_use
     is_outline_edge = arrangement.edges_of(drawing.in_outline)
     area = arrangement.merge_faces(is_outline_edge)[arrangement.face]
     outline_of_vertex = arrangement.vertex_components(is_outline_edge)

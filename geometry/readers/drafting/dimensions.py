@@ -103,7 +103,8 @@ def _heads_with_shafts(
     drawing: StrokeConnectivity, heads: _Arrowheads
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return index pairs of an arrowhead and a stroke that is its shaft."""
-    curves, chords = drawing.curves, drawing.curves.all_chords
+    curves = drawing.curves
+    chords = drawing.curves.all_chords
     head, chord = chords.near(heads.heel + heads.axis / 2, _SHAFT_SEARCH_RADIUS * abs(heads.axis))
     stroke = chords.curve[chord]
     heel, axis = heads.heel[head], heads.axis[head]
@@ -165,7 +166,8 @@ def _aimed_at_part(drawing: StrokeConnectivity, is_free_end: np.ndarray) -> np.n
 
     A line is extended at the end opposite to a free one; `is_free_end` is (strokes, 2).
     """
-    curves, chords = drawing.curves, drawing.curves.all_chords
+    curves = drawing.curves
+    chords = drawing.curves.all_chords
     is_lone = drawing.lone_lines()
     lines, side = np.nonzero(is_lone[:, None] & is_free_end[:, ::-1])
     tip = curves.end_points[lines, side]

@@ -136,7 +136,8 @@ class _SheetSearch:
 
     def find_lettering(self) -> None:
         """Ignore the small outlines beside dimension lines: numerals that were exploded."""
-        cells, curves = self.cells, self.cells.joined.curves
+        cells = self.cells
+        curves = self.cells.joined.curves
         of_sheet = {*self.sheet.paper, *self.sheet.ignored}
         figures = [
             figure
@@ -256,7 +257,8 @@ class _SheetSearch:
 
     def _is_ruled(self, fields: list[int], rectangle: _BoundingRectangle) -> bool:
         """Return whether these cells' walls, holes aside, are lines along the rectangle's sides."""
-        cells, arrangement = self.cells, self.cells.arrangement
+        cells = self.cells
+        arrangement = self.cells.arrangement
         half_edges = cells.half_edges_in(fields)
         edges = half_edges // 2
         in_figure = cells.figure_of_edge[edges] == cells.figure_of_cell[fields[0]]

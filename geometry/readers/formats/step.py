@@ -67,7 +67,8 @@ class _StepSolid:
         from OCP.BRepMesh import BRepMesh_IncrementalMesh
         from OCP.TopLoc import TopLoc_Location
 
-        is_relative, in_parallel = True, False
+        is_relative = True
+        in_parallel = False
         BRepMesh_IncrementalMesh(
             self.shape, _MESH_DEFLECTION, is_relative, _MESH_ANGLE, in_parallel
         )

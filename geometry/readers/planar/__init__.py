@@ -1,6 +1,6 @@
 """Plane geometry on many curves at once: where they meet, and which faces they enclose.
 
-Nothing here knows of drafting conventions. In the order of the work:
+Nothing here tells walls from annotation. In the order of the work:
 
 - `gaps.py` joins strokes end to end and drops duplicates, with the help of `gap_closing.py`.
 - `crossings.py` and `spline_crossings.py` find where the curves intersect.

@@ -43,10 +43,12 @@ def project_onto_curve(curve: Curve, point: complex, t0: float, t1: float) -> fl
     return t
 
 
-def subcurve(curve: Curve, t0: float, t1: float, start: complex, end: complex) -> Curve:
+def curve_between_parameters(
+    curve: Curve, t0: float, t1: float, start: complex, end: complex
+) -> Curve:
     """Return the curve from t0 to t1, in either direction, with its ends at `start` and `end`."""
     if t1 < t0:
-        return subcurve(curve, t1, t0, end, start).reversed()
+        return curve_between_parameters(curve, t1, t0, end, start).reversed()
     if isinstance(curve, Arc):
         return Arc(start, end, curve.sweep * (t1 - t0))
     if isinstance(curve, Bezier) and (t0, t1) != (0, 1):

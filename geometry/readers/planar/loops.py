@@ -6,7 +6,7 @@ import numpy as np
 
 from ductwise.geometry.curves import Curve
 from ductwise.geometry.readers.planar.arrangement import PlanarArrangement
-from ductwise.geometry.readers.planar.curve_parts import subcurve
+from ductwise.geometry.readers.planar.curve_parts import curve_between_parameters
 from ductwise.geometry.readers.sketch import Ring, Stroke
 
 
@@ -78,4 +78,4 @@ def curve_along(arrangement: PlanarArrangement, first: int, last: int) -> Curve:
     curve = arrangement.curves.members[arrangement.edge_curve[first // 2]]
     t0, t1 = float(arrangement.t[first]), float(arrangement.t[last ^ 1])
     start, end = arrangement.origin_point(first), arrangement.origin_point(last ^ 1)
-    return subcurve(curve, t0, t1, start, end)
+    return curve_between_parameters(curve, t0, t1, start, end)

@@ -70,7 +70,8 @@ def stray_strokes(cells: DrawingCells) -> np.ndarray:
 
 def find_open_outlines(cells: DrawingCells, least_closure: float = BENT) -> list[OpenOutline]:
     """Return the groups of stray strokes that bend round something, the largest first."""
-    joined, curves = cells.joined, cells.joined.curves
+    joined = cells.joined
+    curves = cells.joined.curves
     # A curve that crosses an outline was taken for a leader, but may be an outline as well.
     is_curved_mark = cells.roles.marks & ~curves.is_line & joined.is_loose
     strokes = np.flatnonzero(stray_strokes(cells) | is_curved_mark)

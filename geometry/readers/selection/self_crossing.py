@@ -65,6 +65,6 @@ def _crosses(cells: DrawingCells, in_chain: np.ndarray, at_vertex: np.ndarray) -
     is_leaving = np.isin(at_vertex[np.argsort(arrangement.heading[at_vertex])], forward)
     if not (is_leaving == np.roll(is_leaving, 1)).any():
         return False
-    # Loose strokes have no common direction, so the test fails where any of them ends.
+    # Loose strokes have no common direction, so that test holds only if none ends at the vertex.
     is_ring = not cells.joined.is_loose[in_chain].any()
     return is_ring or not np.isin(arrangement.t[at_vertex], (0, 1)).any()

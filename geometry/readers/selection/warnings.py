@@ -80,7 +80,8 @@ def _warn_of_picked_paper(passage: ChosenPassage) -> None:
 
 
 def _warn_of_ignored_sheet(passage: ChosenPassage) -> None:
-    sheet, cells = passage.regions.sheet, passage.cells
+    sheet = passage.regions.sheet
+    cells = passage.cells
     if sheet.paper:
         point = cells.point_in(sheet.paper[0])
         message = (
@@ -130,7 +131,8 @@ def _warn_of_dividers(passage: ChosenPassage) -> None:
 
 def _warn_of_crossing_holes(passage: ChosenPassage) -> None:
     """Warn of holes that overlap: they may be one rod, or a pitch circle drawn through several."""
-    cells, arrangement = passage.cells, passage.cells.arrangement
+    cells = passage.cells
+    arrangement = passage.cells.arrangement
     outer_figure = cells.figure_of_cell[passage.fluid_cells[0]]
     of_holes = passage.boundary[cells.figure_of_edge[passage.boundary // 2] != outer_figure]
     starts_within_curve = arrangement.t[of_holes] % 1 != 0
@@ -169,7 +171,9 @@ def _warn_of_cut_lines(passage: ChosenPassage) -> None:
 
 def _warn_of_trimmed_loops(passage: ChosenPassage) -> None:
     """Warn of a tiny loop of the outline, or a spike: a retraced edge that points outwards."""
-    regions, cells, arrangement = passage.regions, passage.cells, passage.cells.arrangement
+    regions = passage.regions
+    cells = passage.cells
+    arrangement = passage.cells.arrangement
     if regions.others_are_tiny_loops and passage.fluid_cells == regions.by_area[0]:
         trimmed = cells.boundary(regions.by_area[1]) // 2
     else:
