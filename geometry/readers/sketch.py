@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from ductwise.base.errors import InputError
-from ductwise.base.warnings import Notice, collect_warnings, warn
+from ductwise.base.warnings import warn
 from ductwise.geometry.curves import Arc, Bezier, Curve, Line, cross
 from ductwise.tables.options import TableOptions
 
@@ -102,8 +102,6 @@ class Sketch:
     unit: str | None = None
     unit_hint: str = ""
     """A sentence on the file's scale, which is added to the warning that it gives no unit."""
-    notices: list[Notice] = field(default_factory=list)
-    """Filled by the reader of point tables only. `read_sketch` passes them on."""
     scale: float = 1.0
     """The length, in `unit`, of one unit of the coordinates."""
     points: np.ndarray | None = None
@@ -204,16 +202,11 @@ def mapped_arc(start: complex, end: complex, side: complex, sweep: float) -> lis
     return conics
 
 
-def flatten(points: np.ndarray, notices: list[Notice] | None = None) -> np.ndarray | None:
+def flatten(points: np.ndarray) -> np.ndarray | None:
     """Return points (count, 3) as x + iy in their common plane, or None if they have none.
 
     A plane that is not normal to a coordinate axis gives the warning `tilted_plane`.
     """
-    if notices is not None:
-        with collect_warnings() as collector:
-            flattened = flatten(points)
-        notices += collector.notices
-        return flattened
     spread = np.ptp(points, axis=0)
     for normal_axis, (x_axis, y_axis) in ((2, (0, 1)), (1, (0, 2)), (0, (1, 2))):
         if spread[normal_axis] <= FLATNESS * spread.max():

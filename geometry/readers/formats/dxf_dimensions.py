@@ -57,16 +57,14 @@ def stated_over_drawn_length(dimension: DxfRecord, document: DxfDocument) -> flo
     drawn = _drawn_length(dimension, kind)
     typed = _TYPED_LENGTH.fullmatch(plain_words(dimension).strip())
     if typed and drawn and kind != dxf_codes.ORDINATE_DIMENSION:
-        return (
-            parse_dxf_number(typed["number"]) * _in_drawing_units(typed["unit"], document) / drawn
-        )
+        stated = parse_dxf_number(typed["number"]) * _in_drawing_units(typed["unit"], document)
+        return stated / drawn
     return _length_factor(dimension, document)
 
 
 def _drawn_length(dimension: DxfRecord, kind: int) -> float:
-    span = dimension.point(dxf_codes.SECOND_MEASURED_POINT) - dimension.point(
-        dxf_codes.FIRST_MEASURED_POINT
-    )
+    second = dimension.point(dxf_codes.SECOND_MEASURED_POINT)
+    span = second - dimension.point(dxf_codes.FIRST_MEASURED_POINT)
     if kind == dxf_codes.ROTATED_DIMENSION:
         rotation = cmath.rect(1, -math.radians(dimension.number(dxf_codes.ROTATION)))
         return abs((complex(span.x, span.y) * rotation).real)

@@ -8,7 +8,6 @@ from pathlib import PurePath
 from typing import Any, NamedTuple
 
 from ductwise.base.errors import InputError
-from ductwise.base.warnings import pass_on
 from ductwise.geometry.readers.sketch import ReaderOptions, Sketch
 
 MAX_BYTES = 50_000_000
@@ -136,9 +135,7 @@ def read_sketch(data: bytes, filename: str, options: ReaderOptions) -> Sketch:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             if file_format is _POINT_TABLE:
-                sketch = reader(data, options.table)
-                pass_on(sketch.notices)
-                return replace(sketch, is_picture=False)
+                return replace(reader(data, options.table), is_picture=False)
             return reader(data, options)
     except (InputError, MemoryError):
         raise

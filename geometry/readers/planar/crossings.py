@@ -154,9 +154,8 @@ def _whole_curve_intersections(
     radius = abs(curves.start[j] - centre)
     radius_i = abs(start - curves.centre[i])
     with np.errstate(all="ignore"):
-        line_crossing = start + along_i * cross(curves.start[j] - start, along_j) / cross(
-            along_i, along_j
-        )
+        determinant = cross(along_i, along_j)
+        line_crossing = start + along_i * cross(curves.start[j] - start, along_j) / determinant
         # Circle j is cut by a straight line: curve i itself, or the radical axis of two circles.
         # That line lies at `offset` from the circle's centre, along `normal`.
         between_centres = curves.centre[i] - centre

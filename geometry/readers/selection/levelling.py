@@ -128,9 +128,8 @@ def _without_spikes(z: np.ndarray, noise: float) -> np.ndarray:
     # These four are the steps round each point, from the third to the last but two.
     steps = np.diff(z)
     earlier, into, out_of, later = steps[:-3], steps[1:-2], steps[2:-1], steps[3:]
-    least_jump = _SPIKE_OVER_NOISE * noise + _SPIKE_OVER_STEPS * np.maximum(
-        abs(earlier), abs(later)
-    )
+    step_beside = np.maximum(abs(earlier), abs(later))
+    least_jump = _SPIKE_OVER_NOISE * noise + _SPIKE_OVER_STEPS * step_beside
     is_spike = (into * out_of < 0) & (np.minimum(abs(into), abs(out_of)) > least_jump)
     spikes = 2 + np.flatnonzero(is_spike)
     z = z.copy()
