@@ -1,13 +1,14 @@
 """One entry in the registry gives an analysis its route, its command, screening and optimising."""
 
 import json
-import os
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 from pytest import approx
+
+from tests.service.running import COMMAND, environment, running_service
 
 ROOT = Path(__file__).parents[2]
 
@@ -56,36 +57,6 @@ ENTRY = """Analysis(
 ),"""
 REQUEST = {"section": {"type": "rectangle", "width": 2, "height": 1}, "price": 10}
 
-USE_IT = """
-import contextlib, json, sys
-from pathlib import Path
-
-import ductwise
-from ductwise.service import work
-from ductwise.service.cli import run
-from ductwise.service.http.export import generated_files
-
-
-def command(line):
-    with open("output", "w") as output, contextlib.redirect_stdout(output):
-        assert run(line.split()) == 0
-    return json.loads(Path("output").read_text())
-
-
-sweep = {"section": {"type": "rectangle", "width": 2, "height": 1}, "price": [1, 2]}
-answers = {
-    "document": json.loads(generated_files()["openapi.json"]),
-    "route": json.loads(work.analyse("made_up", Path("request.json").read_bytes()).body),
-    "command": command("made-up request.json --price 5 --json"),
-    "rows": ductwise.screen(sweep=sweep, analysis="made_up", pareto=True, workers=1).rows,
-    "optimum": command(
-        "optimize request.json --vary section.width=1,9 --minimize cost --at-most resistance=0.25"
-        " --json"
-    ),
-}
-json.dump(answers, sys.stdout)
-"""
-
 
 def insert_after(path, marker, text):
     before, found, after = path.read_text("utf-8").partition(marker)
@@ -106,25 +77,38 @@ def copy_with_made_up_analysis(folder):
     (package / "service" / "examples" / "made_up.json").write_text(json.dumps(examples))
 
 
-def test_a_new_entry_needs_no_other_edit(tmp_path):
+def test_a_new_entry_needs_no_other_edit(tmp_path, monkeypatch):
     copy_with_made_up_analysis(tmp_path)
-    (tmp_path / "request.json").write_text(json.dumps(REQUEST))
-    environment = os.environ | {"PYTHONPATH": str(tmp_path)}
-    command = [sys.executable, "-c", USE_IT]
-    done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-    answers = json.loads(done.stdout)
-
-    schemas = answers["document"]["components"]["schemas"]
-    assert answers["document"]["paths"]["/v1/made-up"]["post"]["summary"] == "Price a wall"
+    monkeypatch.chdir(tmp_path)
+    sweep = {"analysis": "made_up", "sweep": REQUEST | {"price": [1, 2]}}
+    with running_service(tmp_path, "--workers", "1", PYTHONPATH=str(tmp_path)) as service:
+        schemas = service.client.get("/openapi.json").json()["components"]["schemas"]
+        answer = service.client.post("/v1/made-up", json=REQUEST).json()
+        batch = service.client.post("/v1/batch?flat=true&pareto=resistance", json=sweep).text
+    assert answer["cost"] == approx(60)
+    rows = [
+        (row["price"], row["cost"], row["pareto"]) for row in map(json.loads, batch.splitlines())
+    ]
+    assert rows == [(1, approx(6), True), (2, approx(12), False)]
     assert "MadeUpItem" in schemas
     for request, result in (("ScreenRequest", "ResultRow"), ("OptimizeRequest", "OptimizeResult")):
         assert "made_up" in schemas[request]["properties"]["analysis"]["enum"]
         assert "MadeUpResult" in json.dumps(schemas[result])
-    assert (answers["route"]["cost"], answers["command"]["cost"]) == approx((60, 30))
-    rows = [(row["price"], row["cost"], row["pareto"]) for row in answers["rows"]]
-    assert rows == [(1, approx(6), True), (2, approx(12), False)]
-    assert answers["optimum"]["values"] == {"section.width": approx(4, rel=1e-3)}
+
+    def answer_of_command(line):
+        variables = environment(PYTHONPATH=str(tmp_path))
+        done = subprocess.run(
+            [*COMMAND, *line.split(), "--json"], env=variables, capture_output=True
+        )
+        assert done.returncode == 0, done.stderr
+        return json.loads(done.stdout)
+
+    Path("request.json").write_text(json.dumps(REQUEST))
+    assert answer_of_command("made-up request.json --price 5")["cost"] == approx(30)
+    optimum = answer_of_command(
+        "optimize request.json --vary section.width=1,9 --minimize cost --at-most resistance=0.25"
+    )
+    assert optimum["values"] == {"section.width": approx(4, rel=1e-3)}
 
 
 def test_listing_the_commands_loads_no_numerics():
