@@ -45,7 +45,7 @@ def _uncertainty_field(name: str) -> TableField:
 
 
 def _unneeded_fields(given: Mapping[str, Collection[str]]) -> tuple[str, ...]:
-    """A measured flow makes the other flows unneeded. A Reynolds number does not."""
+    """Return all flows if a table has a measured one. A Reynolds number does not count as such."""
     return _FLOWS if "mass_flow" in given or "volume_flow" in given else ()
 
 

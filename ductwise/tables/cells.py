@@ -52,7 +52,10 @@ class TableRow(NamedTuple):
     line: int
     """Its line in the file or the sheet, from 1."""
     cells: list[Any]
-    """Stripped text; from a workbook also floats and quantities. An empty cell is ""."""
+    """Stripped text; from a workbook also floats and quantities. An empty cell is "".
+
+    It is a list for speed, but no stage changes it.
+    """
     text: str = ""
     """The whole line if blanks are the separator, since it can then be split in several ways."""
 

@@ -13,7 +13,7 @@ from ductwise.tables.source.files import TableSource
 
 
 def _unneeded_fields(given: Mapping[str, Collection[str]]) -> list[str]:
-    """A curve has a pressure or a head, so each makes the other unneeded."""
+    """Return the head if a curve has a pressure, and the pressure if it has a head."""
     alternatives = {"pressure_rise": "pump_head", "pump_head": "pressure_rise"}
     return [alternatives[name] for name in given if name in alternatives]
 

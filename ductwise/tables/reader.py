@@ -31,7 +31,9 @@ class ParsedTable:
     rows: ClassifiedRows
     blocks: tuple[BlockUnits, ...]
     decimal_mark: str | None
+    """None if the table does not show it. A number that depends on it is then refused."""
     size_unit: str | None
+    """The user's unit for the sizes that have none."""
     notices: tuple[Notice, ...]
 
     def all_records(self) -> Iterator[TableRecord]:

@@ -40,10 +40,10 @@ def records_of(
     block: BlockUnits, decimal_mark: str | None, size_unit: str | None
 ) -> Iterator[TableRecord]:
     """Yield a record for each of a block's rows. `size_unit` is for the sizes that have none."""
-    header = block.block.header
+    header = block.row_block.header
     readers = _column_readers(block.columns, decimal_mark, size_unit)
     split_places = _places_of_split_thousands(block)
-    for row in block.block.rows:
+    for row in block.row_block.rows:
         cells = row.cells + [""] * (len(block.columns) - len(row.cells))
         values: dict[Any, Any] = {}
         problem = _split_number(row, split_places) or _wrong_width(row, header, block.columns)
@@ -73,7 +73,7 @@ def _column_readers(
 
 def _places_of_split_thousands(block: BlockUnits) -> list[int]:
     """Return the places where a comma may have split a number: cells such as 000 behind numbers."""
-    if block.block.header.layout.grid.separator != ",":
+    if block.row_block.header.layout.grid.separator != ",":
         return []
     return [
         column.place

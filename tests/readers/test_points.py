@@ -121,6 +121,12 @@ def test_a_formula_without_its_result_is_refused():
         read_bytes(file.getvalue(), "points.xlsx")
 
 
+def test_a_block_may_lack_all_its_index_numbers():
+    reading = ductwise.explain_table(b"1,0,0\n2,4,0\n3,4,2\nSizes in m\n,0,2\n", "points")
+    assert reading.problem is None
+    assert [column.field for column in reading.columns] == [None, "x", "y"] * 2
+
+
 def test_a_bulge_column():
     assert read_bytes(b"x,y,bulge\n1,0,1\n-1,0,1", "a.csv").geometry.area == pytest.approx(
         3.1415927

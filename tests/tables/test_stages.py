@@ -16,7 +16,7 @@ ROW = "a,0.3,15,22,38,57\n"
 
 def test_a_stage_leaves_the_output_of_the_one_before_as_it_was():
     (units,) = read_table(f"dp in kPa\n{HEADER}{ROW}".encode(), RUNS).blocks
-    by_stage = (units.block.header, units.block, units.fields, units)
+    by_stage = (units.row_block.header, units.row_block, units.fields, units)
     flow = [output.columns[1] for output in by_stage]
     pressure = [output.columns[2] for output in by_stage]
     assert [column.cells.has_numbers for column in flow] == [False, True, True, True]

@@ -22,7 +22,7 @@ from ductwise.tables.rows.classified import RowBlock
 class BlockFields:
     """The output of the fields stage, for one block."""
 
-    block: RowBlock
+    row_block: RowBlock
     columns: tuple[TableColumn, ...]
     """Each with its final field, and with all claims about its unit."""
     statements: tuple[UnitStatement, ...]

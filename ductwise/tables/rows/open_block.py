@@ -34,6 +34,7 @@ class OpenBlock:
         self.titles: list[TableRow] = []
         self._notes: list[TableRow] = []
         self.columns = header.columns
+        """The header's columns, with a summary of the cells that have been flushed."""
         self._statistics = StatisticsDetector()
         self._first_ditto_line = 0
         self._spool = spool
@@ -57,6 +58,7 @@ class OpenBlock:
         return role_of_row(row, self.header, self._statistics)
 
     def add_data(self, row: TableRow) -> None:
+        """Add a row of data, with each ditto mark replaced by the cell above it."""
         row = self.header.fitted(row)
         if self.has_data and any(map(DITTO_MARKS.__contains__, row.cells)):
             row = _with_dittos_replaced(row, self._statistics.last_row)
@@ -150,8 +152,7 @@ class OpenBlock:
             self._warn_of_doubtful_row()
 
     def _warn_of_doubtful_row(self) -> None:
-        if self._statistics.doubtful_rows:
-            row = self._statistics.doubtful_rows[0]
+        if row := self._statistics.doubtful_row:
             name = "".join(map(text_of, row.cells[: self.header.first_place + 1]))[:40] or "no name"
             warn(
                 "doubtful_row",

@@ -24,8 +24,6 @@ _STATISTIC = re.compile(
 )
 # A row's name that is a code and no word. It has a digit or at most two characters: "r1", "A".
 _CODE_NAME = re.compile(r"\d|^..?$")
-# More rows than this that break the pattern of names at a block's end are a pattern of their own.
-_MAX_DOUBTFUL_ROWS = 9
 
 
 class StatisticsDetector:
@@ -34,8 +32,8 @@ class StatisticsDetector:
     def __init__(self) -> None:
         self.row_count = 0
         self.last_row = TableRow(0, [])
-        self.doubtful_rows: list[TableRow] = []
-        """The last rows of data, if their names suggest that they may be statistics after all."""
+        self.doubtful_row: TableRow | None = None
+        """A row of data that may be a statistic by its name, and that no coded row has followed."""
         self._code_count = 0
         self._numbered_count = 0
         self._has_word_names = False
@@ -49,7 +47,7 @@ class StatisticsDetector:
         if name.endswith("%") or name.startswith(("q", "Q")):
             self._has_quantile_names = True
         if _CODE_NAME.search(name):
-            self.doubtful_rows = []
+            self.doubtful_row = None
             self._code_count += 1
             if not name.isalpha():
                 self._numbered_count += 1
@@ -59,12 +57,15 @@ class StatisticsDetector:
         self.last_row = row
 
     def _add_uncoded(self, row: TableRow, name: str) -> None:
-        """Doubt a row such as "Summary" if all rows but the last few are named by codes."""
-        uncoded_count = self.row_count - self._code_count
-        if self._code_count > 1 and len(self.doubtful_rows) == uncoded_count < _MAX_DOUBTFUL_ROWS:
-            self.doubtful_rows.append(row)
+        """Doubt a row such as "Summary" below several rows that are all named by codes."""
+        if self.row_count > 1 and self._are_all_coded():
+            self._doubt(row)
         if name:
             self._has_word_names = True
+
+    def _doubt(self, row: TableRow) -> None:
+        if self.doubtful_row is None:
+            self.doubtful_row = row
 
     def is_statistic(self, row: TableRow, header: BlockHeader, has_data_marker: bool) -> bool:
         """Decide whether a row sums up others, and remember that for the rows below it."""
@@ -80,8 +81,8 @@ class StatisticsDetector:
         if name["short"]:
             return self._is_short_statistic(row.cells)
         if self._is_one_more_name(name):
-            if name["extreme"] and not self.doubtful_rows:
-                self.doubtful_rows = [row]
+            if name["extreme"]:
+                self._doubt(row)
             return False
         self._has_seen_statistics = True
         return True

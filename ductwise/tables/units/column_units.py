@@ -23,8 +23,8 @@ class BlockUnits:
     notices: tuple[Notice, ...]
 
     @property
-    def block(self) -> RowBlock:
-        return self.fields.block
+    def row_block(self) -> RowBlock:
+        return self.fields.row_block
 
 
 def assign_units(
@@ -38,7 +38,7 @@ def assign_units(
     """
     columns = _with_stated_units(fields.columns, size_unit)
     statements: tuple[UnitStatement, ...] = fields.statements
-    if last is not fields.block:
+    if last is not fields.row_block:
         statements += last.statements
     evidence = unit_evidence(columns, above.columns if above else (), statements)
     with collect_warnings() as collector:

@@ -21,7 +21,7 @@ def choose_decimal_mark(blocks: Sequence[BlockUnits], chosen: str | None) -> str
 
     None means that it is not known, so that a number that depends on it has to be refused.
     """
-    first = blocks[0].block
+    first = blocks[0].row_block
     if given := chosen or _declared_mark(first):
         return given
     separator = first.header.layout.grid.separator

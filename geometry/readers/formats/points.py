@@ -76,7 +76,7 @@ def _is_index(column: TableColumn, numbers: list[float]) -> bool:
     if column.key:
         return _INDEX_HEADING.fullmatch(column.key) is not None
     # The last row may repeat the first, to close the outline.
-    counted = numbers[:-1] if numbers[0] == numbers[-1] else numbers
+    counted = numbers[:-1] if numbers[:1] == numbers[-1:] else numbers
     return all(after - before == 1 and before % 1 == 0 for before, after in pairwise(counted))
 
 
