@@ -70,8 +70,8 @@ _SOLVING = {
         "Dissipation keeps a cooling wall warmer than the bulk, so Nu is negative."
     ),
     "competing_chambers": WarningCode(
-        "Two chambers of the section have nearly the same Nu_T, so its sensitivities hold only "
-        "for very small changes."
+        "Two chambers of the section are of about the same size, so the derivatives of Nu_T may "
+        "hold only for very small changes."
     ),
     "large_tolerance": WarningCode(
         "A size's tolerance changes a number by more than 20%, which is too much for a spread "
@@ -267,7 +267,9 @@ _DRAWINGS = {
 _TABLES = {
     "assumed_unit": WarningCode("A column has no unit, and the one assumed may be wrong."),
     "assumed_decimal": WarningCode("A mark could part decimals or thousands, and one was assumed."),
-    "assumed_headings": WarningCode("Rows without a header were given assumed headings."),
+    "assumed_headings": WarningCode(
+        "A header is parted by blanks, so where each heading ends was assumed."
+    ),
     "assumed_flow": WarningCode("A run has no flow, so it is worked out from its pressure drop."),
     "column_taken": WarningCode("A column was taken for a field that its heading only suggests."),
     "ditto_marks": WarningCode("Ditto marks were read as the cell above."),

@@ -1,7 +1,7 @@
 // A channel's rating: its numbers, its profiles, and the effects that matter at its size.
 import { chart } from "../common/chart.js";
 import { card, hint, html, prose } from "../common/dom.js";
-import { numberWarnings, headlines, readings } from "../common/warnings.js";
+import { headlines, numberWarnings, readings } from "../common/warnings.js";
 import { prefixed, short, words } from "../common/format.js";
 import { celsius, fromSI, volumeFlow } from "../common/units.js";
 

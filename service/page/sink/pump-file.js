@@ -7,7 +7,7 @@ import { design, designRequest } from "./design.js";
 const [FLOW_UNIT, PRESSURE_UNIT] = ["L/min", "kPa"];
 const DIGITS = 6;
 
-/** Resolves to {fields, warnings}, which are the design's new fields and the reader's numberWarnings, or to {problem}. */
+/** Resolves to {fields, warnings}, which are the design's new fields and the reader's warnings, or to {problem}. */
 export async function readPumpFile(file) {
   const named = (detail) => ({ problem: { detail: `${file.name}: ${detail}` } });
   const explained = await call(

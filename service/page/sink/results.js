@@ -1,7 +1,7 @@
 // A heat sink's rating: its numbers, the parts of its resistance, the pump's curve and its temperatures.
 import { chart } from "../common/chart.js";
 import { card, hint, html, row, table } from "../common/dom.js";
-import { numberWarnings, headlines } from "../common/warnings.js";
+import { headlines, numberWarnings } from "../common/warnings.js";
 import { prefixed, short, words } from "../common/format.js";
 import { celsius, flowUnit, fromSI, volumeFlow } from "../common/units.js";
 import { diagram } from "./diagram.js";
