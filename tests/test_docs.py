@@ -89,6 +89,7 @@ def test_examples_run(page, readers_folder):
     for line in shell_lines(page):
         if program_of(line) == "ductwise":
             words = shlex.split(line, comments=True)[1:]
+            assert "--scheduler" not in words, "a cluster's command belongs in NOT_RUN"
             if words[0] == "optimize":
                 # A whole search takes a minute; tests/design has those that run to their end.
                 words += ["--max-evaluations", "2", "--workers", "1"]

@@ -48,6 +48,10 @@ class ConjugateResult(Drawable):
     reynolds: float = Field(description="Reynolds number on Dh.")
     mass_flow: float = Field(description="Per channel, in kg/s.")
     pressure_drop: float = Field(description="The total, as `/v1/channel` gives it, in Pa.")
+    pumping_power: float | None = Field(
+        None,
+        description="As `/v1/channel` gives it, in W. Null only in an answer saved before 1.2.0.",
+    )
     friction_heat: float = Field(description="Friction's heat in a liquid, in W; 0 in a gas.")
     rise: Rise = Field(description="Temperatures above the inlet temperature.")
     Nu_mean: float = Field(description="(power/interface area)·Dh/(k·(wall_mean − bulk_mean)).")
@@ -86,6 +90,7 @@ class ConjugateResult(Drawable):
                 ("Reynolds number", self.reynolds, ""),
                 ("Mass flow", self.mass_flow, "kg/s"),
                 ("Pressure drop", self.pressure_drop, "Pa"),
+                ("Pumping power", self.pumping_power, "W"),
                 ("Mean Nu", supported(self.Nu_mean, self.error), ""),
                 ("Outlet temperature", self.outlet_temperature, "K"),
                 ("Peak temperature", self.peak_temperature, "K"),

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ductwise.channels.geometry import ChannelDimensions
-from ductwise.channels.pumping import ideal_pumping_power
 from ductwise.fluids.properties import FluidState
 from ductwise.models.regimes import LAMINAR_END, TURBULENT_START, regime_of
 
@@ -115,18 +114,6 @@ class MeanFlow:
         if not self.is_heated_by_friction:
             return 0.0
         return self.mass_flow * self.drop.total / self.properties.density
-
-    @property
-    def pumping_power(self) -> float:
-        """The power that an ideal pump or compressor spends on this flow, in W."""
-        return ideal_pumping_power(
-            mass_flow=self.mass_flow,
-            pressure_drop=self.drop.total,
-            outlet_pressure=self.outlet_pressure,
-            mean_pressure=self.properties.pressure,
-            mean_density=self.properties.density,
-            is_gas=self.properties.phase == "gas",
-        )
 
     @property
     def outlet_knudsen(self) -> float:

@@ -1,28 +1,24 @@
-"""The power that it takes to drive a flow. This module loads no numerical library."""
+"""The power that it takes to drive a flow."""
 
 import math
 
+from ductwise.channels.mean_flow import MeanFlow
+from ductwise.fluids.properties import FluidState
 
-def ideal_pumping_power(
-    *,
-    mass_flow: float,
-    pressure_drop: float,
-    outlet_pressure: float,
-    mean_pressure: float,
-    mean_density: float,
-    is_gas: bool,
-) -> float:
+
+def ideal_pumping_power(flow: MeanFlow, intake: FluidState) -> float:
     """Return the power of an ideal pump, or for a gas of an isothermal compressor, in W.
 
-    It is the reversible work ṁ·∫dp/ρ at the mean bulk temperature:
+    The pump stands upstream of the channel, so it does the work ṁ·∫dp/ρ on fluid at the inlet
+    temperature:
 
-        liquid:  P = ṁ·Δp/ρ_m
-        gas:     P = ṁ·(p_m/ρ_m)·ln(1 + Δp/p_out)
+        liquid:  P = V·Δp
+        gas:     P = V·p·ln(1 + Δp/p_out)
 
-    The mass flow ṁ is in kg/s, and the pressures are in Pa. The density ρ_m, in kg/m³, is that at
-    the mean bulk temperature and at the mean pressure p_m.
+    `intake` is the fluid at the inlet temperature and at the pressure p that the request gives.
+    V = ṁ/ρ is the volume flow in that state, which is the one that an answer reports.
     """
-    if is_gas:
-        equivalent_drop = mean_pressure * math.log1p(pressure_drop / outlet_pressure)
-        return mass_flow * equivalent_drop / mean_density
-    return mass_flow * pressure_drop / mean_density
+    volume_flow = flow.mass_flow / intake.density
+    if intake.phase == "gas":
+        return volume_flow * intake.pressure * math.log1p(flow.drop.total / flow.outlet_pressure)
+    return volume_flow * flow.drop.total

@@ -123,7 +123,8 @@ class ChannelResult(Drawable):
     inlet_pressure: float = Field(description="Absolute, in Pa.")
     outlet_pressure: float = Field(description="Absolute, in Pa.")
     pumping_power: float = Field(
-        description="Of an ideal pump, or for a gas of an isothermal compressor, in W."
+        description="Of an ideal pump, or for a gas of an isothermal compressor, that works at the "
+        "inlet temperature, in W."
     )
     power: float = Field(description="Heat through the wall into the fluid, in W.")
     heat_flux: float = Field(description="Mean on the heated, wetted wall, in W/m².")

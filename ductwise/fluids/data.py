@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 
 from ductwise.base.errors import InputError
-from ductwise.base.warnings import Notice, collect_warnings
 from ductwise.fluids.properties import FluidState, Phase
 
 # A fluid may be this much colder than its data, in K. That admits water at 0 °C, although its data
@@ -46,12 +45,6 @@ class FluidData(ABC):
     def warn_if_name_misleads(self) -> None:
         """Warn if the name that the user gave is likely to mean another fluid than this one."""
         return None
-
-    def notices(self) -> list[Notice]:
-        """Return the warnings about the choice of this fluid."""
-        with collect_warnings() as collector:
-            self.warn_if_name_misleads()
-        return list(collector.notices)
 
     def check_range(self, temperature: float, pressure: float, place: str) -> None:
         """Refuse a state outside the data. `place` is for the message, as in "at the inlet"."""

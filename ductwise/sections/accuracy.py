@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from pydantic import Field
 
 from ductwise.base.outputs import Output
-from ductwise.base.warnings import Notice, collect_warnings, warn
+from ductwise.base.warnings import warn
 
 if TYPE_CHECKING:
     from ductwise.fem.elements.space import Space
@@ -52,13 +52,3 @@ def warn_if_not_converged(error: float, tolerance: float) -> None:
         f"The estimated error is {error:.1e}, above the tolerance of {tolerance:.1e}: the "
         "solver reached its limit on unknowns or on round-off. This is its best answer.",
     )
-
-
-def report(
-    space: "Space", error: float, tolerance: float, started: float, notices: list[Notice]
-) -> Solver:
-    """Return the `solver` block, and append any warning about convergence to `notices`."""
-    with collect_warnings() as collector:
-        warn_if_not_converged(error, tolerance)
-    notices.extend(collector.notices)
-    return describe_solver(space, error, tolerance, started)

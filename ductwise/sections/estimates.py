@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pydantic import Field
 
 from ductwise.base.outputs import Output
-from ductwise.base.warnings import Notice, collect_warnings, pass_on, warn
+from ductwise.base.warnings import Notice, pass_on, warn
 from ductwise.geometry.properties import Properties, measure
 from ductwise.models import compact
 from ductwise.models.compact import Submodel
@@ -225,13 +225,3 @@ def unfitted_shape_features(geometry: Geometry, properties: Properties) -> list[
     if properties.solidity < MIN_SOLIDITY or properties.convexity < MIN_CONVEXITY:
         return ["a deeply concave outline"]
     return []
-
-
-def apply_models(
-    geometry: Geometry, properties: Properties, submodel: Submodel | None, notices: list[Notice]
-) -> Models:
-    """Evaluate the compact models, and append their warnings to `notices`."""
-    with collect_warnings() as collector:
-        models = evaluate_compact_models(geometry, properties, submodel)
-    notices.extend(collector.notices)
-    return models

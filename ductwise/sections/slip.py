@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from ductwise.base.errors import InputError
 from ductwise.base.inputs import Input, NotBoolean
 from ductwise.base.outputs import Output
-from ductwise.base.warnings import Notice, collect_warnings, warn
+from ductwise.base.warnings import warn
 
 # First-order slip describes a gas up to this Knudsen number.
 SLIP_REGIME_END = 0.1
@@ -89,10 +89,3 @@ class Slip(Input):
                 f"Kn = {self.knudsen:g} is past the slip regime (Kn ≤ {SLIP_REGIME_END}): "
                 "first-order slip does not describe the gas there.",
             )
-
-    def lengths(self, notices: list[Notice]) -> SlipLengths:
-        """Return the two lengths, and append any warning about the regime to `notices`."""
-        with collect_warnings() as collector:
-            self.warn_if_beyond_slip_regime()
-        notices.extend(collector.notices)
-        return self.wall_lengths()

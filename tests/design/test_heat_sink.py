@@ -70,6 +70,9 @@ def test_a_given_pumping_power_comes_back(fluid, power):
     assert driven.channel.totals.pumping_power == approx(0.5, rel=1e-4)
     assert again.pumping_power == approx(again.channel.totals.pumping_power)
     assert again.pumping_power == approx(0.5, rel=5e-4)
+    # The pump works on the coolant before it is heated. Air's drop is 3% of an atmosphere at most.
+    hydraulic = again.volume_flow * again.pressure_drop.total
+    assert again.pumping_power == approx(hydraulic, rel=0.02 if fluid == "air" else 1e-9)
 
 
 def test_fittings_lose_their_coefficient_times_the_dynamic_pressure(rated):

@@ -8,7 +8,7 @@ import pytest
 import ductwise
 from ductwise.studies.screening.analyses import SCREENED_ANALYSES
 from ductwise.studies.screening.evaluation import solve_chunk
-from ductwise.studies.screening.flat import input_columns, result_names
+from ductwise.studies.screening.flat import flat_row, input_columns, result_names
 from ductwise.studies.screening.picture import draw_screening
 from ductwise.studies.screening.ranking import Ranking, drawn_rows, tabulate
 from ductwise.studies.screening.settings import defaults_from
@@ -87,6 +87,16 @@ def test_a_conjugate_row_of_a_gas_has_the_pumping_power_of_channel(pressure):
     (row,) = rows_of([request], "conjugate")
     rating = ductwise.channel(**request, inlet_velocity="developed")
     assert row["pumping_power"] == pytest.approx(rating.pumping_power, rel=1e-6)
+
+
+def test_a_conjugate_row_stored_without_pumping_power_still_shows_it():
+    # Release 1.1.0 stored conjugate answers without the field. Here V = 1e-7 m³/s.
+    request = TUBE | {"mass_flow": 1e-4, "solid": {"outer_diameter": 2e-3, "conductivity": 15}}
+    (item,) = open_source([request], None, {}, SourceOptions(analysis="conjugate")).items
+    stored = ductwise.conjugate(**request).model_dump(mode="json", exclude={"pumping_power"})
+    row = flat_row(item, json.dumps({"id": "0", "result": stored}).encode(), "H1")
+    assert row["pumping_power"] == pytest.approx(row["pressure_drop"] * 1e-7)
+    assert ductwise.ConjugateResult.model_validate(stored).pumping_power is None
 
 
 @pytest.mark.parametrize("name", SCREENED_ANALYSES)

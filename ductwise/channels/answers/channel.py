@@ -7,6 +7,7 @@ from ductwise.channels.answers.comparison import compare_correlations
 from ductwise.channels.answers.method import describe_method
 from ductwise.channels.axial.friction import developed_friction_factor, equivalent_diameter_ratio
 from ductwise.channels.effects import judge_effects, one_percent_diameters
+from ductwise.channels.pumping import ideal_pumping_power
 from ductwise.channels.results import (
     ChannelProfiles,
     ChannelResult,
@@ -32,6 +33,7 @@ def build_channel_result(state: ChannelState, points: int) -> ChannelResult:
     temperatures = point.solution.temperatures
     laminar = _laminar_solution(state)
     volume_flow = flow.mass_flow / state.fluid.reference.density
+    pumping_power = ideal_pumping_power(flow, state.fluid.reference)
     count = state.request.count
     return ChannelResult(
         geometry=state.geometry.summary,
@@ -45,7 +47,7 @@ def build_channel_result(state: ChannelState, points: int) -> ChannelResult:
         pressure_drop=PressureDrop(**flow.drop._asdict()),
         inlet_pressure=flow.inlet_pressure,
         outlet_pressure=flow.outlet_pressure,
-        pumping_power=flow.pumping_power,
+        pumping_power=pumping_power,
         power=temperatures.power,
         heat_flux=state.heat_flux,
         friction_heat=flow.friction_heat,
@@ -65,7 +67,7 @@ def build_channel_result(state: ChannelState, points: int) -> ChannelResult:
             mass_flow=count * flow.mass_flow,
             volume_flow=count * volume_flow,
             power=count * temperatures.power,
-            pumping_power=count * flow.pumping_power,
+            pumping_power=count * pumping_power,
         ),
         laminar=laminar,
         method=describe_method(state),

@@ -8,6 +8,7 @@ from ductwise.channels.answers.method import describe_heat_transfer
 from ductwise.channels.conjugate_results import AxialProfiles, ConjugateResult, Rise
 from ductwise.channels.laminar.solid_response import TOLERANCE, SolidResponse
 from ductwise.channels.operating_point import predict_channel
+from ductwise.channels.pumping import ideal_pumping_power
 from ductwise.channels.requests import ChannelRequest, ConjugateRequest
 from ductwise.channels.state import ChannelState
 from ductwise.channels.stations import interpolate_stations, profile_positions
@@ -40,6 +41,7 @@ def rate_conjugate(request: ConjugateRequest) -> ConjugateResult:
         reynolds=flow.reynolds,
         mass_flow=flow.mass_flow,
         pressure_drop=flow.drop.total,
+        pumping_power=ideal_pumping_power(flow, state.fluid.reference),
         friction_heat=flow.friction_heat,
         rise=Rise(
             bulk_outlet=temperatures.outlet - inlet,

@@ -12,9 +12,11 @@ from ductwise.channels.axial.drop_estimate import FlowEstimator
 from ductwise.channels.fluid import ChannelFluid
 from ductwise.channels.iteration.flow_search import find_flows_between
 from ductwise.channels.mean_flow import MeanFlow
+from ductwise.channels.pumping import ideal_pumping_power
 from ductwise.channels.refusals import known_outlet_pressure
 from ductwise.channels.requests import FlowInput
 from ductwise.channels.state import ChannelModel
+from ductwise.fluids.properties import FluidState
 
 FlowResidual = Callable[[MeanFlow], float]
 """A dimensionless number that is zero at the flow that is sought, and positive at higher ones."""
@@ -61,9 +63,9 @@ def pressure_residual(offered: Callable[[float], float]) -> FlowResidual:
     )
 
 
-def pumping_power_residual(power: float) -> FlowResidual:
+def pumping_power_residual(power: float, intake: FluidState) -> FlowResidual:
     """Return the residual of one channel's pumping power against a given one, in W."""
-    return lambda flow: relative_excess(flow.pumping_power, power)
+    return lambda flow: relative_excess(ideal_pumping_power(flow, intake), power)
 
 
 def estimated_target(estimator: FlowEstimator, residual: FlowResidual) -> FlowTarget:

@@ -73,7 +73,8 @@ def find_sink_operation(request: HeatSinkRequest, count: float) -> SinkOperation
         target = _target_on_pump_curve(pump, estimator, count)
         point = solve_for_target(model, fluid, boundary, target)
     elif request.pumping_power:
-        target = estimated_target(estimator, pumping_power_residual(request.pumping_power / count))
+        residual = pumping_power_residual(request.pumping_power / count, fluid.reference)
+        target = estimated_target(estimator, residual)
         point = solve_for_target(model, fluid, boundary, target)
     else:
         point = find_operating_point(model, fluid, boundary, one)

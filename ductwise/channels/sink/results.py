@@ -68,8 +68,8 @@ class HeatSinkResult(Drawable):
     volume_flow: float = Field(description="At inlet temperature and outlet pressure, in m³/s.")
     pressure_drop: PressureDrop = Field(description="The pressure drop and its parts.")
     pumping_power: float = Field(
-        description="Of an ideal pump, or for a gas of an isothermal compressor, at the "
-        "coolant's mean bulk temperature, in W."
+        description="Of an ideal pump, or for a gas of an isothermal compressor, that works at the "
+        "inlet temperature, in W."
     )
     outlet_temperature: float = Field(description="Of the coolant from all channels, mixed, in K.")
     peak_temperature: float = Field(

@@ -6,9 +6,6 @@ They are computed when a row is flattened, so the rows of stored jobs get them t
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from ductwise.channels.pumping import ideal_pumping_power
-from ductwise.fluids.properties import ATMOSPHERE
-
 
 class DerivedColumns(NamedTuple):
     """The names of an analysis's further columns, and the function that fills them."""
@@ -31,30 +28,20 @@ def _channel_resistances(row: dict[str, Any]) -> dict[str, float]:
     return {"thermal_resistance": of_one, "totals.thermal_resistance": of_one / row["totals.count"]}
 
 
-def _conjugate_pumping_power(row: dict[str, Any]) -> dict[str, float]:
-    """Return the pumping power that `channel` gives for the same flow, in W."""
-    power = ideal_pumping_power(
-        mass_flow=row["mass_flow"],
-        pressure_drop=row["pressure_drop"],
-        outlet_pressure=_outlet_pressure(row),
-        mean_pressure=row["fluid.pressure"],
-        mean_density=row["fluid.density"],
-        is_gas=row["fluid.phase"] == "gas",
-    )
-    return {"pumping_power": power}
+def _pumping_power_of_older_rows(row: dict[str, Any]) -> dict[str, float]:
+    """Return the pumping power of a conjugate row whose answer has none, in W.
 
-
-def _outlet_pressure(row: dict[str, Any]) -> float:
-    """Return the absolute outlet pressure in Pa, from whichever pressure the request gave."""
-    # Input cells are as the user wrote them, and a request may hold a number as text.
-    if row.get("inlet_pressure") is not None:
-        return float(row["inlet_pressure"]) - row["pressure_drop"]
-    return float(row.get("outlet_pressure", ATMOSPHERE))
+    Jobs stored before version 1.2.0 hold such answers. Their rows keep the value that they
+    always showed, Δp·ṁ/ρ at the mean density.
+    """
+    if "pumping_power" in row:
+        return {}
+    return {"pumping_power": row["pressure_drop"] * row["mass_flow"] / row["fluid.density"]}
 
 
 DERIVED_COLUMNS = {
     "channel": DerivedColumns(
         names=("thermal_resistance", "totals.thermal_resistance"), cells=_channel_resistances
     ),
-    "conjugate": DerivedColumns(names=("pumping_power",), cells=_conjugate_pumping_power),
+    "conjugate": DerivedColumns(names=(), cells=_pumping_power_of_older_rows),
 }

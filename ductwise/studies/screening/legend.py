@@ -38,7 +38,6 @@ _MEANINGS = {
 }
 # These describe the columns that are not fields of a rating's answer under the same name.
 _DERIVED = {
-    "pumping_power": ("W", "Pressure drop times volume flow; for a gas, isothermal compression."),
     "thermal_resistance": ("K/W", "Hottest solid, or else outlet wall, less inlet, per watt."),
     "totals.thermal_resistance": ("K/W", "The thermal resistance of all channels together."),
     "estimated_error": ("", "Estimated relative error of the temperature rises and of Nu."),
