@@ -3,12 +3,20 @@
 import cmath
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
 from ductwise.fem.arrays import Complexes, Flags, Indices
 from ductwise.fem.mesh.symmetry import sector_of
 from ductwise.geometry.section import Section
+
+WallCondition = Literal["T", "H1", "H2"]
+"""The thermal boundary condition, as Shah and London (1978) name it.
+
+T is one wall temperature everywhere. H1 is a uniform heat input along the duct, with one wall
+temperature round each section. H2 is a uniform heat flux both along the duct and round it.
+"""
 
 # A slip or jump length below this fraction of Dh changes no digit that a double holds.
 NEGLIGIBLE_LENGTH = 1e-14

@@ -59,7 +59,7 @@ class Cell:
         return moments_of(edges).length * self.channel.size
 
 
-def heat_sink(section: Section, fin: float, base: float) -> Cell:
+def heat_sink_cell(section: Section, fin: float, base: float) -> Cell:
     """Return a channel between two half fins, under a lid, on a base that is heated from below.
 
     The thicknesses of a whole `fin` and of the `base` are in the section's unit.
@@ -98,7 +98,7 @@ def heat_sink(section: Section, fin: float, base: float) -> Cell:
     return Cell(section, parts + _rods(section))
 
 
-def plate(section: Section, pitch: float, below: float, above: float) -> Cell:
+def plate_cell(section: Section, pitch: float, below: float, above: float) -> Cell:
     """Return one bore of a row, in the middle of its strip of a plate that is heated from below.
 
     The `pitch`, and the thicknesses `below` and `above` the bore, are in the section's unit.
@@ -123,7 +123,7 @@ def plate(section: Section, pitch: float, below: float, above: float) -> Cell:
     return Cell(section, [_part(section, [outside, section.bodies[0][::-1]]), *_rods(section)])
 
 
-def tube(section: Section, outer_diameter: float, volume_heated: bool = False) -> Cell:
+def tube_cell(section: Section, outer_diameter: float, volume_heated: bool = False) -> Cell:
     """Return the channel in a round tube that is centred on the centroid of its outer wall."""
     radius = _scaled(section, "outer_diameter", outer_diameter) / 2
     outer = _outer_wall(section)

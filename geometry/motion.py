@@ -24,7 +24,7 @@ CUSP = 1e-3
 _PROBE = 0.3
 
 
-class Motion:
+class WallMotion:
     """The derivatives of a section's numbers with respect to its shape, from forces on its walls.
 
     Each derivative is Σ force·velocity over points on the walls, where the velocity is that of the

@@ -8,7 +8,8 @@ from typing import Annotated, Any, Literal, NamedTuple
 from pydantic import ConfigDict, Discriminator, Field, Tag, model_validator
 
 from ductwise.base.errors import InputError, place
-from ductwise.base.inputs import LARGEST, Input
+from ductwise.base.inputs import Input
+from ductwise.base.limits import LARGEST
 from ductwise.base.warnings import warn
 from ductwise.geometry.curves import Curve, Line, bezier, bulged
 from ductwise.geometry.rounding import coordinate_allowance, last_places

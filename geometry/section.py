@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ductwise.base.errors import InputError, place
-from ductwise.base.inputs import SMALLEST
+from ductwise.base.limits import SMALLEST
 from ductwise.base.warnings import Notice
 from ductwise.geometry.curves import Curve, Line, Moments, cross
 from ductwise.geometry.outline import Outline

@@ -34,10 +34,10 @@ class HeatSink(_Solid):
         return self.base
 
     def cell(self, section: "Section") -> "Cell":
-        from ductwise.geometry.cells import heat_sink
+        from ductwise.geometry.cells import heat_sink_cell
 
         metres = METRES[section.unit]
-        return heat_sink(section, self.fin / metres, self.base / metres)
+        return heat_sink_cell(section, self.fin / metres, self.base / metres)
 
 
 class Plate(_Solid):
@@ -56,10 +56,10 @@ class Plate(_Solid):
         return self.below
 
     def cell(self, section: "Section") -> "Cell":
-        from ductwise.geometry.cells import plate
+        from ductwise.geometry.cells import plate_cell
 
         metres = METRES[section.unit]
-        return plate(section, self.pitch / metres, self.below / metres, self.above / metres)
+        return plate_cell(section, self.pitch / metres, self.below / metres, self.above / metres)
 
 
 class Tube(_Solid):
@@ -73,9 +73,11 @@ class Tube(_Solid):
     )
 
     def cell(self, section: "Section") -> "Cell":
-        from ductwise.geometry.cells import tube
+        from ductwise.geometry.cells import tube_cell
 
-        return tube(section, self.outer_diameter / METRES[section.unit], self.heating == "volume")
+        return tube_cell(
+            section, self.outer_diameter / METRES[section.unit], self.heating == "volume"
+        )
 
 
 Solid: TypeAlias = HeatSink | Plate | Tube

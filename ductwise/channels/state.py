@@ -10,11 +10,11 @@ from ductwise.channels.axial.friction import developed_friction_factor
 from ductwise.channels.fluid import ChannelFluid
 from ductwise.channels.geometry import ChannelDimensions, ChannelGeometry
 from ductwise.channels.laminar.marcher import Marcher
-from ductwise.channels.laminar.nusselt import WallCondition
 from ductwise.channels.laminar.section_numbers import LaminarNumbers
 from ductwise.channels.laminar.solid_response import SolidResponse, SolidSolver
 from ductwise.channels.mean_flow import MeanFlow
 from ductwise.channels.requests import ChannelDescription
+from ductwise.fem.duct import WallCondition
 from ductwise.fluids.isobar import Isobar
 from ductwise.fluids.properties import FluidState
 from ductwise.models import scaling

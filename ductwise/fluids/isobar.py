@@ -30,7 +30,7 @@ MIN_LOG_STEP = 1e-3
 MIN_RELATIVE_HALF_STEP = 1e-5
 
 
-class Local(NamedTuple):
+class LocalProperties(NamedTuple):
     """The four properties of a fluid in SI units, each with one value for each temperature."""
 
     density: Reals
@@ -65,7 +65,7 @@ class Isobar:
         self._log_temperatures = np.log(temperatures)
 
         spline = PchipInterpolator(np.log(nodes), [_log_properties(state) for state in states])
-        self._logs = Local(*spline(self._log_temperatures).T.copy())
+        self._logs = LocalProperties(*spline(self._log_temperatures).T.copy())
         cp = np.exp(self._logs.specific_heat)
         self._end_specific_heats = cp[[0, -1]]
         if has_enthalpy and not is_constant:
@@ -78,10 +78,12 @@ class Isobar:
             trapezoids = (cp[1:] + cp[:-1]) / 2 * np.diff(temperatures)
             self._enthalpies = np.append(0, np.cumsum(trapezoids))
 
-    def at(self, temperatures: Reals) -> Local:
+    def at(self, temperatures: Reals) -> LocalProperties:
         """Return all four properties at temperatures in K."""
         log_t = np.log(np.maximum(temperatures, self.coldest))
-        return Local(*(np.exp(np.interp(log_t, self._log_temperatures, row)) for row in self._logs))
+        return LocalProperties(
+            *(np.exp(np.interp(log_t, self._log_temperatures, row)) for row in self._logs)
+        )
 
     def transport(self, temperatures: Reals) -> tuple[Reals, Reals]:
         """Return only the viscosity and the conductivity, at temperatures in K."""
@@ -118,8 +120,8 @@ def _extrapolated(x: Reals, nodes: Reals, values: Reals, end_slopes: Reals) -> R
 
 
 def _log_properties(state: FluidState) -> Reals:
-    """Return the logarithms of the four properties, in the order of `Local`."""
-    return np.log([getattr(state, name) for name in Local._fields])
+    """Return the logarithms of the four properties, in the order of `LocalProperties`."""
+    return np.log([getattr(state, name) for name in LocalProperties._fields])
 
 
 def _states_at_nodes(lookup: StateLookup, start: FluidState) -> list[FluidState]:

@@ -11,9 +11,9 @@ from ductwise.base.outputs import Output
 from ductwise.models.registry import (
     QUANTITIES,
     REGISTRY,
-    Condition,
     CorrelatedQuantity,
     Correlation,
+    CorrelationCondition,
     SourceStatus,
     ValidRange,
 )
@@ -39,7 +39,7 @@ class _CorrelationDescription(Output):
     quantity: CorrelatedQuantity = Field(description="Nu on Dh, or the Fanning friction factor.")
     source: str = Field(description="Who published it, and where we read it.")
     range: dict[str, Bounds] = Field(description="Where it holds, by quantity.")
-    boundary_condition: Condition = Field(
+    boundary_condition: CorrelationCondition = Field(
         description="T: uniform wall temperature. H: uniform heat input. H_three_walls: the same "
         "under an adiabatic top. any: either, or not stated."
     )
@@ -148,7 +148,7 @@ def formula(name: str) -> Callable[..., float]:
 def compare(
     values: Mapping[str, float | None],
     shapes: Collection[str],
-    condition: Condition | None,
+    condition: CorrelationCondition | None,
     phase: str,
     rated: Mapping[CorrelatedQuantity, float],
 ) -> list[Comparison]:

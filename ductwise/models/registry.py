@@ -42,7 +42,7 @@ QUANTITIES = {
 }
 
 CorrelatedQuantity = Literal["Nu", "friction_factor"]
-Condition = Literal["T", "H", "H_three_walls", "any"]
+CorrelationCondition = Literal["T", "H", "H_three_walls", "any"]
 """The thermal boundary condition that a correlation was made for."""
 SourceStatus = Literal["as_printed", "corrected", "reconstructed", "unverified"]
 """How our formula relates to the printed one. The catalogue's `status` explains each."""
@@ -65,7 +65,7 @@ class Correlation:
     function: Callable[..., float]
     source: str
     quantity: CorrelatedQuantity
-    condition: Condition
+    condition: CorrelationCondition
     shapes: tuple[str, ...]
     """The section types that it holds for; empty for any section."""
     ranges: dict[str, ValidRange]
@@ -100,7 +100,7 @@ REGISTRY: dict[str, Correlation] = {}
 
 def correlation(
     source: str,
-    condition: Condition = "any",
+    condition: CorrelationCondition = "any",
     shapes: tuple[str, ...] = (),
     *,
     quantity: CorrelatedQuantity = "Nu",

@@ -35,7 +35,7 @@ from ductwise.sections.summary import Geometry
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from ductwise.fem.adaptive.developed import Developed
+    from ductwise.fem.adaptive.developed import DevelopedSolution
     from ductwise.sections.skfem_solution import SkfemSolution
 
 
@@ -249,7 +249,7 @@ def solve(
     return result
 
 
-def _exact_numbers(prepared: PreparedDuct, solution: "Developed") -> Exact:
+def _exact_numbers(prepared: PreparedDuct, solution: "DevelopedSolution") -> Exact:
     """Return the solver's numbers on Dh, and on √A by the factor √A/Dh = P/(4·√A)."""
     to_root_area = prepared.properties.perimeter / (4 * math.sqrt(prepared.properties.area))
     numbers = {
@@ -261,7 +261,7 @@ def _exact_numbers(prepared: PreparedDuct, solution: "Developed") -> Exact:
     return Exact(fRe_darcy=darcy, **numbers)
 
 
-def _velocity_profile(solution: "Developed") -> Flow:
+def _velocity_profile(solution: "DevelopedSolution") -> Flow:
     """Return the `flow` block, with K(∞) = 2·(α − β) after Lundgren, Sparrow and Starr (1964).
 
     α is the kinetic energy factor, and β the momentum factor.
@@ -269,9 +269,10 @@ def _velocity_profile(solution: "Developed") -> Flow:
     profile = solution.profile
     return Flow(
         peak_velocity_ratio=profile.peak,
-        momentum_factor=profile.momentum,
-        kinetic_energy_factor=profile.energy,
-        incremental_pressure_drop_estimate=2 * (profile.energy - profile.momentum),
+        momentum_factor=profile.momentum_factor,
+        kinetic_energy_factor=profile.kinetic_energy_factor,
+        incremental_pressure_drop_estimate=2
+        * (profile.kinetic_energy_factor - profile.momentum_factor),
     )
 
 

@@ -20,7 +20,7 @@ class DisplayMesh(Output):
     triangles: list[list[int]] = Field(description="Three point numbers each, anticlockwise.")
 
 
-def display_mesh(section: Section, sampled: "sampling.DisplayMesh") -> dict[str, Any]:
+def display_mesh(section: Section, sampled: "sampling.SampledFields") -> dict[str, Any]:
     """Return the members of a `DisplayMesh`, with its points in the user's coordinates."""
     points = coordinates(section.origin + section.size * sampled.points)
     return {"points": points.tolist(), "triangles": sampled.triangles.tolist()}

@@ -263,7 +263,7 @@ def entrance(
             x_plus=[prandtl * x for x in x_star],
             apparent_fRe=marched.apparent.tolist(),
             fully_developed=marched.developed,
-            k_infinity=marched.loss,
+            k_infinity=marched.k_infinity,
             entrance_length=marched.entrance_length,
             error=solution.errors["friction"],
         )

@@ -14,7 +14,7 @@ from ductwise.geometry.outline import coordinates
 from ductwise.sections.display import DisplayMesh, display_mesh, rounded
 
 if TYPE_CHECKING:
-    from ductwise.fem.adaptive.developed import Developed
+    from ductwise.fem.adaptive.developed import DevelopedSolution
     from ductwise.sections.duct import PreparedDuct
 
 # A picture gets about this many triangles, and about this many points along all walls together.
@@ -62,7 +62,7 @@ class Fields(DisplayMesh):
             mesh.write(scratch, "vtu")
 
 
-def describe_fields(prepared: "PreparedDuct", solution: "Developed") -> Fields:
+def describe_fields(prepared: "PreparedDuct", solution: "DevelopedSolution") -> Fields:
     """Sample the solution of a whole duct across its section and along its walls."""
     from ductwise.fem.elements.sampling import sample_fields
 
@@ -76,7 +76,7 @@ def describe_fields(prepared: "PreparedDuct", solution: "Developed") -> Fields:
 
 
 def _wall_profiles(
-    prepared: "PreparedDuct", solution: "Developed", fields: list[np.ndarray]
+    prepared: "PreparedDuct", solution: "DevelopedSolution", fields: list[np.ndarray]
 ) -> list[WallProfile]:
     """Return a profile for each unbroken stretch of wall. `fields` follow `FIELD_NAMES`."""
     from ductwise.fem.elements.sampling import sample_walls

@@ -159,7 +159,7 @@ def modes(
     >>> round(tube.eigenvalues[0] / 4, 4)
     3.6568
     """
-    from ductwise.fem.adaptive.modes import LEADING, solve_modes
+    from ductwise.fem.adaptive.modes import LEADING_MODES, solve_modes
     from ductwise.fem.elements.sampling import sample_fields
 
     started = time.perf_counter()
@@ -177,9 +177,9 @@ def modes(
     # Each error is scaled from its own tolerance to TOLERANCE, so that the largest one decides.
     error = np.concatenate(
         [
-            solution.errors[:LEADING],
-            solution.errors[LEADING:] * TOLERANCE / LATER_TOLERANCE,
-            solution.series_errors[:LEADING] * TOLERANCE / COEFFICIENT_TOLERANCE,
+            solution.errors[:LEADING_MODES],
+            solution.errors[LEADING_MODES:] * TOLERANCE / LATER_TOLERANCE,
+            solution.series_errors[:LEADING_MODES] * TOLERANCE / COEFFICIENT_TOLERANCE,
         ]
     ).max()
     warn_if_not_converged(error, TOLERANCE)

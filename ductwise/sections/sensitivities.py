@@ -17,9 +17,9 @@ from ductwise.geometry.shape import Shape
 from ductwise.pictures.text import TextTable
 
 if TYPE_CHECKING:
-    from ductwise.fem.adaptive.developed import Developed
+    from ductwise.fem.adaptive.developed import DevelopedSolution
     from ductwise.fem.duct import Duct
-    from ductwise.fem.problems.wall_forces import WallPoints
+    from ductwise.fem.problems.wall_sampling import WallPoints
     from ductwise.sections.duct import PreparedDuct
     from ductwise.sections.solve_request import SolveRequest
 
@@ -110,30 +110,30 @@ def _derivative_table(title: str, entries: dict[str, Derivatives | None], full: 
 
 
 def differentiate(
-    request: "SolveRequest", prepared: "PreparedDuct", duct: "Duct", solution: "Developed"
+    request: "SolveRequest", prepared: "PreparedDuct", duct: "Duct", solution: "DevelopedSolution"
 ) -> Sensitivities:
     """Return the derivatives of `NUMBERS` with every size, point and wall, from one solution.
 
     `duct` is what was solved: the prepared duct or a sector of it, with no edges joined.
     """
     from ductwise.fem.problems.chambers import has_rival_chambers
+    from ductwise.fem.problems.shape_derivatives import ShapeDerivativeBuilder
     from ductwise.fem.problems.unfolding import unfold
-    from ductwise.fem.problems.variations import Variations
     from ductwise.fem.problems.wall_forces import wall_forces, wall_pressures
-    from ductwise.geometry.motion import Motion
+    from ductwise.geometry.motion import WallMotion
 
     shape = request.section
     section = prepared.section
     space = solution.space
     assert solution.flow is not None
     values = differentiated_values(prepared, solution)
-    variations = Variations(duct, space, solution.flow).of_all(
+    variations = ShapeDerivativeBuilder(duct, space, solution.flow).derivatives(
         solution.fields, values["Nu_T"], request.brinkman or 0, request.peclet
     )
     # These are relative changes at points of the walls. Times the values, they are absolute.
     forces = unfold(wall_forces(duct, space, variations), duct, section)
     value_column = np.array([[values[name]] for name in NUMBERS])
-    motion = Motion(shape, section, forces.edges, forces.t, forces.values * value_column)
+    motion = WallMotion(shape, section, forces.edges, forces.t, forces.values * value_column)
 
     walls, all_walls = motion.by_walls()
     outline: list[dict[str, Any]] = []
@@ -165,7 +165,9 @@ def differentiate(
     )
 
 
-def differentiated_values(prepared: "PreparedDuct", solution: "Developed") -> dict[str, float]:
+def differentiated_values(
+    prepared: "PreparedDuct", solution: "DevelopedSolution"
+) -> dict[str, float]:
     """Return the value of each of `NUMBERS`: fRe and Nu on Dh, and sizes in the user's unit."""
     solved = {name: value for name, (value, _) in solution.numbers.items()}
     return solved | {"area": prepared.geometry.area, "perimeter": prepared.geometry.perimeter}

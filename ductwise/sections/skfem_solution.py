@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from skfem import Basis, FacetBasis
 
-from ductwise.fem.adaptive.developed import Developed
+from ductwise.fem.adaptive.developed import DevelopedSolution
 from ductwise.fem.arrays import Reals
 from ductwise.fem.duct import Duct
 from ductwise.fem.elements.skfem_basis import BlendedMapping, basis_of, wall_basis
@@ -29,7 +29,7 @@ class SkfemSolution:
     temperature_T: Reals
 
 
-def as_skfem(duct: Duct, solution: Developed) -> SkfemSolution:
+def as_skfem(duct: Duct, solution: DevelopedSolution) -> SkfemSolution:
     """Return the solution of a whole duct as scikit-fem bases and coefficient vectors."""
     space = solution.space
     basis = basis_of(space, BlendedMapping(space.mesh, duct.section.origin, duct.section.size))

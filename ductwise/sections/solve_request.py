@@ -11,7 +11,7 @@ from ductwise.sections.duct import DuctRequest
 from ductwise.sections.estimates import EstimateRequest
 
 if TYPE_CHECKING:
-    from ductwise.fem.adaptive.developed import Developed
+    from ductwise.fem.adaptive.developed import DevelopedSolution
     from ductwise.fem.duct import Duct
 
 Engine = Literal["fast", "scikit-fem"]
@@ -69,7 +69,9 @@ def part_to_solve(request: SolveRequest, duct: "Duct") -> "Duct":
     return sector if abs(copies - round(copies)) < 1e-9 else duct
 
 
-def engine_for(request: SolveRequest, plain_mesh: bool = False) -> Callable[["Duct"], "Developed"]:
+def engine_for(
+    request: SolveRequest, plain_mesh: bool = False
+) -> Callable[["Duct"], "DevelopedSolution"]:
     """Return the function that solves a duct with the request's engine and options.
 
     With `plain_mesh`, no element at a corner is mapped to crowd its polynomials there. That is

@@ -32,7 +32,7 @@ MESH_HEAD_START, NEAREST_RESOLVED = 100, 1e-8
 TemperatureT = TypeVar("TemperatureT")
 
 
-class Temperatures(NamedTuple, Generic[TemperatureT]):
+class SectionTemperatures(NamedTuple, Generic[TemperatureT]):
     """The bulk temperature, and the mean temperatures of the wetted wall and the heated face."""
 
     bulk: TemperatureT
@@ -50,9 +50,9 @@ class ConjugateSolution:
     _reduced: ReducedModel
 
     @property
-    def means(self) -> Temperatures[float]:
+    def means(self) -> SectionTemperatures[float]:
         """The averages over the length."""
-        return Temperatures(*(self._reduced.averages @ self._reduced.modes.mean()).tolist())
+        return SectionTemperatures(*(self._reduced.averages @ self._reduced.modes.mean()).tolist())
 
     def profiles(self, fractions: ArrayLike) -> Profiles:
         """Return the temperatures and the heat flow into the fluid at fractions of the length."""

@@ -29,7 +29,7 @@ NAMES = ("fRe", "Nu_H1", "Nu_H2", "Nu_T")
 
 
 @dataclass(frozen=True)
-class Developed:
+class DevelopedSolution:
     """The solution of fully developed flow and heat transfer in one duct."""
 
     numbers: dict[str, tuple[float, float]]
@@ -62,7 +62,7 @@ def solve_developed(
     for_derivatives: bool = False,
     map_corners: bool = False,
     numbers_only: bool = False,
-) -> Developed:
+) -> DevelopedSolution:
     """Solve by the fast engine, until every number's relative error is within the tolerance.
 
     `for_derivatives` keeps the flow's factorisation, and converges the T mode's shape too.
@@ -111,7 +111,7 @@ def _guess_of_mode(last: RefinementPass[ProfileAndFields] | None, space: Space) 
     return space.raised(last.result.fields.t, last.space.order)
 
 
-def solve_developed_by_skfem(duct: Duct, tolerance: float) -> Developed:
+def solve_developed_by_skfem(duct: Duct, tolerance: float) -> DevelopedSolution:
     """Solve by the scikit-fem engine, which knows neither dissipation nor axial conduction."""
     from ductwise.fem.problems.skfem_engine import solve_on_space_by_skfem
 
@@ -122,7 +122,9 @@ def solve_developed_by_skfem(duct: Duct, tolerance: float) -> Developed:
     return _solution_of(best)
 
 
-def _solution_of(solved: RefinementPass[ProfileAndFields], brinkman: float = 0.0) -> Developed:
+def _solution_of(
+    solved: RefinementPass[ProfileAndFields], brinkman: float = 0.0
+) -> DevelopedSolution:
     """Name the numbers of a pass, and give Nu_T at least the error of a field that fills the duct.
 
     The T mode gathers in one chamber, so its own estimate cannot see a coarsely meshed one that
@@ -134,4 +136,4 @@ def _solution_of(solved: RefinementPass[ProfileAndFields], brinkman: float = 0.0
         name: (value, errors[name]) for name, value in zip(NAMES, solved.values, strict=True)
     }
     profile, fields = solved.result
-    return Developed(numbers, profile, fields, solved.space, solved.flow)
+    return DevelopedSolution(numbers, profile, fields, solved.space, solved.flow)

@@ -17,21 +17,20 @@ from ductwise.fem.adaptive.developed import solve_developed
 from ductwise.fem.adaptive.entrance import EntranceSolution
 from ductwise.fem.adaptive.march import MarchSolution, marching
 from ductwise.fem.adaptive.march_mesh import (
-    grid_on,
+    approximate_unknowns,
     is_within_limit,
     layer_depth,
     layered_mesh,
-    unknowns,
+    transport_on,
 )
 from ductwise.fem.arrays import Reals
-from ductwise.fem.duct import Duct
+from ductwise.fem.duct import Duct, WallCondition
 from ductwise.fem.problems.entrance import DEVELOPED_WITHIN, NusseltCurves
 from ductwise.fem.problems.march import March, Station
-from ductwise.fem.problems.march_energy import ThermalBoundaryCondition
 from ductwise.fem.problems.march_setup import MarchSetup
 from ductwise.fem.problems.transport import Transport
 
-CONDITIONS: tuple[ThermalBoundaryCondition, ...] = ("T", "H1", "H2")
+CONDITIONS: tuple[WallCondition, ...] = ("T", "H1", "H2")
 
 
 class MarchResolution(NamedTuple):
@@ -81,7 +80,7 @@ class DevelopingFriction:
     """The apparent fRe from the inlet to each position: fRe + K/(4·x⁺)."""
     developed: float
     """The fully developed fRe."""
-    loss: float
+    k_infinity: float
     """K∞, the final pressure drop beyond that of developed flow, over ρū²/2."""
     entrance_length: float
     """The x⁺ at which the peak velocity has 99% of its developed value."""
@@ -101,7 +100,7 @@ class _MarchedCurves(NamedTuple):
             name: np.array([curves.local, curves.mean, curves.mean_by_temperature])
             for name, curves in self.curves.items()
         }
-        loss = max(self.friction.loss, SMALLEST_LOSS)
+        loss = max(self.friction.k_infinity, SMALLEST_LOSS)
         return values | {"friction": np.append(self.friction.apparent, loss)}
 
 
@@ -129,9 +128,9 @@ def solve_developing(
         for level, resolution in enumerate(resolutions):
             # The first two resolutions are always needed, for an error estimate.
             is_optional = level > 1
-            if is_optional and unknowns(mesh, resolution.order) > LARGEST_REFINED:
+            if is_optional and approximate_unknowns(mesh, resolution.order) > LARGEST_REFINED:
                 break
-            transport = grid_on(duct, mesh, resolution.order)
+            transport = transport_on(duct, mesh, resolution.order)
             finer = _march(transport, duct, resolution, first, x_plus, prandtl, developed)
             if coarser is not None:
                 errors = _estimate_errors(coarser, finer, unseen_error)
@@ -173,7 +172,7 @@ def _march(
     def is_far(station: Station) -> bool:
         # A margin of 1% puts the end of each thermal entrance safely between the stations.
         has_fallen = (np.array(station.nusselt) < 0.99 * DEVELOPED_WITHIN * developed_nusselt).all()
-        return bool(station.x > last and station.arrived and has_fallen)
+        return bool(station.x > last and station.is_velocity_developed and has_fallen)
 
     setup = MarchSetup(uniform_inlet=True, conditions=CONDITIONS, prandtl=prandtl)
     start = first / resolution.head_start
@@ -184,9 +183,9 @@ def _march(
         for k, name in enumerate(CONDITIONS)
     }
     friction = DevelopingFriction(
-        apparent=developed["fRe"] + solution.excess(x_plus) / (2 * x_plus),
+        apparent=developed["fRe"] + solution.excess_pressure_drop(x_plus) / (2 * x_plus),
         developed=developed["fRe"],
-        loss=2 * solution.stations[-1].excess,
+        k_infinity=2 * solution.stations[-1].excess_pressure_drop,
         entrance_length=solution.hydrodynamic_length(),
     )
     return _MarchedCurves(curves, friction, _evident_errors(solution, developed_nusselt))
@@ -196,12 +195,12 @@ def _nusselt_curves(
     solution: MarchSolution, condition: int, x_plus: Reals, developed: float
 ) -> NusseltCurves:
     """Return the curves of the condition that has this index in `CONDITIONS`."""
-    local = solution.local(condition)
+    local = solution.local_nusselt(condition)
     if CONDITIONS[condition] == "T":
-        mean = by_temperature = solution.logarithmic_mean(condition)(x_plus)
+        mean = by_temperature = solution.log_mean_nusselt(condition)(x_plus)
     else:
-        mean = solution.average(local)(x_plus)
-        by_temperature = solution.by_temperature(condition)(x_plus)
+        mean = solution.length_average(local)(x_plus)
+        by_temperature = solution.harmonic_mean_nusselt(condition)(x_plus)
     deviations = solution.column("nusselt")[:, condition] / developed - 1
     length = solution.development_length(deviations, DEVELOPED_WITHIN - 1) / solution.prandtl
     return NusseltCurves(local(x_plus), mean, by_temperature, developed, length)
@@ -214,8 +213,8 @@ def _evident_errors(solution: MarchSolution, developed_nusselt: Reals) -> dict[s
     deviations = np.array(solution.stations[-1].nusselt) / developed_nusselt - 1
     end_errors = abs(deviations) if solution.is_stationary() else np.maximum(-deviations, 0)
     # A Nu that has oscillated below zero counts as an error of 100%.
-    end_errors[solution.swings] += 1
-    errors = {"friction": solution.unsettled}
+    end_errors[solution.has_oscillated] += 1
+    errors = {"friction": solution.largest_residual}
     for name, end_error in zip(CONDITIONS, end_errors, strict=True):
-        errors[name] = solution.unsettled + float(end_error)
+        errors[name] = solution.largest_residual + float(end_error)
     return errors

@@ -19,7 +19,7 @@ from ductwise.fem.duct import Duct
 from ductwise.fem.elements.space import InvertedElement, Space
 from ductwise.fem.mesh.blending import Blending
 from ductwise.fem.mesh.coarse import SHORTEST, CoarseMesh
-from ductwise.fem.mesh.corners import MILDEST_GRADED, Corners, fair_share
+from ductwise.fem.mesh.corners import MILDEST_GRADED, Corners, error_threshold
 from ductwise.fem.mesh.grading import Grading
 from ductwise.fem.mesh.mesh import Mesh
 
@@ -116,7 +116,7 @@ class Discretisation:
             point_count = len(coarse.points)
             if self.wall_error <= allowed or point_count >= coarse.max_points:
                 break
-            for wall in np.flatnonzero(errors > fair_share(errors, allowed)):
+            for wall in np.flatnonzero(errors > error_threshold(errors, allowed)):
                 piece = coarse.walls.get(blending.sides[wall])
                 if piece and abs(piece.end - piece.start) > SHORTEST:
                     coarse.split_wall(blending.sides[wall])
@@ -272,7 +272,7 @@ class Discretisation:
         excess = by_triangle.sum() / target
         if excess <= 1:
             return
-        threshold = fair_share(by_triangle, target)
+        threshold = error_threshold(by_triangle, target)
         is_widespread = np.mean(by_triangle > threshold) > WIDESPREAD_SHARE
         # Layers look the same at any size, so only a higher order mends them.
         is_in_layers = by_triangle[has_layers].sum() > LAYERS_SHARE * self.tolerance
@@ -284,7 +284,7 @@ class Discretisation:
             needed = math.ceil(math.log(excess, GAIN_PER_ORDER))
             step = min(needed, MAX_ORDER_STEP, MAX_ORDER - self.order)
             self.order += step
-            threshold = fair_share(by_triangle, target * GAIN_PER_ORDER**step)
+            threshold = error_threshold(by_triangle, target * GAIN_PER_ORDER**step)
         marked = np.flatnonzero(by_triangle > threshold)
         if marked.size:
             self._subdivide(marked[np.argsort(-by_triangle[marked])])

@@ -21,7 +21,11 @@ from ductwise.fem.elements.space import Space
 from ductwise.fem.mesh.grading import Grading
 from ductwise.fem.mesh.mesh import Mesh
 from ductwise.fem.mesh.wall_layers import SPARING_GROWTH, first_depth, grade_walls
-from ductwise.fem.mesh.wall_strips import WIDEST_ENDED, WIDEST_TURNED, add_wall_strips
+from ductwise.fem.mesh.wall_strips import (
+    WIDEST_CORNER_AT_STRIP_END,
+    WIDEST_CORNER_WITHIN_STRIP,
+    add_wall_strips,
+)
 from ductwise.fem.problems.entrance import EntranceCurves, NusseltCurves, entrance_curves
 
 # Comparing orders cannot see this much error, which lies in the corners' last layers.
@@ -182,6 +186,8 @@ def _suits_a_strip(duct: Duct) -> Flags:
     heated_after = duct.heated[[piece.edge for piece in outline.pieces]]
     heated_before = heated_after[outline.previous]
     # A strip turns a corner between two heated walls, and ends at one that has only one.
-    widest = np.where(heated_after & heated_before, WIDEST_TURNED, WIDEST_ENDED)
+    widest = np.where(
+        heated_after & heated_before, WIDEST_CORNER_WITHIN_STRIP, WIDEST_CORNER_AT_STRIP_END
+    )
     angles = np.array(outline.angles)
     return (heated_after | heated_before) & (angles > SHARPEST_CUT) & (angles < widest)

@@ -9,29 +9,11 @@ from scipy.interpolate import CubicSpline
 
 from ductwise.base import progress
 from ductwise.base.errors import InputError
-from ductwise.fem.adaptive.march_mesh import (
-    MESH_TOLERANCE,
-    grid_on,
-    layer_depth,
-    layered_mesh,
-    unknowns,
-)
 from ductwise.fem.arrays import NotPositiveDefinite, Reals
 from ductwise.fem.elements.space import InvertedElement
 from ductwise.fem.linalg.threads import single_threaded
 from ductwise.fem.problems.march import March, Station
 from ductwise.fem.problems.stepping import STARTUP_RATIO
-
-__all__ = [
-    "MESH_TOLERANCE",
-    "AxialFunction",
-    "MarchSolution",
-    "grid_on",
-    "layer_depth",
-    "layered_mesh",
-    "marching",
-    "unknowns",
-]
 
 # The flow is fully developed once a step changes every Nu by less than this fraction.
 STATIONARY = 1e-6
@@ -83,10 +65,10 @@ class MarchSolution:
         self.prandtl = setup.prandtl
         self.developed_gradient = march.momentum.developed_gradient
         """−dp/dx⁺ of developed flow over ρū², which is 2·fRe, on the march's own mesh."""
-        self.trusted = STARTUP_RATIO * start
+        self.first_trusted_x = STARTUP_RATIO * start
         """The x⁺ from which the stations no longer show how the march was started."""
         self._jump_length = march.jump_length
-        layers_start_together = setup.uniform_inlet and not setup.lead
+        layers_start_together = setup.uniform_inlet and not setup.unheated_length
         self._thin_layer_exponent = BLASIUS_EXPONENT if layers_start_together else LEVEQUE_EXPONENT
 
         self.stations: list[Station] = []
@@ -102,10 +84,10 @@ class MarchSolution:
         """The x⁺ of each station."""
 
         # The splines also feel the stations shortly before the first trusted one.
-        used = [station for station in self.stations if station.x > self.trusted / 4]
-        self.unsettled = max(station.residual for station in used)
+        used = [station for station in self.stations if station.x > self.first_trusted_x / 4]
+        self.largest_residual = max(station.residual for station in used)
         """The largest residual at which the iteration of a step ended."""
-        self.swings = np.array([station.nusselt for station in used]).min(axis=0) <= 0
+        self.has_oscillated = np.array([station.nusselt for station in used]).min(axis=0) <= 0
         """For each condition, whether Nu oscillated below zero where it should be trusted."""
         if min(used[-1].nusselt, default=1) <= 0:
             raise FloatingPointError
@@ -118,22 +100,22 @@ class MarchSolution:
         """Return whether the flow is fully developed at the last station, thermally too."""
         before, last = self.stations[-2:]
         changes = [new / old - 1 for old, new in zip(before.nusselt, last.nusselt, strict=True)]
-        changes.append(last.friction_rise - before.friction_rise)
-        return last.arrived and max(map(abs, changes)) < STATIONARY
+        changes.append(last.scaled_adiabatic_rise - before.scaled_adiabatic_rise)
+        return last.is_velocity_developed and max(map(abs, changes)) < STATIONARY
 
     def column(self, name: str) -> Reals:
         """Return the named attribute of `Station` at all stations."""
         return np.array([getattr(station, name) for station in self.stations])
 
-    def through(self, values: Reals) -> AxialFunction:
+    def interpolate(self, values: Reals) -> AxialFunction:
         """Return the cubic spline in ln x⁺ through one value for each station.
 
         It is held constant before the first trusted x⁺, and past the last station.
         """
         spline = CubicSpline(np.log(self.x), values)
-        return lambda x: spline(np.log(np.clip(x, self.trusted, self.x[-1])))
+        return lambda x: spline(np.log(np.clip(x, self.first_trusted_x, self.x[-1])))
 
-    def local(self, condition: int) -> AxialFunction:
+    def local_nusselt(self, condition: int) -> AxialFunction:
         """Return the local Nu.
 
         Before the first trusted x⁺ it follows the law of a thin boundary layer, in series with any
@@ -145,8 +127,8 @@ class MarchSolution:
         # In a cusp the first steps can oscillate below zero under H2. Those stations are bridged.
         is_positive = values > 0
         values = np.interp(self.x, self.x[is_positive], values[is_positive])
-        logarithm = self.through(np.log(values))
-        trusted, exponent, jump = self.trusted, self._thin_layer_exponent, self._jump_length
+        logarithm = self.interpolate(np.log(values))
+        trusted, exponent, jump = self.first_trusted_x, self._thin_layer_exponent, self._jump_length
         resistances = np.exp(-logarithm(trusted * np.array([1, FIT_RATIO])))
         near, far = 1 / np.maximum(resistances - jump, 1e-6 * resistances)
         amplitude = max(near - far, 0) / (1 - FIT_RATIO**-exponent)
@@ -157,9 +139,9 @@ class MarchSolution:
 
         return nusselt
 
-    def average(self, local: AxialFunction) -> AxialFunction:
+    def length_average(self, local: AxialFunction) -> AxialFunction:
         """Return the length average from the inlet, (1/x)·∫ local dx, of a local quantity."""
-        first, end = AVERAGE_START * self.trusted, self.x[-1]
+        first, end = AVERAGE_START * self.first_trusted_x, self.x[-1]
         nodes = np.geomspace(first, end, round(AVERAGE_POINTS * math.log(end / first)))
         values = local(nodes)
         integral = CubicSpline(np.log(nodes), values * nodes).antiderivative()
@@ -170,40 +152,40 @@ class MarchSolution:
 
         return mean
 
-    def logarithmic_mean(self, condition: int) -> AxialFunction:
+    def log_mean_nusselt(self, condition: int) -> AxialFunction:
         """Return the mean Nu under T, which goes with the log-mean temperature difference.
 
         It is the length average of the local Nu, scaled so that the heat agrees with the march's
         bulk temperature. That counts the heat of the first steps, whose error is then only that of
         a slightly longer channel.
         """
-        local = self.local(condition)
-        conductivity = self.through(self.column("conductivity"))
-        mean = self.average(local)
-        on_reference = self.average(lambda x: local(x) * conductivity(x))
-        missing = self.through(self.column("nusselt_integral") - on_reference(self.x) * self.x)
+        local = self.local_nusselt(condition)
+        conductivity = self.interpolate(self.column("conductivity"))
+        mean = self.length_average(local)
+        on_reference = self.length_average(lambda x: local(x) * conductivity(x))
+        missing = self.interpolate(self.column("nusselt_integral") - on_reference(self.x) * self.x)
 
         def nusselt(x: Reals) -> Reals:
-            trusted_x = np.maximum(x, self.trusted)
+            trusted_x = np.maximum(x, self.first_trusted_x)
             return mean(x) * (1 + missing(x) / trusted_x / on_reference(trusted_x))
 
         return nusselt
 
-    def by_temperature(self, condition: int) -> AxialFunction:
+    def harmonic_mean_nusselt(self, condition: int) -> AxialFunction:
         """Return the Nu of the length-averaged wall-to-bulk difference, under H1 or H2.
 
         That is the harmonic mean of the local Nu.
         """
-        local = self.local(condition)
-        resistance = self.average(lambda x: 1 / local(x))
+        local = self.local_nusselt(condition)
+        resistance = self.length_average(lambda x: 1 / local(x))
         return lambda x: 1 / resistance(x)
 
-    def excess(self, x: Reals) -> Reals:
+    def excess_pressure_drop(self, x: Reals) -> Reals:
         """Return the pressure drop up to x⁺ beyond that of developed flow, over ρū².
 
         It starts as √x⁺, so its ratio to that is interpolated.
         """
-        over_root = self.through(self.column("excess") / np.sqrt(self.x))
+        over_root = self.interpolate(self.column("excess_pressure_drop") / np.sqrt(self.x))
         return over_root(x) * np.sqrt(np.minimum(x, self.x[-1]))
 
     def development_length(self, deviations: Reals, limit: float) -> float:
@@ -211,8 +193,8 @@ class MarchSolution:
 
         It is 0 if they do so at all trusted stations.
         """
-        x = np.geomspace(self.trusted, self.x[-1], 100 * len(self.x))
-        outside = np.flatnonzero(abs(self.through(deviations)(x)) > limit)
+        x = np.geomspace(self.first_trusted_x, self.x[-1], 100 * len(self.x))
+        outside = np.flatnonzero(abs(self.interpolate(deviations)(x)) > limit)
         return float(x[outside[-1]]) if outside.size else 0.0
 
     def hydrodynamic_length(self) -> float:

@@ -85,22 +85,23 @@ def _with_layers(plan: Discretisation, depth: float, growth: float) -> Mesh:
     return grading.mesh(plan.blending)
 
 
-def unknowns(mesh: Mesh, order: int) -> float:
+def approximate_unknowns(mesh: Mesh, order: int) -> float:
     """Return roughly how many unknowns one field has on this mesh: order²/2 for each element."""
     return len(mesh.vertices) * order**2 / 2
 
 
 def is_within_limit(mesh: Mesh, order: int) -> bool:
     """Return whether a march of this order stays within its share of the limit on unknowns."""
-    return unknowns(mesh, order) <= UNKNOWNS_SHARE * current_limits().max_unknowns
+    return approximate_unknowns(mesh, order) <= UNKNOWNS_SHARE * current_limits().max_unknowns
 
 
-def grid_on(duct: Duct, mesh: Mesh, order: int) -> Transport:
+def transport_on(duct: Duct, mesh: Mesh, order: int) -> Transport:
     """Return the assembler for marches of this order on a mesh, or refuse it as too large."""
     if not is_within_limit(mesh, order):
         raise InputError(
             "too_many_unknowns",
-            f"Marching this section would take {unknowns(mesh, order):.0f} unknowns, more than its "
-            "share of the limit. Simplify the section, or raise DUCTWISE_MAX_UNKNOWNS.",
+            f"Marching this section would take {approximate_unknowns(mesh, order):.0f} unknowns, "
+            "more than its share of the limit. Simplify the section, or raise "
+            "DUCTWISE_MAX_UNKNOWNS.",
         )
     return Transport(Space(mesh, order), duct.hydraulic_diameter)

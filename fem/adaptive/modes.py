@@ -17,7 +17,7 @@ from ductwise.fem.problems.eigenpair_search import SAME_EIGENVALUE
 from ductwise.fem.problems.modes import GraetzSpectrum, solve_modes_on_space
 
 # This many of the lowest modes are held to the tighter tolerance.
-LEADING = 20
+LEADING_MODES = 20
 # The solver aims at these relative errors of the leading and the later eigenvalues. That is well
 # below what is promised, since coefficients are more sensitive than eigenvalues.
 LEADING_TARGET, LATER_TARGET = 4e-8, 2e-5
@@ -50,10 +50,10 @@ class GraetzSolution:
 
 def solve_modes(duct: Duct, count: int) -> GraetzSolution:
     """Return the `count` lowest modes of a whole section."""
-    tolerance_factors = np.where(np.arange(count) < LEADING, 1, LATER_TARGET / LEADING_TARGET)
+    tolerance_factors = np.where(np.arange(count) < LEADING_MODES, 1, LATER_TARGET / LEADING_TARGET)
     budget = min(1.5 * MODES_PER_MATRIX / (count + MODES_PER_MATRIX), 1.0)
     # The first mesh is chosen as for developed flow, whose fields have fewer waves than the modes.
-    waves = min(count, LEADING) * duct.hydraulic_diameter**2 / duct.area
+    waves = min(count, LEADING_MODES) * duct.hydraulic_diameter**2 / duct.area
     first_target = LEADING_TARGET / (1 + ERROR_PER_WAVE * waves)
     fewest_elements = FEWEST_ELEMENTS + ELEMENTS_PER_MODE * count
     plan = Discretisation(duct, first_target, fewest_elements, budget, map_corners=True)

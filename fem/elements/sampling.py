@@ -26,7 +26,7 @@ _POSITION, _LENGTH, _DISTANCE, _FIRST_VALUE = range(4)
 
 
 @dataclass(frozen=True)
-class DisplayMesh:
+class SampledFields:
     """A mesh of small straight triangles, with the values of some fields at its points."""
 
     points: Complexes
@@ -37,7 +37,7 @@ class DisplayMesh:
     """(fields, points): the value of each field at each point."""
 
 
-def sample_fields(space: Space, fields: Sequence[Reals] | Reals, triangles: int) -> DisplayMesh:
+def sample_fields(space: Space, fields: Sequence[Reals] | Reals, triangles: int) -> SampledFields:
     """Sample fields (E, n) by cutting every element alike, into about `triangles` in all."""
     cuts = int(np.clip(np.sqrt(triangles / space.element_count), 1, 24))
     nodes, pattern = _lattice(cuts)
@@ -51,7 +51,7 @@ def sample_fields(space: Space, fields: Sequence[Reals] | Reals, triangles: int)
     small = numbers[:, pattern]
     mirrored = cross(dx, dy).sum(axis=1) < 0
     small[mirrored] = small[mirrored, :, ::-1]
-    return DisplayMesh(points, small.reshape(-1, 3), values)
+    return SampledFields(points, small.reshape(-1, 3), values)
 
 
 def _lattice(cuts: int) -> tuple[Reals, Indices]:

@@ -12,7 +12,7 @@ from scipy.linalg.lapack import dstev
 
 from ductwise.fem.arrays import NotPositiveDefinite, Reals, dot
 from ductwise.fem.elements.space import Space
-from ductwise.fem.linalg.operator import Inverse, Operator, Walls
+from ductwise.fem.linalg.operator import Inverse, Operator, WallBoundaryCondition
 
 # A new shift is worth its factorisation if more than this many steps would otherwise remain.
 STEPS_PER_SHIFT = 20
@@ -23,7 +23,7 @@ MOST_STEPS = 32
 MAX_SHIFTS = 12
 
 
-class Gap(NamedTuple):
+class SpectralGap(NamedTuple):
     """Two lower bounds on the second eigenvalue λ₂. A bound of 0 says nothing."""
 
     relative: float
@@ -32,7 +32,7 @@ class Gap(NamedTuple):
     """A lower bound on λ₂ itself."""
 
 
-UNKNOWN = Gap(0.0, 0.0)
+UNKNOWN_GAP = SpectralGap(0.0, 0.0)
 
 
 @dataclass(frozen=True)
@@ -48,12 +48,12 @@ class Eigenpair:
 
 def lowest_eigenpair(
     operator: Operator,
-    walls: Walls,
+    walls: WallBoundaryCondition,
     inverse: Inverse,
     weights: Reals,
     start: Reals,
     tolerance: float,
-    gap: Gap = UNKNOWN,
+    gap: SpectralGap = UNKNOWN_GAP,
 ) -> Eigenpair:
     """Return the lowest eigenpair, iterating from the positive field `start`.
 
@@ -89,7 +89,7 @@ def _lanczos_run(
     weights: Reals,
     field: Reals,
     tolerance: float,
-    gap: Gap,
+    gap: SpectralGap,
 ) -> Eigenpair:
     """Take Lanczos steps at one shift, from `field`, until they converge or become too slow."""
     load = space.apply_mass(weights, field)

@@ -23,7 +23,7 @@ Inverse = Callable[[Reals], Reals]
 
 
 @dataclass(frozen=True)
-class Walls:
+class WallBoundaryCondition:
     """The boundary condition u + length·∂u/∂n = 0 on some facets, with no flux through the rest.
 
     `facets` is (E, 3), from `Space.facets_on`. A `length` of 0 fixes u at zero.
@@ -85,7 +85,7 @@ class Operator:
         return Operator(self.space, self.skeleton, reaction, stiffness=self._stiffness)
 
     def inverse(
-        self, walls: Walls | None, pinned: bool = False, check_sign: bool = False
+        self, walls: WallBoundaryCondition | None, pinned: bool = False, check_sign: bool = False
     ) -> Inverse:
         """Factorise the operator under a boundary condition, and return its solver.
 

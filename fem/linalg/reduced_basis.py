@@ -15,7 +15,7 @@ from ductwise.fem.elements.space import Space
 SHIFT_RATIO = 20.0
 
 
-class Basis:
+class ReducedBasis:
     """A growing set of fields that are orthonormal under the product ∫ρ·u·v.
 
     `weights` (E, q) is ρ times the quadrature weights.

@@ -118,7 +118,9 @@ class Corners:
             spared = ranking[: errors[ranking].cumsum().searchsorted(0.6 * allowed)]
             allowed -= errors[spared].sum()
             errors[spared] = 0
-        return np.log(np.maximum(errors / fair_share(errors, allowed), 1.0)) / (2 * self.exponent)
+        return np.log(np.maximum(errors / error_threshold(errors, allowed), 1.0)) / (
+            2 * self.exponent
+        )
 
     def layer_ratios(self, depths: dict[int, float], order: int) -> dict[int, list[float]]:
         """Return, for each graded corner, the size of each layer over that of the one outside it.
@@ -166,7 +168,7 @@ def _curvature_jumps(section: Section, before: int, after: int) -> bool:
     return abs(curvatures[0] - curvatures[1]) > 1e-3 * max(map(abs, curvatures)) + 1e-6
 
 
-def fair_share(errors: Reals, allowed: float) -> float:
+def error_threshold(errors: Reals, allowed: float) -> float:
     """Return the level L for which Σ min(error, L) equals `allowed`."""
     ranked = np.sort(errors)
     levels = (allowed - (ranked.cumsum() - ranked)) / np.arange(len(ranked), 0, -1)

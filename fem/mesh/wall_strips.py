@@ -22,8 +22,8 @@ PUSH = 0.3
 LEAST_AREA = 0.08
 # In radians. The strip tapers away at a corner wider than these: the first holds where both walls
 # have a strip, and the second where it ends.
-WIDEST_TURNED = 5.2
-WIDEST_ENDED = 2.4
+WIDEST_CORNER_WITHIN_STRIP = 5.2
+WIDEST_CORNER_AT_STRIP_END = 2.4
 # The ratio of the distances from a corner of two successive cuts across the strip.
 CUT_GROWTH = 5.0
 
@@ -127,9 +127,9 @@ def _inward_directions(grading: Grading, lined: set[tuple[int, int]]) -> Complex
         if not (back and on):
             continue
         angle = cmath.phase(back / on) % (2 * math.pi)
-        if arrives and leaves and 1e-9 < angle < WIDEST_TURNED:
+        if arrives and leaves and 1e-9 < angle < WIDEST_CORNER_WITHIN_STRIP:
             directions[vertex] = cmath.rect(1 / math.sin(angle / 2), cmath.phase(on) + angle / 2)
-        elif arrives != leaves and 1e-9 < angle < WIDEST_ENDED:
+        elif arrives != leaves and 1e-9 < angle < WIDEST_CORNER_AT_STRIP_END:
             along = on if arrives else back
             directions[vertex] = along / (abs(along) * math.sin(angle))
     return directions

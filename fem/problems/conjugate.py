@@ -22,8 +22,8 @@ from ductwise.base.progress import step
 from ductwise.fem.arrays import Flags, Reals, dot
 from ductwise.fem.elements.hierarchical import FACETS
 from ductwise.fem.elements.space import Space
-from ductwise.fem.linalg.operator import Operator, Walls
-from ductwise.fem.linalg.reduced_basis import Basis, shifts
+from ductwise.fem.linalg.operator import Operator, WallBoundaryCondition
+from ductwise.fem.linalg.reduced_basis import ReducedBasis, shifts
 from ductwise.fem.linalg.skeleton import Skeleton
 from ductwise.fem.mesh.cell import CellMesh
 
@@ -152,7 +152,7 @@ def reduced_model(
     heating = normalised(space.load(np.where(solid, space.weights, 0.0))) if volume_heated else face
 
     # The basis begins with the fully developed responses.
-    basis = Basis(space, axial)
+    basis = ReducedBasis(space, axial)
     basis.add(space.one)
     insulated = conduction.inverse(None, pinned=True)
     for load in (heating, wall, normalised(space.load(axial))):
@@ -194,7 +194,7 @@ def _convection_weights(conduction: Operator, fluid: Flags, peclet_per_length: f
     """Return (ū/α)·u times the quadrature weights. `fluid` flags the fluid's elements, (E, 1)."""
     space = conduction.space
     # In the fluid k = 1, so with the solid held at zero the conduction operator gives the flow.
-    no_slip = Walls(space.facets_on() | ~fluid)
+    no_slip = WallBoundaryCondition(space.facets_on() | ~fluid)
     fluid_weights = np.where(fluid, space.weights, 0.0)
     flow = space.weights * space.values(conduction.inverse(no_slip)(space.load(fluid_weights)))
     return flow * (peclet_per_length * fluid_weights.sum() / flow.sum())

@@ -12,7 +12,7 @@ import numpy as np
 from ductwise.base.progress import step
 from ductwise.fem.arrays import Reals, dot
 from ductwise.fem.elements.space import Space
-from ductwise.fem.linalg.operator import Operator, Walls
+from ductwise.fem.linalg.operator import Operator, WallBoundaryCondition
 from ductwise.fem.linalg.skeleton import Skeleton
 from ductwise.fem.mesh.cell import CellMesh
 from ductwise.fem.problems.conjugate import sample_solid
@@ -59,7 +59,7 @@ class CooledSolid:
         for done, (nusselt, rate) in enumerate(RESPONSES):
             step(f"The solid: {space.size:,} unknowns", done, len(RESPONSES))
             operator = Operator(space, skeleton, weights * (rate / length) ** 2, conductivity)
-            inverse = operator.inverse(Walls(wetted, ratio * diameter / nusselt))
+            inverse = operator.inverse(WallBoundaryCondition(wetted, ratio * diameter / nusselt))
             responses += [inverse(heating), inverse(wall), inverse(space.load(weights))]
         fields = _orthonormal(space, weights, np.array(responses) * solid)
 

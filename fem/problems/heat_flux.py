@@ -18,7 +18,7 @@ from dataclasses import dataclass
 from ductwise.fem.arrays import Flags, Reals, dot
 from ductwise.fem.duct import Duct
 from ductwise.fem.elements.space import Space
-from ductwise.fem.linalg.operator import Inverse, Operator, Walls
+from ductwise.fem.linalg.operator import Inverse, Operator, WallBoundaryCondition
 from ductwise.fem.problems.quantity_of_interest import ErrorTerm, QuantityOfInterest
 from ductwise.fem.problems.velocity import FlowSolution
 
@@ -42,9 +42,9 @@ class HeatFluxSolution:
     """(E, n): θ at Br = 0."""
 
 
-def thermal_walls(duct: Duct, space: Space) -> Walls:
+def thermal_walls(duct: Duct, space: Space) -> WallBoundaryCondition:
     """Return the boundary condition θ + ℓ_j·∂θ/∂n = 0 on the heated walls, for H1 and T."""
-    return Walls(space.facets_on(duct.heated), duct.jump_length)
+    return WallBoundaryCondition(space.facets_on(duct.heated), duct.jump_length)
 
 
 def solve_h1(

@@ -32,8 +32,6 @@ from ductwise.fem.problems.march_setup import MarchSetup, VaryingProperties
 from ductwise.fem.problems.stepping import BackwardDifference, StepSizeControl, anderson_fixed_point
 from ductwise.fem.problems.transport import Transport
 
-__all__ = ["March", "MarchSetup", "Station", "VaryingProperties"]
-
 # A step's residual is the root mean square of its last iteration's change: of the velocity over its
 # mean, and of each temperature over its wall-to-bulk difference. A step has converged below this.
 STEP_TOLERANCE = 1e-4
@@ -57,13 +55,13 @@ class Station(NamedTuple):
 
     x: float
     """The position x⁺."""
-    excess: float
+    excess_pressure_drop: float
     """The pressure drop up to here, less that of developed flow at the bulk viscosity, over ρū²."""
     viscosity: float
     """The viscosity at the bulk temperature, over the reference."""
     peak_velocity: float
     """The highest velocity, over that of developed flow with constant properties."""
-    arrived: bool
+    is_velocity_developed: bool
     """Whether the velocity is fully developed. With varying properties it never is."""
     nusselt: tuple[float, ...]
     """The local Nu on Dh, for each of the setup's conditions."""
@@ -73,7 +71,7 @@ class Station(NamedTuple):
     """The conductivity at the bulk temperature, over the reference."""
     hot_spot: float
     """Under H2 alone, (T_hottest − T_bulk)/(T_wall − T_bulk), with T_wall the mean; else 1."""
-    friction_rise: float
+    scaled_adiabatic_rise: float
     """T_wall − T_bulk at zero heat flux, which dissipation causes, over μū²/k."""
     residual: float
     """The residual at which this step's iteration ended."""
@@ -108,13 +106,13 @@ class March:
         ]
         # These are all the energy equations: those of the heating, and then that of dissipation.
         self._energy = list(self._heating)
-        if setup.friction_heat:
+        if setup.with_dissipation:
             condition = setup.conditions[0]
             self._energy.append(
                 EnergyEquation(transport, duct, condition, prandtl, is_dissipation=True)
             )
         # These are the ones that have to be iterated together with the velocity.
-        self._coupled_energy = self._energy if setup.variation else []
+        self._coupled_energy = self._energy if setup.varying_properties else []
 
     def stations(self, start: float, per_decade: float) -> Iterator[Station]:
         """Yield the stations without end, from x⁺ = `start`, with about so many in each decade."""
@@ -122,7 +120,7 @@ class March:
         steps = StepSizeControl(start, per_decade)
         positions: list[float] = []
         excess_drops = [0.0]
-        is_developing = self.setup.uniform_inlet or self.setup.variation is not None
+        is_developing = self.setup.uniform_inlet or self.setup.varying_properties is not None
         while True:
             difference = BackwardDifference.at(steps.x, positions)
             predicted = [equation.begin_step(difference) for equation in self._energy]
@@ -142,20 +140,20 @@ class March:
             self._accept(solution)
             positions.append(difference.x)
             excess_drops.append(excess)
-            if is_developing and not self.setup.variation:
+            if is_developing and not self.setup.varying_properties:
                 deviation = abs(solution.velocity.values - momentum.developed.values).max()
                 is_developing = deviation > DEVELOPED_VELOCITY_TOLERANCE
             yield Station(
                 x=difference.x,
-                excess=excess,
+                excess_pressure_drop=excess,
                 viscosity=viscosity,
                 peak_velocity=float(solution.velocity.values.max()) / self._developed_peak,
-                arrived=not is_developing,
+                is_velocity_developed=not is_developing,
                 nusselt=self._nusselt(conductivity),
                 nusselt_integral=self._nusselt_integral(),
                 conductivity=conductivity,
                 hot_spot=self._hot_spot(),
-                friction_rise=self._adiabatic_wall_rise() * conductivity / viscosity,
+                scaled_adiabatic_rise=self._scaled_adiabatic_rise() * conductivity / viscosity,
                 residual=solution.residual,
             )
             steps.advance([equation.conductance for equation in self._heating if equation.decays])
@@ -164,14 +162,14 @@ class March:
         """Return the velocity at the first station, and the excess pressure drop up to it."""
         if not self.setup.uniform_inlet:
             return self.momentum.developed, 0.0
-        if self.setup.lead:
+        if self.setup.unheated_length:
             return self._velocity_after_lead(per_decade), 0.0
         velocity, drop = self.momentum.start_from_uniform_inlet(x)
         return velocity, drop - self.momentum.developed_gradient * x
 
     def _velocity_after_lead(self, per_decade: float) -> VelocityState:
         """March the velocity alone over the unheated inlet length, and return it at its end."""
-        lead = self.setup.lead
+        lead = self.setup.unheated_length
         decades = LEAD_DECADES + max(math.log10(lead / DEVELOPMENT_LENGTH), 0)
         steps = math.ceil(per_decade * decades)
         start = lead / 10 ** (steps / per_decade)
@@ -209,12 +207,12 @@ class March:
         self, difference: BackwardDifference, predicted: list[Reals]
     ) -> _StepSolution:
         """Solve for the velocity and the temperatures, of which a prediction is given."""
-        coupled = predicted if self.setup.variation else []
+        coupled = predicted if self.setup.varying_properties else []
         solution = self._iterate(self.momentum.begin_step(difference), coupled)
         # A residual of NaN also fails this test.
         if not solution.residual < ACCEPTABLE_RESIDUAL:
             solution = self._recover()
-        if self.setup.variation:
+        if self.setup.varying_properties:
             return solution
         heated = self._with_known_velocity(solution.velocity, predicted)
         return heated._replace(residual=solution.residual)
@@ -299,7 +297,7 @@ class March:
 
     def _properties(self, temperatures: Sequence[Reals]) -> tuple[Reals | float, Reals | float]:
         """Return μ and k at the quadrature points, for the fields of the energy equations."""
-        variation = self.setup.variation
+        variation = self.setup.varying_properties
         if variation is None:
             return 1.0, 1.0
         values = [self._transport.values(field) for field in temperatures]
@@ -307,7 +305,7 @@ class March:
 
     def _bulk_properties(self) -> tuple[float, float]:
         """Return μ and k at the bulk temperature of the step that has just been solved."""
-        variation = self.setup.variation
+        variation = self.setup.varying_properties
         if variation is None:
             return 1.0, 1.0
         values = [np.array([equation.bulk_temperature]) for equation in self._energy]
@@ -327,10 +325,10 @@ class March:
         else:
             # The field is for a unit of heat into the sector, which gets only its share of it.
             scaled = self._duct.share * heating
-        rise = variation.heat * np.maximum(scaled, 0)
+        rise = variation.heating_scale * np.maximum(scaled, 0)
         if dissipation is None:
             return rise
-        return rise + variation.friction * np.maximum(dissipation, 0)
+        return rise + variation.dissipation_scale * np.maximum(dissipation, 0)
 
     def _nusselt(self, conductivity: float) -> tuple[float, ...]:
         """Return the local Nu = Q·Dh/(k·P_h·(θ_w − θ_bulk)) of each condition."""
@@ -350,12 +348,12 @@ class March:
         peak_to_bulk = equation.peak_wall_temperature() - equation.bulk_temperature
         return max(peak_to_bulk / equation.wall_to_bulk, 1.0)
 
-    def _adiabatic_wall_rise(self) -> float:
+    def _scaled_adiabatic_rise(self) -> float:
         """Return the wall-to-bulk difference of dissipation at zero heat flux, as a θ.
 
         Under T the walls do take up some of that heat, whose part is removed by the local Nu.
         """
-        if not self.setup.friction_heat:
+        if not self.setup.with_dissipation:
             return 0.0
         heating, dissipation = self._energy
         return dissipation.wall_to_bulk - dissipation.wall_heat / heating.conductance

@@ -20,17 +20,16 @@ changes of its coefficients goes to the right side.
 """
 
 import math
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ductwise.fem.arrays import Reals
-from ductwise.fem.duct import Duct
+from ductwise.fem.duct import Duct, WallCondition
 from ductwise.fem.problems.march_momentum import VelocityState
 from ductwise.fem.problems.stepping import DIFFERENCE_ORDER, BackwardDifference
-from ductwise.fem.problems.transport import Coefficients, LinearSolve, Transport
+from ductwise.fem.problems.transport import LinearSolve, Transport, TransportCoefficients
 
-ThermalBoundaryCondition = Literal["T", "H1", "H2"]
 # A decay rate below this fraction of the difference's leading coefficient stays on the right side.
 # T and H1 then have the same matrix, which saves a factorisation.
 SLOW_DECAY = 0.1
@@ -41,7 +40,7 @@ MAX_FIRST_DECAY = 0.99
 class EnergyFactorisation(NamedTuple):
     """The factorised matrix of one step of the energy equation."""
 
-    coefficients: Coefficients
+    coefficients: TransportCoefficients
     solve: LinearSolve
     heat_balance: Reals
     """The matrix's column sums. By the weak form with v = 1, their product with a field, less the
@@ -62,7 +61,7 @@ class EnergyEquation:
         self,
         transport: Transport,
         duct: Duct,
-        condition: ThermalBoundaryCondition,
+        condition: WallCondition,
         prandtl: float,
         is_dissipation: bool = False,
     ) -> None:
@@ -116,10 +115,12 @@ class EnergyEquation:
         """Forget the decay rate of an iteration that has diverged."""
         self._decay_rate = self._last_decay_rate
 
-    def _coefficients(self, velocity: VelocityState, conductivity: Reals | float) -> Coefficients:
+    def _coefficients(
+        self, velocity: VelocityState, conductivity: Reals | float
+    ) -> TransportCoefficients:
         leading = self._difference.leading_coefficient - self._decay_in_matrix
         storage = self._prandtl * leading * velocity.convecting
-        return Coefficients(storage, conductivity, self._prandtl * velocity.cross_flow)
+        return TransportCoefficients(storage, conductivity, self._prandtl * velocity.cross_flow)
 
     def factorise(
         self, velocity: VelocityState, conductivity: Reals | float, shared: SharedFactorisations

@@ -16,7 +16,7 @@ import numpy as np
 from ductwise.fem.arrays import Reals
 from ductwise.fem.duct import Duct
 from ductwise.fem.problems.stepping import DIFFERENCE_ORDER, BackwardDifference
-from ductwise.fem.problems.transport import Coefficients, Transport
+from ductwise.fem.problems.transport import Transport, TransportCoefficients
 
 # The profile 1 − exp(−y/δ) is closest to Blasius's where δ² is this number times x.
 BLASIUS_LAYER = 2.25
@@ -56,7 +56,7 @@ class MomentumEquation:
     def _linear_profile(self, storage: float) -> tuple[VelocityState, float]:
         """Return the u of mean 1 that solves storage·u − ∇²u = G, and that G."""
         transport = self._transport
-        matrix = transport.matrix(Coefficients(storage, diffusivity=1.0, drift=0.0))
+        matrix = transport.matrix(TransportCoefficients(storage, diffusivity=1.0, drift=0.0))
         field = transport.solver(matrix, self._wall_condition)(transport.uniform_load)
         gradient = transport.area / float(transport.uniform_load @ field)
         return self.parallel_flow(gradient * field), gradient
@@ -102,7 +102,7 @@ class MomentumEquation:
         # The storage is Newton's derivative of u·∂u/∂x, kept positive where the flow slows down.
         inertia = self._difference.leading_coefficient * velocity.convecting
         storage = np.maximum(inertia + velocity.acceleration, inertia / 2)
-        self._frozen = Coefficients(storage, viscosity, velocity.cross_flow)
+        self._frozen = TransportCoefficients(storage, viscosity, velocity.cross_flow)
         upwinding = transport.upwinding(self._frozen, is_fixed_at_walls=True)
         matrix = transport.matrix(self._frozen, upwinding)
         self._solve = transport.solver(matrix, self._wall_condition)
@@ -110,7 +110,7 @@ class MomentumEquation:
 
     def iterate(self, velocity: VelocityState, viscosity: Reals | float) -> Reals:
         """Return a better velocity field than that of this state, and update G."""
-        deferred = self._frozen.minus(Coefficients(0.0, viscosity, velocity.cross_flow))
+        deferred = self._frozen.minus(TransportCoefficients(0.0, viscosity, velocity.cross_flow))
         inertia = -velocity.convecting * velocity.acceleration
         field = self._solve(self._transport.apply(deferred, velocity.field, inertia))
         return self._with_pressure_gradient(field, self._pressure_response)
@@ -120,7 +120,7 @@ class MomentumEquation:
         transport = self._transport
         last = self.parallel_flow(self.earlier_fields[-1])
         storage = 1 / self._difference.step_length * last.convecting
-        matrix = transport.matrix(Coefficients(storage, viscosity, drift=0.0))
+        matrix = transport.matrix(TransportCoefficients(storage, viscosity, drift=0.0))
         solve = transport.solver(matrix, self._wall_condition)
         field = solve(transport.load(storage * last.convecting))
         field = self._with_pressure_gradient(field, solve(transport.uniform_load))

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ductwise.fem.arrays import Reals
-from ductwise.fem.problems.march_energy import ThermalBoundaryCondition
+from ductwise.fem.duct import WallCondition
 
 
 @dataclass(frozen=True)
@@ -14,9 +14,9 @@ class VaryingProperties:
     properties: Callable[[Reals], tuple[Reals, Reals]]
     """Takes rises above the inlet temperature, in K, and gives the viscosity and the conductivity
     there, each over its reference value."""
-    heat: float
+    heating_scale: float
     """The heating's temperature scale in K: T_wall − T_inlet under T, else (heat per length)/k."""
-    friction: float
+    dissipation_scale: float
     """The dissipation's temperature scale μ·ū²/k, in K."""
 
 
@@ -26,12 +26,12 @@ class MarchSetup:
 
     uniform_inlet: bool
     """Whether the velocity enters uniform. Otherwise it enters fully developed."""
-    conditions: tuple[ThermalBoundaryCondition, ...] = ()
+    conditions: tuple[WallCondition, ...] = ()
     """One temperature field is marched for each. With none, only the velocity is."""
     prandtl: float = 1.0
-    friction_heat: bool = False
+    with_dissipation: bool = False
     """Whether the field of viscous dissipation is marched too. That needs exactly one condition."""
-    variation: VaryingProperties | None = None
+    varying_properties: VaryingProperties | None = None
     """None for constant properties. Varying ones need exactly one condition."""
-    lead: float = 0.0
+    unheated_length: float = 0.0
     """The unheated x⁺ over which a uniform velocity develops before the march's own x⁺ = 0."""

@@ -23,9 +23,9 @@ class VelocityProfile:
 
     peak: float
     """The largest u."""
-    momentum: float
+    momentum_factor: float
     """The momentum flux factor, which is the mean of u²."""
-    energy: float
+    kinetic_energy_factor: float
     """The kinetic energy factor, which is the mean of u³."""
 
 
@@ -33,8 +33,8 @@ def describe_profile(space: Space, flow: FlowSolution) -> VelocityProfile:
     values = flow.values
     return VelocityProfile(
         peak=_peak(space, flow.velocity, values),
-        momentum=dot(flow.weights, values) / flow.area,
-        energy=dot(flow.weights * values, values) / flow.area,
+        momentum_factor=dot(flow.weights, values) / flow.area,
+        kinetic_energy_factor=dot(flow.weights * values, values) / flow.area,
     )
 
 

@@ -16,7 +16,7 @@ from ductwise.fem.arrays import Flags, Indices, NotPositiveDefinite, Reals, scat
 from ductwise.fem.duct import Duct
 from ductwise.fem.elements.skfem_basis import CuspMapping, basis_of, wall_basis
 from ductwise.fem.elements.space import Space
-from ductwise.fem.linalg.operator import Walls
+from ductwise.fem.linalg.operator import WallBoundaryCondition
 from ductwise.fem.problems import forms
 from ductwise.fem.problems.developed import DevelopedFields, ProfileAndFields
 from ductwise.fem.problems.heat_flux import MAX_CORRECTIONS
@@ -94,7 +94,7 @@ def solve_on_space_by_skfem(space: Space, duct: Duct) -> DiscreteSolution[Profil
         uniform_load=space.load(space.weights),
         bulk_load=space.load(weights) / area,
         area=area,
-        walls=Walls(all_walls, duct.slip_length),
+        walls=WallBoundaryCondition(all_walls, duct.slip_length),
         inverse=lambda load: momentum.solve(scatter(space.dofs, load))[space.dofs],
     )
 

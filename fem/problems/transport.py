@@ -22,7 +22,7 @@ LinearSolve = Callable[[Reals], Reals]
 MAX_COURANT = 0.5
 
 
-class Coefficients(NamedTuple):
+class TransportCoefficients(NamedTuple):
     """The coefficients of storage·f + ∇φ·∇f − ∇·(diffusivity·∇f).
 
     Each is given at the quadrature points, or as one number for all of them.
@@ -35,13 +35,15 @@ class Coefficients(NamedTuple):
     drift: Reals | float
     """(2, E, q): the cross flow ∇φ as `Transport.drift` gives it, or 0."""
 
-    def minus(self, other: "Coefficients") -> "Coefficients":
-        return Coefficients(*(ours - theirs for ours, theirs in zip(self, other, strict=True)))
+    def minus(self, other: "TransportCoefficients") -> "TransportCoefficients":
+        return TransportCoefficients(
+            *(ours - theirs for ours, theirs in zip(self, other, strict=True))
+        )
 
 
 # These are the coefficients of −∇², and of 1 − ∇², whose matrix is regular without any wall.
-_LAPLACIAN = Coefficients(storage=0.0, diffusivity=1.0, drift=0.0)
-_REGULAR = Coefficients(storage=1.0, diffusivity=1.0, drift=0.0)
+_LAPLACIAN = TransportCoefficients(storage=0.0, diffusivity=1.0, drift=0.0)
+_REGULAR = TransportCoefficients(storage=1.0, diffusivity=1.0, drift=0.0)
 
 
 class WallEntries(NamedTuple):
@@ -130,7 +132,7 @@ class Transport:
         slopes = velocity[self._dofs] @ self._gradients
         return (self._weighted_gradient(slopes) * slopes).sum(axis=0) / self.weights
 
-    def apply(self, coefficients: Coefficients, field: Reals, density: Reals) -> Reals:
+    def apply(self, coefficients: TransportCoefficients, field: Reals, density: Reals) -> Reals:
         """Return the form `transport` of a known field plus the form `source`, as one load."""
         storage, diffusivity, drift = coefficients
         by_element = field[self._dofs]
@@ -143,7 +145,9 @@ class Transport:
             load += (flux @ self._gradients.mT).sum(axis=0)
         return scatter(self._dofs, load, self.size)
 
-    def upwinding(self, coefficients: Coefficients, is_fixed_at_walls: bool) -> Reals | None:
+    def upwinding(
+        self, coefficients: TransportCoefficients, is_fixed_at_walls: bool
+    ) -> Reals | None:
         """Return the coefficient of the form `upwind`, (E, q), or None without a cross flow.
 
         It is zero unless the cross flow passes more than `MAX_COURANT` nodes in one step, as at the
@@ -164,7 +168,7 @@ class Transport:
         excess = np.maximum(convection - MAX_COURANT * abs(damping), 0)
         return self.weights * excess / (2 * convection**2 + 1e-300)
 
-    def matrix(self, coefficients: Coefficients, upwinding: Reals | None = None) -> Reals:
+    def matrix(self, coefficients: TransportCoefficients, upwinding: Reals | None = None) -> Reals:
         """Return the entries of the matrix of the forms `transport` and `upwind`."""
         count, points = self.weights.shape
         # These multiply the six tables of `_shape_function_products`, and are filled through views.

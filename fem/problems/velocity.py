@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 from ductwise.fem.arrays import Reals, dot
 from ductwise.fem.duct import Duct
-from ductwise.fem.linalg.operator import Inverse, Operator, Walls
+from ductwise.fem.linalg.operator import Inverse, Operator, WallBoundaryCondition
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class FlowSolution:
     """(E, n): ∫ u·v/A. Its product with a field is that field's bulk value."""
     area: float
     """A, as the quadrature gives it."""
-    walls: Walls
+    walls: WallBoundaryCondition
     inverse: Inverse
     """The inverse of −∇² under the velocity's boundary condition."""
 
@@ -52,7 +52,7 @@ class FlowSolution:
 def solve_flow(duct: Duct, laplacian: Operator) -> FlowSolution:
     """Solve for the developed velocity on the space of the operator −∇²."""
     space = laplacian.space
-    walls = Walls(space.facets_on(duct.wetted), duct.slip_length)
+    walls = WallBoundaryCondition(space.facets_on(duct.wetted), duct.slip_length)
     inverse = laplacian.inverse(walls)
     load = space.load(space.weights)
     area = float(space.weights.sum())

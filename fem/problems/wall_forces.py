@@ -1,8 +1,8 @@
 """A shape derivative as forces at points on the walls: under any motion V it is Σ force·V(point).
 
-The formula of `variations.py` is linear in the motion of the mesh. It is evaluated for each shape
-function of that motion, which gives a force on each unknown. The inner vertices are then made to
-follow the walls, and pass their forces on to them.
+The formula of `shape_derivatives.py` is linear in the motion of the mesh. It is evaluated for each
+shape function of that motion, which gives a force on each unknown. The inner vertices are then made
+to follow the walls, and pass their forces on to them.
 
 Vectors are complex numbers, so a·b is the real part of conj(a)·b.
 """
@@ -20,7 +20,7 @@ from ductwise.fem.duct import Duct
 from ductwise.fem.elements.hierarchical import reference, shape_gradients
 from ductwise.fem.elements.space import Space
 from ductwise.fem.mesh.mesh import crowd_tangents
-from ductwise.fem.problems.variations import ShapeDerivative
+from ductwise.fem.problems.shape_derivatives import ShapeDerivative
 from ductwise.fem.problems.wall_sampling import (
     FACET_STEPS,
     FACET_VERTICES,

@@ -14,7 +14,7 @@ from ductwise.fem.arrays import Complexes, Indices, Reals
 from ductwise.fem.duct import Duct
 from ductwise.fem.elements.hierarchical import FACETS, shape_functions
 from ductwise.fem.elements.space import Space
-from ductwise.fem.problems.variations import FieldProduct, ShapeDerivative
+from ductwise.fem.problems.shape_derivatives import FieldProduct, ShapeDerivative
 from ductwise.geometry.curves import Line, cross
 
 # For each of an element's three facets, these are its two vertices,

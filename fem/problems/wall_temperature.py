@@ -15,8 +15,8 @@ import math
 
 from ductwise.fem.arrays import Reals, dot
 from ductwise.fem.duct import Duct
-from ductwise.fem.linalg.lanczos import UNKNOWN, Gap, lowest_eigenpair
-from ductwise.fem.linalg.operator import Inverse, Operator, Walls
+from ductwise.fem.linalg.lanczos import UNKNOWN_GAP, SpectralGap, lowest_eigenpair
+from ductwise.fem.linalg.operator import Inverse, Operator, WallBoundaryCondition
 from ductwise.fem.problems.quantity_of_interest import ErrorTerm, QuantityOfInterest
 from ductwise.fem.problems.velocity import FlowSolution
 
@@ -39,7 +39,7 @@ def solve_t(
     duct: Duct,
     laplacian: Operator,
     flow: FlowSolution,
-    walls: Walls,
+    walls: WallBoundaryCondition,
     inverse: Inverse,
     start: Reals,
     peclet: float | None,
@@ -69,7 +69,7 @@ def _solve_with_axial_conduction(
     duct: Duct,
     laplacian: Operator,
     flow: FlowSolution,
-    walls: Walls,
+    walls: WallBoundaryCondition,
     inverse: Inverse,
     mode: Reals,
     peclet: float,
@@ -92,7 +92,7 @@ def _solve_with_axial_conduction(
     offset = 0.0
     for _ in range(MAX_UPDATES):
         weights = flow.weights + offset * space.weights if offset else flow.weights
-        pair = lowest_eigenpair(laplacian, walls, inverse, weights, mode, accuracy, UNKNOWN)
+        pair = lowest_eigenpair(laplacian, walls, inverse, weights, mode, accuracy, UNKNOWN_GAP)
         mode = pair.field
         mode_squared = space.weights * space.values(mode) ** 2
         norm = float(mode_squared.sum())
@@ -121,15 +121,15 @@ def _solve_with_axial_conduction(
     return QuantityOfInterest(nusselt, terms, sensitivity, algebraic_error, mode), mode
 
 
-def _spectral_gap(duct: Duct, flow: FlowSolution) -> Gap:
+def _spectral_gap(duct: Duct, flow: FlowSolution) -> SpectralGap:
     """Return what is known of the second eigenvalue. A wide gap lets the iteration stop sooner.
 
     No section has a lower second eigenvalue than two discs of half its area each (Krahn, 1926),
     filled with its peak velocity: μ₂ ≥ 2π·j₀²/(A·u_max).
     """
     if not duct.is_heated_all_round:
-        return UNKNOWN
+        return UNKNOWN_GAP
     relative = CONVEX_GAP * duct.hydraulic_diameter**2 if duct.is_convex else 0.0
     area_times_peak = duct.area / duct.share * float(flow.values.max())
     second = 0.0 if duct.jump_length else KRAHN_CONSTANT / area_times_peak
-    return Gap(relative, second)
+    return SpectralGap(relative, second)

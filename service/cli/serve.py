@@ -95,7 +95,7 @@ def serve_command(
     )
     from ductwise.service.http import server
 
-    server.serve(settings)
+    server.run_server(settings)
 
 
 def _split_list(text: str) -> list[str]:

@@ -12,11 +12,11 @@ from pytest import approx
 from skfem import asm
 
 import ductwise
-from ductwise.fem.adaptive.march import grid_on, layered_mesh
+from ductwise.fem.adaptive.march_mesh import layered_mesh, transport_on
 from ductwise.fem.duct import Duct
 from ductwise.fem.elements.skfem_basis import basis_of
 from ductwise.fem.problems import march_forms as forms
-from ductwise.fem.problems.transport import Coefficients
+from ductwise.fem.problems.transport import TransportCoefficients
 from ductwise.shapes import CircularSector
 from tests.channels import tube_march
 from tests.channels.rigs import cases, circle, pick
@@ -107,12 +107,12 @@ def test_a_march_with_no_room_for_order_3_gives_its_best_answer():
 
 def test_the_fast_integrals_are_those_of_the_weak_forms():
     duct = Duct.of(CircularSector(radius=1, angle=100).build())
-    grid = grid_on(duct, layered_mesh(duct, 0.1)[0], 2)
+    grid = transport_on(duct, layered_mesh(duct, 0.1)[0], 2)
     basis, scale, numbers = basis_of(grid.space), duct.hydraulic_diameter**2, grid.numbers
     random = np.random.default_rng(0)
     storage, diffusivity, upwinding = random.uniform(1, 2, (3, *grid.weights.shape))
     potential, field = random.normal(size=(2, grid.size))
-    coefficients = Coefficients(storage, diffusivity, grid.drift(potential))
+    coefficients = TransportCoefficients(storage, diffusivity, grid.drift(potential))
     flow = basis.interpolate(potential[numbers])
 
     def same(ours, theirs):

@@ -9,7 +9,7 @@ from ductwise.fem.adaptive.discretisation import Discretisation
 from ductwise.fem.arrays import NotPositiveDefinite
 from ductwise.fem.elements.skfem_basis import basis_of, wall_basis
 from ductwise.fem.elements.space import Space
-from ductwise.fem.linalg.operator import Operator, Walls
+from ductwise.fem.linalg.operator import Operator, WallBoundaryCondition
 from ductwise.fem.linalg.skeleton import Skeleton
 from ductwise.fem.problems import forms
 from ductwise.sections.duct import DuctRequest, prepare
@@ -81,14 +81,16 @@ def test_condensed_solve_equals_a_stock_solve(slip_length, each_factorisation):
         expected = skfem.solve(matrix + wall, load)
     else:
         expected = skfem.solve(*skfem.condense(matrix, load, D=basis.get_dofs()))
-    inverse = Operator(space, Skeleton(space)).inverse(Walls(space.facets_on(), slip_length))
+    inverse = Operator(space, Skeleton(space)).inverse(
+        WallBoundaryCondition(space.facets_on(), slip_length)
+    )
     assert inverse(space.load(space.weights)) == pytest.approx(expected[space.dofs], abs=1e-12)
 
 
 def test_a_shift_past_the_lowest_eigenvalue_is_noticed(each_factorisation):
     """That of a unit square is 2π² = 19.74."""
     space = space_of({"type": "rectangle", "width": 1, "height": 1}, 6)
-    operator, walls = Operator(space, Skeleton(space)), Walls(space.facets_on())
+    operator, walls = Operator(space, Skeleton(space)), WallBoundaryCondition(space.facets_on())
     operator.shifted(-19.7 * space.weights).inverse(walls, check_sign=True)
     with pytest.raises(NotPositiveDefinite):
         operator.shifted(-19.8 * space.weights).inverse(walls, check_sign=True)

@@ -19,7 +19,7 @@ from ductwise.fem.adaptive.tuning import WITH_TIPS
 from ductwise.fem.arrays import dot, scatter
 from ductwise.fem.elements.hierarchical import shape_functions
 from ductwise.fem.elements.space import Space
-from ductwise.fem.linalg.operator import Operator, Walls
+from ductwise.fem.linalg.operator import Operator, WallBoundaryCondition
 from ductwise.fem.linalg.skeleton import Skeleton
 from ductwise.geometry.curves import cross
 from ductwise.sections.duct import DuctRequest, prepare
@@ -165,7 +165,7 @@ def test_a_second_pass_may_build_on_the_first(section, monkeypatch):
 @pytest.mark.parametrize("reaction", [0.0, -3000.0], ids=["definite", "indefinite"])
 def test_each_factorisation_solves_the_assembled_system(reaction, each_factorisation):
     space = tipped_space(polygon(comb(4, 0.1)))
-    weights, walls = reaction * space.weights, Walls(space.facets_on())
+    weights, walls = reaction * space.weights, WallBoundaryCondition(space.facets_on())
     operator, load = Operator(space, Skeleton(space), weights), space.load(space.weights)
     field = operator.inverse(walls)(load)
     left = scatter(space.dofs, space.apply_stiffness(field) + space.apply_mass(weights, field))

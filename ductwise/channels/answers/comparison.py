@@ -8,7 +8,7 @@ from ductwise.channels.state import ChannelState
 from ductwise.geometry.shapes import Circle, Ellipse, Rectangle, Trapezoid
 from ductwise.models.catalogue import Comparison, compare
 from ductwise.models.compact import select_submodel
-from ductwise.models.registry import Condition
+from ductwise.models.registry import CorrelationCondition
 from ductwise.sections.estimates import unfitted_shape_features
 
 
@@ -83,7 +83,7 @@ def _shapes(state: ChannelState) -> list[str]:
     return shapes
 
 
-def _condition(state: ChannelState) -> Condition | None:
+def _condition(state: ChannelState) -> CorrelationCondition | None:
     """Return the catalogue's name for this channel's heating; None if it has none."""
     geometry = state.geometry.summary
     is_isothermal = state.condition == "T"

@@ -21,7 +21,7 @@ from ductwise.channels.stations import STATIONS, on_stations, on_whole_grid
 from ductwise.fem.adaptive.march import AxialFunction
 from ductwise.fem.arrays import Reals
 from ductwise.fem.problems.stepping import anderson_fixed_point
-from ductwise.fluids.isobar import Isobar, Local
+from ductwise.fluids.isobar import Isobar, LocalProperties
 
 # The iteration has converged when the norm of the relative changes of the unknowns is below this.
 BALANCE_TOLERANCE = 1e-10
@@ -51,7 +51,7 @@ class _LocalConditions(NamedTuple):
 
     static_temperature: Reals
     """The bulk temperature, which for a gas is below its stagnation temperature; in K."""
-    properties: Local
+    properties: LocalProperties
     """The fluid's properties at that temperature."""
     laminar: MarchCorrections
     turbulent: PropertyFactors
@@ -170,7 +170,7 @@ class AxialBalance:
         return _LocalConditions(static, local, laminar, turbulent)
 
     def _turbulent_factors(
-        self, flow: MeanFlow, state: AxialState, local: Local, wall_viscosity_ratio: Reals
+        self, flow: MeanFlow, state: AxialState, local: LocalProperties, wall_viscosity_ratio: Reals
     ) -> PropertyFactors:
         """Return the factors for varying properties; they are 1 for constants or laminar flow."""
         if self.fluid.data is None or friction.colebrook_share(flow) == 0:
@@ -241,7 +241,7 @@ class AxialBalance:
         conductivity = local.properties.conductivity
         if pressures.mach is None:
             rise = energy.liquid_adiabatic_wall_rise(
-                flow, local.properties.viscosity, conductivity, corrections.friction_rise
+                flow, local.properties.viscosity, conductivity, corrections.scaled_adiabatic_rise
             )
         else:
             dynamic_temperature = state.bulk_temperature - local.static_temperature

@@ -7,15 +7,11 @@ from ht.conv_internal import turbulent_Gnielinski
 from ductwise.base.errors import InputError
 from ductwise.channels.axial.friction import equivalent_diameter_ratio, turbulent_friction_factor
 from ductwise.channels.geometry import ChannelGeometry
-from ductwise.channels.laminar.nusselt import (
-    NusseltCurve,
-    NusseltProfile,
-    WallCondition,
-    nusselt_profile,
-)
+from ductwise.channels.laminar.nusselt import NusseltCurve, NusseltProfile, nusselt_profile
 from ductwise.channels.mean_flow import MeanFlow, linear_ramp
 from ductwise.channels.stations import STATIONS, interval_means
 from ductwise.fem.arrays import Reals
+from ductwise.fem.duct import WallCondition
 from ductwise.models import turbulent
 from ductwise.models.friction import filonenko
 from ductwise.models.regimes import TURBULENT_START

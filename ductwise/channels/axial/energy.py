@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductwise.channels.laminar.nusselt import NusseltProfile, WallCondition
+from ductwise.channels.laminar.nusselt import NusseltProfile
 from ductwise.channels.laminar.solid_response import SolidResponse
 from ductwise.channels.mean_flow import MeanFlow, linear_ramp
 from ductwise.channels.stations import INTERVAL_WIDTHS, STATIONS, interval_means, length_average
 from ductwise.fem.arrays import Reals
+from ductwise.fem.duct import WallCondition
 from ductwise.fluids.isobar import Isobar
 
 # The cooling of the wall by a fast gas comes in between these Mach numbers. It is about 0.1 K at

@@ -8,7 +8,7 @@ from ductwise.channels.fluid import ChannelFluid
 from ductwise.channels.mean_flow import linear_ramp
 from ductwise.channels.stations import STATIONS
 from ductwise.fem.arrays import Reals
-from ductwise.fluids.isobar import Isobar, Local
+from ductwise.fluids.isobar import Isobar, LocalProperties
 from ductwise.fluids.properties import FluidState
 
 # A gas slips above this Kn at the outlet. The slip comes in from half of it, to leave no jump.
@@ -124,7 +124,7 @@ def turbulent_gas_factors(wall_temperature_ratio: Reals) -> PropertyFactors:
     )
 
 
-def local_turbulent_nusselt_factor(mean: FluidState, local: Local) -> Reals:
+def local_turbulent_nusselt_factor(mean: FluidState, local: LocalProperties) -> Reals:
     """Return the factor that takes a turbulent Nu from the mean state to the local bulk state.
 
     It is (Re/Re_mean)^0.8·(Pr/Pr_mean)^0.4, where Re ∝ 1/μ.

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ductwise.channels.laminar.nusselt import WallCondition
 from ductwise.channels.mean_flow import MeanFlow
 from ductwise.channels.stations import STATIONS
 from ductwise.fem.adaptive.march import AxialFunction, MarchSolution
 from ductwise.fem.arrays import Reals
+from ductwise.fem.duct import WallCondition
 
 # A boundary layer fills the section by about this x⁺, and a thermal one by about this x*.
 LAYER_FILLS_SECTION = 0.05
@@ -31,7 +31,7 @@ class MarchCorrections(NamedTuple):
     """The factor on the mean Nu from the inlet."""
     hot_spot: Reals
     """The hottest wall point's difference from the bulk, over the wall's mean difference."""
-    friction_rise: Reals
+    scaled_adiabatic_rise: Reals
     """The wall-to-bulk difference that friction causes at zero heat flux, over μū²/k."""
 
     def faded(self, turbulent_share: float) -> "MarchCorrections":
@@ -46,13 +46,13 @@ class MarchCorrections(NamedTuple):
 def default_corrections(flow: MeanFlow) -> MarchCorrections:
     """Return the values that stand where nothing is marched.
 
-    All factors are 1. Friction's rise grows with the thermal layer to a tube's value of 1, by our
-    own rule: tanh √(x*/0.05).
+    All factors are 1. The scaled adiabatic rise grows with the thermal layer to a tube's value of
+    1, by our own rule: tanh √(x*/0.05).
     """
     ones = np.ones_like(STATIONS)
     x_star = STATIONS * flow.laminar_x_plus / flow.properties.prandtl
-    friction_rise = np.tanh(np.sqrt(x_star / LAYER_FILLS_SECTION))
-    return MarchCorrections(ones, ones, ones, ones, friction_rise)
+    scaled_adiabatic_rise = np.tanh(np.sqrt(x_star / LAYER_FILLS_SECTION))
+    return MarchCorrections(ones, ones, ones, ones, scaled_adiabatic_rise)
 
 
 def nusselt_corrections(
@@ -62,12 +62,14 @@ def nusselt_corrections(
 
     def mean_nusselt(march: MarchSolution) -> AxialFunction:
         if condition == "T":
-            return march.logarithmic_mean(_ONLY_CONDITION)
-        return march.by_temperature(_ONLY_CONDITION)
+            return march.log_mean_nusselt(_ONLY_CONDITION)
+        return march.harmonic_mean_nusselt(_ONLY_CONDITION)
 
     reference_x_plus = x_plus * reference.prandtl / actual.prandtl
+    actual_local = actual.local_nusselt(_ONLY_CONDITION)
+    reference_local = reference.local_nusselt(_ONLY_CONDITION)
     return (
-        actual.local(_ONLY_CONDITION)(x_plus) / reference.local(_ONLY_CONDITION)(reference_x_plus),
+        actual_local(x_plus) / reference_local(reference_x_plus),
         mean_nusselt(actual)(x_plus) / mean_nusselt(reference)(reference_x_plus),
     )
 
@@ -83,16 +85,17 @@ def friction_correction(
     developed flow at the bulk viscosity, λ_excess is what the march finds beyond it, and λ_entrance
     is what an unheated channel adds. `unheated_inlet` is that length as an x⁺.
     """
-    mean_viscosity = actual.average(actual.through(actual.column("viscosity")))(actual.x)
+    mean_viscosity = actual.length_average(actual.interpolate(actual.column("viscosity")))(actual.x)
     developed = actual.developed_gradient * mean_viscosity * actual.x
     unheated = developed
     if entrance_loss:
         upstream = entrance_loss(np.array(unheated_inlet))
         unheated = developed + (entrance_loss(unheated_inlet + actual.x) - upstream)
-    return actual.through((developed + actual.column("excess")) / unheated)(x_plus)
+    marched = developed + actual.column("excess_pressure_drop")
+    return actual.interpolate(marched / unheated)(x_plus)
 
 
-def marched_friction_rise(actual: MarchSolution, x_plus: Reals) -> Reals:
-    """Return `friction_rise`. Before the march's first trusted station it grows as √x⁺."""
-    growth = np.sqrt(np.minimum(x_plus / actual.trusted, 1))
-    return actual.through(actual.column("friction_rise"))(x_plus) * growth
+def marched_adiabatic_rise(actual: MarchSolution, x_plus: Reals) -> Reals:
+    """Return `scaled_adiabatic_rise`. Before the march's first trusted station it grows as √x⁺."""
+    growth = np.sqrt(np.minimum(x_plus / actual.first_trusted_x, 1))
+    return actual.interpolate(actual.column("scaled_adiabatic_rise"))(x_plus) * growth

@@ -10,25 +10,23 @@ from ductwise.channels.laminar.corrections import (
     MarchCorrections,
     default_corrections,
     friction_correction,
-    marched_friction_rise,
+    marched_adiabatic_rise,
     nusselt_corrections,
 )
-from ductwise.channels.laminar.nusselt import WallCondition
 from ductwise.channels.mean_flow import MeanFlow
 from ductwise.channels.stations import STATIONS
-from ductwise.fem.adaptive.march import (
+from ductwise.fem.adaptive.march import AxialFunction, MarchSolution, marching
+from ductwise.fem.adaptive.march_mesh import (
     MESH_TOLERANCE,
-    AxialFunction,
-    MarchSolution,
-    grid_on,
+    approximate_unknowns,
     layer_depth,
     layered_mesh,
-    marching,
-    unknowns,
+    transport_on,
 )
 from ductwise.fem.arrays import Reals
-from ductwise.fem.duct import Duct
-from ductwise.fem.problems.march import March, MarchSetup, VaryingProperties
+from ductwise.fem.duct import Duct, WallCondition
+from ductwise.fem.problems.march import March
+from ductwise.fem.problems.march_setup import MarchSetup, VaryingProperties
 from ductwise.fem.problems.transport import Transport
 from ductwise.fluids.isobar import Isobar
 
@@ -91,7 +89,7 @@ def is_reusable(setup: MarchSetup) -> bool:
 
     With constant properties and no unheated inlet, the solution depends on x⁺ alone.
     """
-    return setup.variation is None and not setup.lead
+    return setup.varying_properties is None and not setup.unheated_length
 
 
 def march_setup(flow: MeanFlow, heating: MarchHeating, uniform_inlet: bool) -> MarchSetup:
@@ -133,9 +131,9 @@ def march_setup(flow: MeanFlow, heating: MarchHeating, uniform_inlet: bool) -> M
         conditions=(heating.condition,),
         # Rounding lets flows whose Pr differs only by round-off share one march.
         prandtl=float(f"{mean.prandtl:.10g}"),
-        friction_heat=friction_matters,
-        variation=variation if properties_vary else None,
-        lead=unheated_inlet if uniform_inlet else 0.0,
+        with_dissipation=friction_matters,
+        varying_properties=variation if properties_vary else None,
+        unheated_length=unheated_inlet if uniform_inlet else 0.0,
     )
 
 
@@ -182,7 +180,7 @@ class Marcher:
     @property
     def entrance_loss(self) -> AxialFunction | None:
         """The entrance's pressure drop over ρū² against x⁺; None until it has been marched."""
-        return self._velocity_march.excess if self._velocity_march else None
+        return self._velocity_march.excess_pressure_drop if self._velocity_march else None
 
     @property
     def hydrodynamic_length(self) -> float:
@@ -204,21 +202,23 @@ class Marcher:
             if not setup.conditions:
                 return default
             actual = self._march(setup, end)
-            is_reference = not (setup.uniform_inlet or setup.variation)
+            is_reference = not (setup.uniform_inlet or setup.varying_properties)
             reference = actual if is_reference else self._march_reference(setup, end)
-        has_failed = actual.unsettled > LARGEST_STEP_CHANGE or actual.swings.any()
+        has_failed = actual.largest_residual > LARGEST_STEP_CHANGE or actual.has_oscillated.any()
         self._thermal_march_converged = not has_failed
 
         x_plus = STATIONS * end
         local, mean = nusselt_corrections(actual, reference, heating.condition, x_plus)
         friction = default.friction
-        if setup.variation:
-            friction = friction_correction(actual, self.entrance_loss, setup.lead, x_plus)
-        friction_rise = default.friction_rise
-        if setup.friction_heat:
-            friction_rise = marched_friction_rise(actual, x_plus)
-        hot_spot = actual.through(actual.column("hot_spot"))(x_plus)
-        return MarchCorrections(friction, local, mean, hot_spot, friction_rise)
+        if setup.varying_properties:
+            friction = friction_correction(
+                actual, self.entrance_loss, setup.unheated_length, x_plus
+            )
+        scaled_adiabatic_rise = default.scaled_adiabatic_rise
+        if setup.with_dissipation:
+            scaled_adiabatic_rise = marched_adiabatic_rise(actual, x_plus)
+        hot_spot = actual.interpolate(actual.column("hot_spot"))(x_plus)
+        return MarchCorrections(friction, local, mean, hot_spot, scaled_adiabatic_rise)
 
     def _prepare_mesh(self, setup: MarchSetup, end: float) -> None:
         """Make a new mesh, unless the last one resolves these boundary layers well enough."""
@@ -236,9 +236,9 @@ class Marcher:
         self._layer_depth = depth
         self._order = order
         mesh, _ = layered_mesh(self._duct, depth)
-        is_large = unknowns(mesh, USUAL_ORDER) > LARGE_MESH_UNKNOWNS
+        is_large = approximate_unknowns(mesh, USUAL_ORDER) > LARGE_MESH_UNKNOWNS
         self._steps_per_decade = STEPS_PER_DECADE_IF_LARGE if is_large else STEPS_PER_DECADE
-        self._grid = grid_on(self._duct, mesh, LOW_ORDER if is_large else order)
+        self._grid = transport_on(self._duct, mesh, LOW_ORDER if is_large else order)
         self._reusable = {}
         self._velocity_march = None
 
@@ -279,7 +279,7 @@ class Marcher:
             March(self._grid, self._duct, setup),
             _first_position(setup, end),
             self._steps_per_decade,
-            lambda station: station.x > reach and (station.arrived or not reusable),
+            lambda station: station.x > reach and (station.is_velocity_developed or not reusable),
         )
         if reusable:
             self._reusable[setup] = solution
@@ -287,7 +287,7 @@ class Marcher:
 
     def warn_if_not_converged(self) -> None:
         """Warn if a step failed to converge in the marches behind the latest corrections."""
-        velocity_change = self._velocity_march.unsettled if self._velocity_march else 0.0
+        velocity_change = self._velocity_march.largest_residual if self._velocity_march else 0.0
         if velocity_change > LARGEST_STEP_CHANGE or not self._thermal_march_converged:
             warn(
                 "not_converged",

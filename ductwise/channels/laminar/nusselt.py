@@ -1,13 +1,12 @@
 """The forms in which the Nusselt number is known along a channel."""
 
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ductwise.channels.stations import INTERVAL_WIDTHS, STATIONS, interval_increments
 from ductwise.fem.arrays import Reals
-
-WallCondition = Literal["T", "H1", "H2"]
+from ductwise.fem.duct import WallCondition
 
 # An interval's mean of Nu or of 1/Nu is kept above this share of the local value at its end.
 LEAST_INTERVAL_SHARE = 0.01

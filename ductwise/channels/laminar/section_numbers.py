@@ -8,11 +8,11 @@ from scipy.interpolate import CubicSpline
 
 from ductwise.base.warnings import warn
 from ductwise.channels.geometry import ChannelGeometry
-from ductwise.channels.laminar.nusselt import NusseltCurve, WallCondition
+from ductwise.channels.laminar.nusselt import NusseltCurve
 from ductwise.fem.adaptive.developed import solve_developed
 from ductwise.fem.adaptive.entrance import solve_entrance
 from ductwise.fem.arrays import Reals
-from ductwise.fem.duct import Duct
+from ductwise.fem.duct import Duct, WallCondition
 from ductwise.fluids.properties import FluidState
 from ductwise.sections.slip import Slip
 

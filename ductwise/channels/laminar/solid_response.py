@@ -18,7 +18,7 @@ from ductwise.channels.laminar.nusselt import nusselt_profile
 from ductwise.channels.laminar.section_numbers import LaminarNumbers
 from ductwise.channels.mean_flow import MeanFlow
 from ductwise.channels.stations import INTERVAL_WIDTHS, STATIONS, interval_means, sum_from_inlet
-from ductwise.fem.adaptive.conjugate import ConjugateSolution, Temperatures, solve_conjugate
+from ductwise.fem.adaptive.conjugate import ConjugateSolution, SectionTemperatures, solve_conjugate
 from ductwise.fem.arrays import Reals
 from ductwise.fem.elements.space import Space
 from ductwise.fem.linalg.threads import single_threaded
@@ -74,11 +74,11 @@ class SolidResponse:
         return Profiles._make([*(self._kelvin_per_watt * np.array(rises)), heat_flow])
 
     @cached_property
-    def means(self) -> Temperatures[float]:
+    def means(self) -> SectionTemperatures[float]:
         means = _means(self._model)
         if self._plain:
             means += self._weight * (np.array(self._plain.exact.means) - _means(self._plain.model))
-        return Temperatures(*(self._kelvin_per_watt * means).tolist())
+        return SectionTemperatures(*(self._kelvin_per_watt * means).tolist())
 
 
 class SolidSolver:

@@ -60,7 +60,7 @@ class ShapeDerivative:
     """The products that g has besides, on the heated walls."""
 
 
-class Variations:
+class ShapeDerivativeBuilder:
     """Builds the shape derivative of each number from one solution."""
 
     def __init__(self, duct: Duct, space: Space, flow: FlowSolution) -> None:
@@ -68,7 +68,7 @@ class Variations:
         self.space = space
         self.flow = flow
 
-    def of_all(
+    def derivatives(
         self, fields: DevelopedFields, nusselt_t: float, brinkman: float, peclet: float | None
     ) -> list[ShapeDerivative]:
         """Return the derivatives of fRe, Nu_H1, Nu_H2, Nu_T, the area and the perimeter."""
