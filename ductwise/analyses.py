@@ -239,10 +239,10 @@ OPTIMIZABLE = _as_choices(analysis for analysis in _ENTRIES if analysis.optimizi
 # These are the types of the field `analysis` in a screening and in an optimisation. Pydantic checks
 # the name against the choices, but a type checker cannot read choices that are computed.
 if TYPE_CHECKING:
-    AnalysisName = str
+    ScreenableName = str
     OptimizableName = str
 else:
-    AnalysisName = Literal[*SCREENABLE]
+    ScreenableName = Literal[*SCREENABLE]
     OptimizableName = Literal[*OPTIMIZABLE]
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ductwise.base.errors import InputError, place
+from ductwise.base.errors import InputError, point_text
 from ductwise.geometry.curves import Curve, Line
 from ductwise.geometry.section import NEGLIGIBLE_AREA, Edge, Loop, Section, moments_of
 from ductwise.geometry.shape import loop_through
@@ -135,7 +135,7 @@ def tube_cell(section: Section, outer_diameter: float, volume_heated: bool = Fal
         where = section.to_user(farthest)
         raise InputError(
             "section_does_not_fit",
-            f"The section reaches the tube's outside at {place(where)}: outer_diameter must "
+            f"The section reaches the tube's outside at {point_text(where)}: outer_diameter must "
             f"exceed {2 * (abs(farthest - centre) + THINNEST) * section.size:.6g} {section.unit}.",
             (where.real, where.imag),
         )

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from ductwise.base.errors import InputError, place
+from ductwise.base.errors import InputError, point_text
 from ductwise.base.warnings import warn
 from ductwise.geometry.contacts import (
     CUSP_ZONE,
@@ -122,9 +122,10 @@ def warn_of_hairline_gap(section: Section, rounding: float) -> None:
     where = section.rounded(widest.point)
     warn(
         "hairline_gap",
-        f"Two walls run along each other at {place(where)}, only {widest.gap * section.size:.2g} "
-        f"{section.unit} apart, which is within the rounding of their numbers. Both count as "
-        "wetted. If they are meant to lie on each other, make the hole a part of the outline.",
+        f"Two walls run along each other at {point_text(where)}, only "
+        f"{widest.gap * section.size:.2g} {section.unit} apart, which is within the rounding of "
+        "their numbers. Both count as wetted. If they are meant to lie on each other, make the "
+        "hole a part of the outline.",
         where,
     )
 
@@ -206,7 +207,9 @@ def _choose_passage(
     extra = {"candidates": [{"area": area, "inside": [z.real, z.imag]} for area, z in listed]}
     largest = f"[{listed[0][1].real + 0:.9g}, {listed[0][1].imag + 0:.9g}]"
     if inside is not None:
-        detail = f"inside: {place(inside)} is not in the fluid. Give a point such as {largest}."
+        detail = (
+            f"inside: {point_text(inside)} is not in the fluid. Give a point such as {largest}."
+        )
         raise InputError("not_in_fluid", detail, (inside.real, inside.imag), extra)
     corners = {edge.curve.start for loop in passages[1] for edge in loop}
     where = section.rounded(
@@ -214,7 +217,7 @@ def _choose_passage(
     )
     raise InputError(
         "separate_passages",
-        f"Walls that touch, as at {place(where)}, cut the fluid into {len(passages)} separate "
+        f"Walls that touch, as at {point_text(where)}, cut the fluid into {len(passages)} separate "
         "passages, and each has numbers of its own. Pick one with `inside`, a point in it: "
         f"{largest} is in the largest. Or leave a gap between the walls.",
         (where.real, where.imag),
@@ -232,8 +235,8 @@ def _warn_of_changes(
         where = section.rounded(point)
         warn(
             "walls_mended",
-            f"Walls cross or coincide near {place(where)}, by no more than rounded numbers or the "
-            "facets of a curve explain. They were moved by up to "
+            f"Walls cross or coincide near {point_text(where)}, by no more than rounded numbers or "
+            "the facets of a curve explain. They were moved by up to "
             f"{distance * section.size:.2g} {unit}, and the answer is for the mended section. "
             "Give more digits or points if that matters.",
             where,
@@ -242,8 +245,8 @@ def _warn_of_changes(
         where = section.rounded(touching[0])
         warn(
             "walls_touch",
-            f"Walls touch in {len(set(touching))} place(s), as at {place(where)}. Neither fluid "
-            "nor heat passes a contact.",
+            f"Walls touch in {len(set(touching))} place(s), as at {point_text(where)}. Neither "
+            "fluid nor heat passes a contact.",
             where,
         )
     if dry:
@@ -251,7 +254,7 @@ def _warn_of_changes(
         where = section.rounded(complex(dry[0].curve.at(0.5)))
         warn(
             "dry_wall",
-            f"Walls lie on each other over {length:.6g} {unit}, as at {place(where)}. No fluid "
-            "reaches that stretch, so it is no part of the perimeter.",
+            f"Walls lie on each other over {length:.6g} {unit}, as at {point_text(where)}. No "
+            "fluid reaches that stretch, so it is no part of the perimeter.",
             where,
         )

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import ConfigDict, Discriminator, Field, Tag, model_validator
 
-from ductwise.base.errors import InputError, place
+from ductwise.base.errors import InputError, point_text
 from ductwise.base.inputs import Input
 from ductwise.base.limits import LARGEST
 from ductwise.base.warnings import warn
@@ -174,7 +174,7 @@ class Polygon(Shape):
             distance, point = max(significant, key=lambda move: move[0])
             message = (
                 f"Merged {len(significant)} point(s) with a very close neighbour; the largest "
-                f"move was {distance:.3g} {self.unit}, at {place(point)}."
+                f"move was {distance:.3g} {self.unit}, at {point_text(point)}."
             )
             warn("points_merged", message, point)
         return loops
@@ -205,7 +205,7 @@ def _ring_point(point: list[float] | Vertex, wall: str) -> _RingPoint:
     if abs(entry.bulge) > MAX_BULGE:
         raise InputError(
             "invalid_dimensions",
-            f"The bulge at {place(entry.point)} exceeds {MAX_BULGE:g}. "
+            f"The bulge at {point_text(entry.point)} exceeds {MAX_BULGE:g}. "
             "Draw a full circle as two points with bulge 1.",
             (entry.point.real, entry.point.imag),
         )

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
-from ductwise.base.errors import InputError, place
+from ductwise.base.errors import InputError, point_text
 from ductwise.base.limits import SMALLEST
 from ductwise.base.warnings import Notice
 from ductwise.geometry.curves import Curve, Line, Moments, cross
@@ -136,7 +136,9 @@ class Section:
     def refusal(self, flaw: OutlineFlaw) -> InputError:
         """Return the error for a flaw, with its place in the user's coordinates."""
         where = self.rounded(flaw.where)
-        return InputError(flaw.code, flaw.template.format(place(where)), (where.real, where.imag))
+        return InputError(
+            flaw.code, flaw.template.format(point_text(where)), (where.real, where.imag)
+        )
 
     def rounded(self, point: complex) -> complex:
         """Convert a point to the user's coordinates, rounded to about 1e-7 of the size."""

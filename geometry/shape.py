@@ -7,7 +7,7 @@ from contextlib import suppress
 
 from pydantic import Field
 
-from ductwise.base.errors import InputError, place
+from ductwise.base.errors import InputError, point_text
 from ductwise.base.inputs import Input
 from ductwise.base.limits import current_limits
 from ductwise.base.units import Unit
@@ -119,16 +119,16 @@ def _warn_of_extreme_corners(section: Section) -> None:
         where = section.to_user(pieces[angles.index(smallest)].start)
         warn(
             "walls_made_tangent",
-            f"The walls overlap by {-math.degrees(smallest):.2g}° at {place(where)}, and are taken "
-            "to be tangent there. `error` leaves that out, and Nu_H2 feels it most. Give more "
-            "digits if that matters.",
+            f"The walls overlap by {-math.degrees(smallest):.2g}° at {point_text(where)}, and are "
+            "taken to be tangent there. `error` leaves that out, and Nu_H2 feels it most. Give "
+            "more digits if that matters.",
             where,
         )
     if max(angles) == 2 * math.pi:
         where = section.to_user(pieces[angles.index(2 * math.pi)].start)
         warn(
             "zero_thickness_wall",
-            f"A fin of no thickness ends at {place(where)}. Both of its faces count as wall.",
+            f"A fin of no thickness ends at {point_text(where)}. Both of its faces count as wall.",
             where,
         )
 

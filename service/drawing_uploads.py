@@ -6,7 +6,7 @@ from pydantic import Field
 
 from ductwise.base.errors import InputError
 from ductwise.base.validation import parse
-from ductwise.pictures.figures import Format
+from ductwise.pictures.figures import PictureFormat
 from ductwise.sections.candidates import DrawingError
 from ductwise.sections.importing import DrawingOptions, ImportResult, read_bytes
 from ductwise.service.forms import (
@@ -34,7 +34,7 @@ def import_drawing(body: RequestBody) -> Reply:
     return json_reply(_read_drawing(body))
 
 
-def plot_drawing(picture_format: Format, body: RequestBody) -> Reply:
+def plot_drawing(picture_format: PictureFormat, body: RequestBody) -> Reply:
     """Reply with a picture of a drawing's numbered areas, even if none could be chosen."""
     try:
         figure = _read_drawing(body).plot()

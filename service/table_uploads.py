@@ -32,8 +32,8 @@ from ductwise.service.table_queries import ExplainQuery, SectionsQuery, TableQue
 from ductwise.service.work import Reply, json_reply, run_request
 from ductwise.studies.explain import explain_table
 from ductwise.studies.screening.settings import defaults_from
-from ductwise.studies.screening.sources import Source, SourceOptions, Upload, open_source
-from ductwise.tables.options import TableOptions, table_options_among
+from ductwise.studies.screening.sources import ItemSource, SourceOptions, Upload, open_source
+from ductwise.tables.options import TableOptions, extended_options_among, table_options_among
 
 MAX_FORM_PARTS = 2000
 # A form may send a file in place of each of these fields of an analysis's request.
@@ -66,16 +66,13 @@ class _SavedUploads:
 
 
 @contextlib.contextmanager
-def uploaded_source(body: RequestBody) -> Iterator[Source]:
+def uploaded_source(body: RequestBody) -> Iterator[ItemSource]:
     """Open an uploaded table of sections. Its items can be read until the block ends."""
     with _saved_uploads(body) as uploads:
         query = parse(SectionsQuery, uploads.fields)
         defaults = defaults_from(query.set, query.analysis)
         defaults |= query.model_dump(include={"type", "unit"}, exclude_none=True)
-        table_options = table_options_among(dict(query))
-        options = SourceOptions(
-            **dict(table_options), analysis=query.analysis, models_only=query.models_only
-        )
+        options = extended_options_among(dict(query), SourceOptions)
         yield open_source(uploads.only_file(), None, defaults, options)
 
 

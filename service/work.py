@@ -14,7 +14,7 @@ from pydantic_core import to_json
 from ductwise.analyses import ANALYSES, Analysis
 from ductwise.base.json_input import read_json
 from ductwise.base.validation import parse
-from ductwise.pictures.figures import MEDIA_TYPES, Format, render
+from ductwise.pictures.figures import MEDIA_TYPES, PictureFormat, render
 from ductwise.sections.request import request_fields
 from ductwise.service.statuses import problem_of
 
@@ -38,7 +38,7 @@ def json_reply(answer: BaseModel) -> Reply:
     return Reply(answer.model_dump_json().encode())
 
 
-def picture_reply(figure: Any, picture_format: Format) -> Reply:
+def picture_reply(figure: Any, picture_format: PictureFormat) -> Reply:
     """Reply with a Matplotlib figure as a PNG or SVG file."""
     return Reply(render(figure, picture_format), MEDIA_TYPES[picture_format])
 
@@ -71,12 +71,12 @@ def precheck_json(analysis_name: str, body: bytes) -> None:
             section.build()
 
 
-def plot_json(analysis_name: str, picture_format: Format, body: bytes) -> Reply:
+def plot_json(analysis_name: str, picture_format: PictureFormat, body: bytes) -> Reply:
     """Reply with the picture of an analysis of a JSON request."""
     return picture_reply(_run_json(analysis_name, body, to_draw=True).plot(), picture_format)
 
 
-def draw_rows(rows: list[dict[str, Any]], ranking: Any, picture_format: Format) -> Reply:
+def draw_rows(rows: list[dict[str, Any]], ranking: Any, picture_format: PictureFormat) -> Reply:
     """Reply with the picture of a screening's flat rows."""
     from ductwise.studies.screening.picture import draw_screening
 

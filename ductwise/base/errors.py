@@ -44,7 +44,7 @@ class Unavailable(Failure):
     """A failure for lack of a worker or of another resource. The same work may succeed later."""
 
 
-def place(point: complex) -> str:
+def point_text(point: complex) -> str:
     """Write the point x + iy as "(x, y)", for a message."""
     # Adding zero turns −0.0 into 0.0.
     return f"({point.real + 0:.9g}, {point.imag + 0:.9g})"

@@ -7,6 +7,7 @@ from pydantic_core import ErrorDetails, PydanticCustomError
 from pydantic_core.core_schema import ErrorType
 
 from ductwise.base.errors import InputError
+from ductwise.base.field_paths import path_text
 from ductwise.base.limits import SMALLEST
 
 ModelT = TypeVar("ModelT", bound=BaseModel)
@@ -63,14 +64,14 @@ def invalid_request(errors: list[ErrorDetails]) -> InputError:
 
 def _field_path(location: tuple[int | str, ...]) -> str:
     """Write the location of a Pydantic error as a path, such as `section.points[2].x`."""
-    path = ""
+    steps = []
     for previous, step in zip(("", *location), location, strict=False):
         # Pydantic also lists which member of a union it tried, which is no part of the request.
         is_shape_type = previous == "section"
         is_point_form = isinstance(previous, int) and step in ("list", "vertex")
         if not (is_shape_type or is_point_form):
-            path += f"[{step}]" if isinstance(step, int) else f".{step[:80]}"
-    return path.lstrip(".")
+            steps.append(step)
+    return path_text(tuple(steps))
 
 
 def _reason(error: ErrorDetails) -> str:

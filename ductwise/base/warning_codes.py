@@ -268,7 +268,7 @@ _TABLES = {
     "assumed_unit": WarningCode("A column has no unit, and the one assumed may be wrong."),
     "assumed_decimal": WarningCode("A mark could part decimals or thousands, and one was assumed."),
     "assumed_headings": WarningCode(
-        "A header is parted by blanks, so where each heading ends was assumed."
+        "Blanks separate the columns, and the header's words were joined as the message shows."
     ),
     "assumed_flow": WarningCode("A run has no flow, so it is worked out from its pressure drop."),
     "column_taken": WarningCode("A column was taken for a field that its heading only suggests."),

@@ -9,9 +9,9 @@ from ductwise.base.outputs import Output
 from ductwise.base.warnings import Notice
 from ductwise.channels.fluid import FluidProperties
 from ductwise.channels.results import PRINTED_PROFILE_ROWS
-from ductwise.pictures.digits import supported
+from ductwise.pictures.digits import format_to_error
 from ductwise.pictures.figures import Drawable
-from ductwise.pictures.text import TextTable, quantities, spread
+from ductwise.pictures.text import TextTable, evenly_spaced_rows, quantities
 from ductwise.sections.accuracy import Solver
 from ductwise.sections.summary import Geometry
 
@@ -91,17 +91,17 @@ class ConjugateResult(Drawable):
                 ("Mass flow", self.mass_flow, "kg/s"),
                 ("Pressure drop", self.pressure_drop, "Pa"),
                 ("Pumping power", self.pumping_power, "W"),
-                ("Mean Nu", supported(self.Nu_mean, self.error), ""),
+                ("Mean Nu", format_to_error(self.Nu_mean, self.error), ""),
                 ("Outlet temperature", self.outlet_temperature, "K"),
                 ("Peak temperature", self.peak_temperature, "K"),
-                ("Thermal resistance", supported(self.thermal_resistance, self.error), "K/W"),
+                ("Thermal resistance", format_to_error(self.thermal_resistance, self.error), "K/W"),
                 ("Estimated error", f"{self.error:.0e}", ""),
             ],
         )
         if full:
-            rises = [(name, supported(rise, self.error), "K") for name, rise in self.rise]
+            rises = [(name, format_to_error(rise, self.error), "K") for name, rise in self.rise]
             yield quantities("Rise above the inlet", rises)
             header = ("x, m", "bulk, K", "wall, K", "heated, K", "heat_flux, W/m²")
-            shown = spread(len(self.profiles.x), PRINTED_PROFILE_ROWS)
+            shown = evenly_spaced_rows(len(self.profiles.x), PRINTED_PROFILE_ROWS)
             rows = [[values[k] for _, values in self.profiles] for k in shown]
             yield TextTable("Along the channel", header, rows)

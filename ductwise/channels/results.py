@@ -12,7 +12,7 @@ from ductwise.channels.fluid import FluidProperties
 from ductwise.models.catalogue import Comparison
 from ductwise.models.regimes import Regime
 from ductwise.pictures.figures import Drawable
-from ductwise.pictures.text import TextTable, cell, percent, quantities, spread
+from ductwise.pictures.text import TextTable, cell, evenly_spaced_rows, percent, quantities
 from ductwise.sections.summary import Geometry
 
 if TYPE_CHECKING:
@@ -207,7 +207,7 @@ class ChannelResult(Drawable):
         header = ("x, m", "pressure, Pa", "bulk, K", "wall, K", f"{point}, K", "Nu", "Ma")
         # A liquid has no Mach number, which is the last column.
         columns = [values for _, values in self.profiles if values]
-        shown = spread(len(self.profiles.x), PRINTED_PROFILE_ROWS)
+        shown = evenly_spaced_rows(len(self.profiles.x), PRINTED_PROFILE_ROWS)
         rows = [[values[k] for values in columns] for k in shown]
         return TextTable("Along the channel", header[: len(columns)], rows)
 

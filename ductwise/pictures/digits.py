@@ -3,7 +3,7 @@
 import math
 
 
-def supported(value: float, error: float) -> str:
+def format_to_error(value: float, error: float) -> str:
     """Write a value with the digits that its relative error leaves certain: from one to ten."""
     if not value:
         return "0"

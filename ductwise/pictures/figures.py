@@ -14,7 +14,7 @@ from ductwise.pictures.report import Report
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-Format = Literal["png", "svg"]
+PictureFormat = Literal["png", "svg"]
 MEDIA_TYPES = {"png": "image/png", "svg": "image/svg+xml"}
 
 
@@ -30,7 +30,7 @@ class Drawable(Report):
         if path is None:
             return self._draw()
         # A wrong ending is refused before any time is spent on drawing.
-        kind = format_of(path)
+        kind = picture_format_of(path)
         figure = self._draw()
         write_whole(path, render(figure, kind))
         return figure
@@ -52,7 +52,7 @@ class Drawable(Report):
         return {"text/html": self._repr_html_() + image, "image/png": encoded}
 
 
-def format_of(path: str | os.PathLike[str]) -> Format:
+def picture_format_of(path: str | os.PathLike[str]) -> PictureFormat:
     """Return the picture format that a path's ending names, or raise an InputError."""
     ending = Path(path).suffix.lower()
     if ending not in (".png", ".svg"):
@@ -60,7 +60,7 @@ def format_of(path: str | os.PathLike[str]) -> Format:
     return "png" if ending == ".png" else "svg"
 
 
-def render(figure: "Figure", kind: Format, dpi: int = 130) -> bytes:
+def render(figure: "Figure", kind: PictureFormat, dpi: int = 130) -> bytes:
     """Return a figure as the bytes of a file. An SVG gets no date, so that it is reproducible."""
     file = io.BytesIO()
     figure.savefig(file, format=kind, dpi=dpi, metadata={"Date": None} if kind == "svg" else None)

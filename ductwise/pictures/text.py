@@ -58,7 +58,7 @@ def quantities(title: str, rows: Iterable[tuple[str, Any, str]]) -> TextTable:
     return TextTable(title, (), given)
 
 
-def spread(count: int, most: int) -> list[int]:
+def evenly_spaced_rows(count: int, most: int) -> list[int]:
     """Pick up to `most` row numbers out of `count`, evenly spaced and including both ends."""
     return sorted({k * (count - 1) // (most - 1) for k in range(most)}) if count else []
 

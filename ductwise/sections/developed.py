@@ -11,7 +11,7 @@ from pydantic import Field, PrivateAttr
 from ductwise.base.errors import InputError
 from ductwise.base.warnings import Notice, pass_on, warn
 from ductwise.models.compact import Submodel
-from ductwise.pictures.digits import supported
+from ductwise.pictures.digits import format_to_error
 from ductwise.pictures.figures import Drawable
 from ductwise.pictures.text import TextTable
 from ductwise.sections.accuracy import Solver, describe_solver, warn_if_not_converged
@@ -86,7 +86,7 @@ class SolveResult(Drawable):
 
         answer = self._with_fields()
         unit = self.geometry.unit
-        printed = {name: supported(number.Dh, number.error) for name, number in self.exact}
+        printed = {name: format_to_error(number.Dh, number.error) for name, number in self.exact}
         if answer.sensitivities and answer.sensitivities.along_walls:
             walls = answer.sensitivities.along_walls
             responses = {
@@ -122,7 +122,12 @@ class SolveResult(Drawable):
     def _tables(self, full: bool) -> Iterator[TextTable]:
         yield self.geometry.table(full)
         rows = [
-            (name, supported(n.Dh, n.error), supported(n.sqrtA, n.error), f"{n.error:.0e}")
+            (
+                name,
+                format_to_error(n.Dh, n.error),
+                format_to_error(n.sqrtA, n.error),
+                f"{n.error:.0e}",
+            )
             for name, n in self.exact
         ]
         yield TextTable("", ("Exact", "on Dh", "on √A", "error"), rows)

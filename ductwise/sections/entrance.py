@@ -11,9 +11,9 @@ from pydantic import BeforeValidator, Field
 from ductwise.base.inputs import Input, NotBoolean
 from ductwise.base.outputs import Output
 from ductwise.base.warnings import Notice, pass_on
-from ductwise.pictures.digits import supported
+from ductwise.pictures.digits import format_to_error
 from ductwise.pictures.figures import Drawable
-from ductwise.pictures.text import TextTable, spread
+from ductwise.pictures.text import TextTable, evenly_spaced_rows
 from ductwise.sections.accuracy import Solver, describe_solver, warn_if_not_converged
 from ductwise.sections.arguments import (
     FieldValues,
@@ -141,7 +141,7 @@ class EntranceResult(Drawable):
 
     def _tables(self, full: bool) -> Iterator[TextTable]:
         count = len(self.x_star)
-        shown = range(count) if full else spread(count, SHORT_TABLE_ROWS)
+        shown = range(count) if full else evenly_spaced_rows(count, SHORT_TABLE_ROWS)
         yield self.geometry.table(full)
         yield self._nusselt_table(shown)
         yield self._developed_table()
@@ -157,8 +157,8 @@ class EntranceResult(Drawable):
             title += f", at {len(shown)} of {len(self.x_star)} positions"
         columns = {"x*": [f"{self.x_star[k]:.4g}" for k in shown]}
         for name, curve in self._curves().items():
-            columns[f"{name} local"] = [supported(curve.local[k], curve.error) for k in shown]
-            columns[f"{name} mean"] = [supported(curve.mean[k], curve.error) for k in shown]
+            columns[f"{name} local"] = [format_to_error(curve.local[k], curve.error) for k in shown]
+            columns[f"{name} mean"] = [format_to_error(curve.mean[k], curve.error) for k in shown]
         return TextTable(title, tuple(columns), list(zip(*columns.values(), strict=True)))
 
     def _developed_table(self) -> TextTable:
@@ -166,7 +166,7 @@ class EntranceResult(Drawable):
         rows = [
             (
                 name,
-                supported(curve.fully_developed, curve.error),
+                format_to_error(curve.fully_developed, curve.error),
                 f"{curve.entrance_length:.3g}",
                 f"{curve.error:.0e}",
             )
@@ -178,12 +178,12 @@ class EntranceResult(Drawable):
 def _friction_tables(friction: EntranceFriction, shown: Sequence[int]) -> Iterator[TextTable]:
     """Yield the apparent fRe at the positions whose indices are `shown`, and then its limits."""
     apparent = [
-        (f"{friction.x_plus[k]:.4g}", supported(friction.apparent_fRe[k], friction.error))
+        (f"{friction.x_plus[k]:.4g}", format_to_error(friction.apparent_fRe[k], friction.error))
         for k in shown
     ]
     yield TextTable("Friction on Dh", ("x⁺", "apparent fRe"), apparent)
     limits = (
-        supported(friction.fully_developed, error=1e-4),
+        format_to_error(friction.fully_developed, error=1e-4),
         f"{friction.k_infinity:.3g}",
         f"{friction.entrance_length:.3g}",
         f"{friction.error:.0e}",

@@ -11,7 +11,7 @@ from pydantic import Field
 from ductwise.base.errors import InputError
 from ductwise.base.inputs import NotBoolean
 from ductwise.base.warnings import Notice, pass_on
-from ductwise.pictures.digits import supported
+from ductwise.pictures.digits import format_to_error
 from ductwise.pictures.figures import Drawable
 from ductwise.pictures.text import TextTable
 from ductwise.sections.accuracy import Solver, describe_solver, warn_if_not_converged
@@ -96,7 +96,7 @@ class ModesResult(Drawable):
         count = len(self.eigenvalues)
         rows = []
         for k in range(count if full else min(count, SHORT_TABLE_ROWS)):
-            eigenvalue = supported(self.eigenvalues[k], self.errors[k])
+            eigenvalue = format_to_error(self.eigenvalues[k], self.errors[k])
             coefficient = _format_coefficient(self.coefficients[k], self.coefficient_errors[k])
             rows.append((k + 1, eigenvalue, coefficient, f"{self.errors[k]:.0e}"))
         title = f"The first {len(rows)} of {count} modes" if len(rows) < count else ""

@@ -6,13 +6,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Literal, get_args
 
+from ductwise.analyses import ScreenableName
 from ductwise.base.errors import InputError
 from ductwise.base.validation import parse
 from ductwise.base.warnings import collect_warnings, pass_on
 from ductwise.channels.sink.pump_table import with_pump_table
 from ductwise.geometry.readers.formats.points import POINTS, points_of
 from ductwise.measurement.run_table import RUNS, grid_of_json_runs, read_json_runs, runs_of
-from ductwise.studies.screening.analyses import Analysis, AnalysisName, analysis_named
+from ductwise.studies.screening.analyses import ScreenedAnalysis, analysis_named
 from ductwise.studies.screening.section_fields import section_table_kind
 from ductwise.studies.screening.section_table import items_of_table
 from ductwise.studies.screening.sources import SourceOptions, Upload, checked_defaults
@@ -41,7 +42,7 @@ def explain_table(
     sheet: str | None = None,
     type: str | None = None,
     unit: str | None = None,
-    analysis: AnalysisName | None = None,
+    analysis: ScreenableName | None = None,
     defaults: Mapping[str, Any] | None = None,
 ) -> TableReading:
     """Show how a table is read: its encoding, separator and header, its columns and skipped rows.
@@ -139,7 +140,7 @@ def _explain_sections(
 
 
 def _errors_of_sections(
-    table: ParsedTable, analysis: Analysis, defaults: Mapping[str, Any], folder: Path | None
+    table: ParsedTable, analysis: ScreenedAnalysis, defaults: Mapping[str, Any], folder: Path | None
 ) -> Iterator[InputError]:
     """Yield the error of each row that cannot be read, and of the first rows' invalid requests."""
     for index, item in enumerate(items_of_table(table, analysis, folder)):

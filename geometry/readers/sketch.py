@@ -202,7 +202,7 @@ def mapped_arc(start: complex, end: complex, side: complex, sweep: float) -> lis
     return conics
 
 
-def flatten(points: np.ndarray) -> np.ndarray | None:
+def to_common_plane(points: np.ndarray) -> np.ndarray | None:
     """Return points (count, 3) as x + iy in their common plane, or None if they have none.
 
     A plane that is not normal to a coordinate axis gives the warning `tilted_plane`.

@@ -13,7 +13,7 @@ from ductwise.base.errors import InputError
 from ductwise.base.files import write_whole
 from ductwise.base.warnings import collect_warnings
 from ductwise.geometry.shapes import SHAPES
-from ductwise.pictures.figures import format_of
+from ductwise.pictures.figures import picture_format_of
 from ductwise.sections.request import estimate_fields, request_fields
 from ductwise.service.cli.drawing import drawing_keywords, drawing_parameters
 from ductwise.service.cli.flag_errors import in_terms_of_flags
@@ -179,7 +179,7 @@ def _answer_and_save(
         raise InputError("invalid_request", "--estimate has no fields for --plot or --vtu.")
     if plot:
         # A file name of an unknown format is refused before the work is done.
-        format_of(plot)
+        picture_format_of(plot)
     with progress_line():
         result = analysis.run(request_fields(request), to_draw=needs_fields)
     if plot:

@@ -8,7 +8,7 @@ import typer
 from pydantic_core import to_json
 
 from ductwise.base.problem_details import details_of
-from ductwise.pictures.figures import format_of
+from ductwise.pictures.figures import picture_format_of
 from ductwise.sections.candidates import DrawingError
 from ductwise.sections.importing import read_section
 from ductwise.service.cli.drawing import drawing_keywords, drawing_parameter, drawing_parameters
@@ -54,7 +54,7 @@ def import_command(
         print_reading(explain_table(file, "points", **table_keywords(flags)), as_json)
     if plot:
         # A file name of an unknown format is refused before the work is done.
-        format_of(plot)
+        picture_format_of(plot)
     try:
         result = read_section(file, unit=unit, **drawing_keywords(flags), **table_keywords(flags))
     except DrawingError as refusal:

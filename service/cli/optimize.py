@@ -12,7 +12,7 @@ from ductwise.analyses import ANALYSES, DEFAULT_ANALYSIS, OPTIMIZABLE, in_prose
 from ductwise.base.errors import InputError
 from ductwise.base.field_paths import parse_path
 from ductwise.base.json_input import read_json
-from ductwise.pictures.figures import format_of
+from ductwise.pictures.figures import picture_format_of
 from ductwise.service.cli.flags import flags_of
 from ductwise.service.cli.options import AsJson, Plot, Workers
 from ductwise.service.cli.progress import progress_line
@@ -82,7 +82,7 @@ def optimize_command(
     _add_constraints(fields, "max", "--at-most", at_most or [])
     if plot:
         # A file name of an unknown format is refused before the work is done.
-        format_of(plot)
+        picture_format_of(plot)
     with progress_line():
         result = ductwise.optimize(**{"workers": workers} | fields)
     print_result(result, as_json)

@@ -12,7 +12,7 @@ from ductwise.analyses import SCREENABLE
 from ductwise.base.errors import InputError
 from ductwise.base.files import whole_file, write_whole
 from ductwise.base.validation import parse
-from ductwise.pictures.figures import format_of
+from ductwise.pictures.figures import picture_format_of
 from ductwise.pictures.text import printable
 from ductwise.service.cli.options import DataDir, MaxMemory, Plot, Scheduler, TimeLimit, Workers
 from ductwise.service.cli.screen_job import print_job_summary, solved_records
@@ -30,7 +30,7 @@ from ductwise.service.settings import default_data_dir
 from ductwise.service.work import draw_rows
 from ductwise.studies.execution.executor import Budget
 from ductwise.studies.explain import explain_table
-from ductwise.studies.screening.export import RowFormat, encode, row_format_of
+from ductwise.studies.screening.export import RowFormat, encode_table, row_format_of
 from ductwise.studies.screening.items import Item
 from ductwise.studies.screening.ranking import (
     Ranking,
@@ -41,6 +41,7 @@ from ductwise.studies.screening.ranking import (
 )
 from ductwise.studies.screening.settings import defaults_from
 from ductwise.studies.screening.sources import JSON_LINES, SourceOptions, open_source
+from ductwise.tables.options import extended_options_among
 
 _OutputFormat = RowFormat | Literal["nested"]
 """A format of flat rows, or the nested rows as one JSON document."""
@@ -129,7 +130,7 @@ def screen_command(
     reading = table_keywords(locals())
     if analysis is not None:
         reading["analysis"] = analysis.replace("-", "_")
-    options = parse(SourceOptions, {**reading, "models_only": models_only})
+    options = extended_options_among({**reading, "models_only": models_only}, SourceOptions)
     defaults = defaults_from(settings or [], options.analysis, Path.cwd())
     if explain:
         _explain_and_exit(table, as_json, type=shape, unit=unit, defaults=defaults, **reading)
@@ -139,7 +140,7 @@ def screen_command(
     _check_output(output, output_format, table)
     if plot:
         # A file name of an unknown format is refused before the work is done.
-        format_of(plot)
+        picture_format_of(plot)
     defaults |= _defaults_of_flags(tolerance, unit, adiabatic, shape)
     source = open_source(table, None, defaults, options)
     for notice in source.notices:
@@ -160,7 +161,7 @@ def screen_command(
                 flat = tabulate(
                     records, job.input_columns, job.models_only, ranking, source.analysis
                 )
-                pieces = encode(flat, output_format, decimal_comma)
+                pieces = encode_table(flat, output_format, decimal_comma)
             _write_pieces(pieces, output)
         print_job_summary(job)
         if plot:
@@ -240,4 +241,4 @@ def _save_picture(job: Job, ranking: Ranking, analysis: str, path: Path) -> None
     ranking = for_picture(ranking, analysis)
     records = ((job.item(row.position), row.json) for row in job.rows())
     table = tabulate(records, job.input_columns, job.models_only, ranking, analysis)
-    write_whole(path, draw_rows(drawn_rows(table.rows), ranking, format_of(path)).body)
+    write_whole(path, draw_rows(drawn_rows(table.rows), ranking, picture_format_of(path)).body)

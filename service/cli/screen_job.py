@@ -14,7 +14,7 @@ from ductwise.service.cli.progress import progress_bar
 from ductwise.service.jobs.store import Job
 from ductwise.studies.execution.choice import core_count, open_executor
 from ductwise.studies.execution.executor import Budget
-from ductwise.studies.screening.evaluation import evaluate
+from ductwise.studies.screening.evaluation import evaluate_items
 from ductwise.studies.screening.items import Item
 
 FAILURES_SHOWN = 10
@@ -48,7 +48,7 @@ def solved_records(
         contextlib.closing(open_executor(worker_count, scheduler, budget)) as executor,
         progress_bar(),
     ):
-        for rows in evaluate(
+        for rows in evaluate_items(
             executor, job.pending(), job.models_only, stop, done=status.done, total=status.total
         ):
             job.add_rows(rows)

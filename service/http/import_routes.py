@@ -6,7 +6,7 @@ from fastapi import APIRouter, Query, Request, Response
 from pydantic import Field
 
 import ductwise
-from ductwise.pictures.figures import Format
+from ductwise.pictures.figures import PictureFormat
 from ductwise.sections.importing import DrawingOptions
 from ductwise.service.drawing_uploads import ImportOptions, import_drawing, plot_drawing
 from ductwise.service.example_requests import examples
@@ -34,7 +34,7 @@ class ImportQuery(ImportOptions):
 class PlotQuery(ImportQuery):
     """The options of an import, and the format of its picture."""
 
-    format: Format = Field(default="png", description="Of the picture.")
+    format: PictureFormat = Field(default="png", description="Of the picture.")
 
 
 def add_import_routes(router: APIRouter) -> None:

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query, Request, Response
 
 from ductwise.analyses import ANALYSES, Analysis
-from ductwise.pictures.figures import MEDIA_TYPES, Format
+from ductwise.pictures.figures import MEDIA_TYPES, PictureFormat
 from ductwise.service import work
 from ductwise.service.http.dispatch import read_body, worker_response
 from ductwise.service.http.document import describe_route, json_body
@@ -43,7 +43,8 @@ def _add_picture(router: APIRouter, analysis: Analysis) -> None:
         **describe_route(PICTURE_CONTENT, json_body(analysis.request, analysis.name)),
     )
     async def route(
-        request: Request, format: Annotated[Format, Query(description="Of the picture.")] = "png"
+        request: Request,
+        format: Annotated[PictureFormat, Query(description="Of the picture.")] = "png",
     ) -> Response:
         body = await read_body(request)
         return await worker_response(request, work.plot_json, analysis.name, format, body)

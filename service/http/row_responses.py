@@ -13,8 +13,8 @@ from ductwise.base.errors import InputError
 from ductwise.service.http.dispatch import worker_response
 from ductwise.service.http.picture_routes import PICTURE_CONTENT
 from ductwise.service.work import JSON_LINES, draw_rows
-from ductwise.studies.screening.export import encode
-from ductwise.studies.screening.ranking import Ranking, Table, drawn_rows, for_picture
+from ductwise.studies.screening.export import encode_table
+from ductwise.studies.screening.ranking import FlatTable, Ranking, drawn_rows, for_picture
 
 _TABLE_MEDIA_TYPES = {
     "csv": "text/csv",
@@ -65,7 +65,7 @@ class RowsQuery(Ranking):
         return None
 
 
-def flat_rows_response(request: Request, table: Table, query: RowsQuery, stem: str) -> Response:
+def flat_rows_response(request: Request, table: FlatTable, query: RowsQuery, stem: str) -> Response:
     """Respond with flat rows, as a picture or as a file that is called `stem` and an ending.
 
     Call this from a thread: it blocks while a worker draws the picture.
@@ -76,7 +76,7 @@ def flat_rows_response(request: Request, table: Table, query: RowsQuery, stem: s
         ranking = query.ranking(table.analysis.name)
         return from_thread.run(worker_response, request, draw_rows, rows, ranking, file_format)
     headers = {"Content-Disposition": f'attachment; filename="{stem}.{file_format}"'}
-    chunks = _in_large_chunks(encode(table, file_format, query.decimal_comma))
+    chunks = _in_large_chunks(encode_table(table, file_format, query.decimal_comma))
     # Sorting and workbooks use the disk before their first chunk. Making that chunk now lets a
     # full disk be reported with a status of its own.
     first = next(chunks)

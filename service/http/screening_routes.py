@@ -34,8 +34,8 @@ from ductwise.service.jobs.manager import JobManager
 from ductwise.service.jobs.store import DRAFT_SUFFIX, Job, JobStatus
 from ductwise.service.table_queries import SectionsQuery
 from ductwise.service.work import JSON, JSON_LINES, Reply
-from ductwise.studies.screening.analyses import Analysis, analysis_named
-from ductwise.studies.screening.evaluation import evaluate, in_order
+from ductwise.studies.screening.analyses import ScreenedAnalysis, analysis_named
+from ductwise.studies.screening.evaluation import evaluate_items, in_order
 from ductwise.studies.screening.flat import input_columns
 from ductwise.studies.screening.legend import FlatColumn, legend
 from ductwise.studies.screening.ranking import Ranking, table_columns, tabulate
@@ -121,7 +121,7 @@ async def batch(request: Request, query: Annotated[BatchQuery, Query()]) -> Resp
     table_columns(inputs, source.models_only, ranking, source.analysis)
     rows = await dispatcher.run_study(
         lambda executor, stop: in_order(
-            evaluate(executor, enumerate(items), source.models_only, stop)
+            evaluate_items(executor, enumerate(items), source.models_only, stop)
         )
     )
 
@@ -193,7 +193,7 @@ def job_columns(request: Request, id: JobId) -> Response:
     return _json_response(ColumnList(analysis=analysis.name, columns=columns, front=analysis.front))
 
 
-def _analysis_of(job: Job) -> Analysis:
+def _analysis_of(job: Job) -> ScreenedAnalysis:
     """Return the analysis of a job's items, which all have the same. An empty job has `solve`."""
     return analysis_named(job.item(0).analysis if job.status().total else None)
 

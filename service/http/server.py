@@ -58,7 +58,7 @@ def _log_cluster_size(settings: Settings) -> None:
     with contextlib.closing(open_executor(None, settings.scheduler, settings.budget)) as cluster:
         # Counting the threads also logs a warning if there are none.
         threads = cluster.workers
-        log.info("Dask threads for batches and jobs: %d", 0 if cluster.lack else threads)
+        log.info("Dask threads for batches and jobs: %d", 0 if cluster.unavailability else threads)
 
 
 class _Server(uvicorn.Server):

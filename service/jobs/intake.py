@@ -13,11 +13,11 @@ from ductwise.service.table_uploads import uploaded_source
 from ductwise.studies.screening.items import Item, item_of
 from ductwise.studies.screening.json_items import stream_items
 from ductwise.studies.screening.request import MAX_BATCH, MAX_JOB, ScreenRequest
-from ductwise.studies.screening.sources import Source
+from ductwise.studies.screening.sources import ItemSource
 from ductwise.studies.screening.sweep import checked_sweep, too_many_items
 
 
-def read_batch(body: bytes) -> Source:
+def read_batch(body: bytes) -> ItemSource:
     """Return the items of a batch's JSON request, as a list."""
     request = parse(ScreenRequest, read_json(body))
     items: Iterable[Item]
@@ -27,10 +27,10 @@ def read_batch(body: bytes) -> Source:
         raise too_many_items(f"{len(request.items):,}", MAX_BATCH)
     else:
         items = (item_of(item).of_analysis(request.analysis) for item in request.items)
-    return Source(list(items), request.models_only, request.analysis)
+    return ItemSource(list(items), request.models_only, request.analysis)
 
 
-def read_uploaded_batch(body: RequestBody) -> Source:
+def read_uploaded_batch(body: RequestBody) -> ItemSource:
     """Return the items of a batch's uploaded file, as a list."""
     with uploaded_source(body) as source:
         items = list(islice(source.items, MAX_BATCH + 1))

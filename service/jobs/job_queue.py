@@ -12,7 +12,7 @@ from ductwise.service.jobs.store import UNFINISHED_STATES, Job, Obstacle
 from ductwise.service.settings import Settings
 from ductwise.studies.execution.choice import open_executor
 from ductwise.studies.execution.executor import Executor
-from ductwise.studies.screening.evaluation import Row, evaluate
+from ductwise.studies.screening.evaluation import FinishedRow, evaluate_items
 
 # Workers stay warm this long for a next job.
 IDLE_SECONDS = 30
@@ -49,7 +49,7 @@ class JobQueue:
         """What holds up the running job, and so all those behind it, if anything does."""
         # The queue's own thread may release the executor at any moment.
         executor = self._executor
-        lack = executor.lack if executor else None
+        lack = executor.unavailability if executor else None
         if lack is not None:
             return Obstacle(code=lack.code, detail=lack.detail)
         return self._obstacle
@@ -90,7 +90,7 @@ class JobQueue:
 
     def _run_with_retries(self, path: Path, stop: threading.Event) -> None:
         """Run a job to its end. A lost scheduler or a full disk only delays it."""
-        unstored: list[Row] = []
+        unstored: list[FinishedRow] = []
         while not stop.is_set() and self._may_run():
             try:
                 with Job(path) as job:
@@ -108,13 +108,13 @@ class JobQueue:
                 self._release_workers()
                 stop.wait(RETRY_SECONDS)
 
-    def _run(self, job: Job, stop: threading.Event, unstored: list[Row]) -> None:
+    def _run(self, job: Job, stop: threading.Event, unstored: list[FinishedRow]) -> None:
         """Solve and store a job's pending rows.
 
         Rows that cannot be written stay in `unstored`, so that the next try need not solve them.
         """
 
-        def store(rows: list[Row]) -> None:
+        def store(rows: list[FinishedRow]) -> None:
             unstored.extend(rows)
             job.add_rows(unstored)
             unstored.clear()
@@ -132,7 +132,7 @@ class JobQueue:
         if self._obstacle:
             log.info("job %s goes on", job.path.stem)
             self._obstacle = None
-        for rows in evaluate(self._executor, job.pending(), job.models_only, stop):
+        for rows in evaluate_items(self._executor, job.pending(), job.models_only, stop):
             store(rows)
             if not (job.path.exists() and self._may_run()):
                 stop.set()

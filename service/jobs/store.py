@@ -22,7 +22,7 @@ from pydantic import Field
 from ductwise.base.errors import Failure
 from ductwise.base.outputs import Output
 from ductwise.service.jobs.storage_errors import CannotStore, explaining_disk_errors
-from ductwise.studies.screening.evaluation import Numbered, Row
+from ductwise.studies.screening.evaluation import FinishedRow, NumberedItem
 from ductwise.studies.screening.flat import input_columns
 from ductwise.studies.screening.items import Item
 from ductwise.studies.screening.request import MAX_JOB
@@ -202,7 +202,7 @@ class Job:
                 "UPDATE job SET state = ? WHERE state IN ('queued', 'running')", [state]
             )
 
-    def add_rows(self, rows: list[Row]) -> None:
+    def add_rows(self, rows: list[FinishedRow]) -> None:
         """Store rows. A position that has a row keeps it, and a cancelled job takes none."""
         with explaining_disk_errors(self.path), self._database as database:
             database.executemany(
@@ -210,7 +210,7 @@ class Job:
                 [(row.position, row.failed, row.json.decode()) for row in rows],
             )
 
-    def pending(self) -> Iterator[Numbered]:
+    def pending(self) -> Iterator[NumberedItem]:
         """Yield the items that have no row yet, each with its position."""
         total = self.status().total
         for start in range(0, total, _ROWS_PER_QUERY):
@@ -219,12 +219,14 @@ class Job:
             finished = {position for (position,) in self._database.execute(query, (start, end))}
             yield from ((k, self.item(k)) for k in range(start, end) if k not in finished)
 
-    def rows(self, start: int = 0, failed_only: bool = False) -> Iterator[Row]:
+    def rows(self, start: int = 0, failed_only: bool = False) -> Iterator[FinishedRow]:
         """Yield the finished rows in the order of the items. No lock is held between queries."""
         condition = "position >= ? AND failed" if failed_only else "position >= ?"
         query = f"SELECT * FROM rows WHERE {condition} ORDER BY position LIMIT ?"
         while page := self._database.execute(query, (start, _ROWS_PER_QUERY)).fetchall():
-            yield from (Row(position, bool(failed), row.encode()) for position, failed, row in page)
+            yield from (
+                FinishedRow(position, bool(failed), row.encode()) for position, failed, row in page
+            )
             last_position, *_ = page[-1]
             start = last_position + 1
 

@@ -15,8 +15,8 @@ import ductwise
 from ductwise.base.errors import Failure
 from ductwise.service import cli
 from ductwise.service.example_requests import examples
-from ductwise.studies.optimizing.conduct import conduct
-from ductwise.studies.optimizing.problem import pose
+from ductwise.studies.optimizing.problem import build_problem
+from ductwise.studies.optimizing.run import run_optimization
 from tests.design.sinks import drilled
 from tests.service.running import wait_for
 from tests.service.stalled import TIME_LIMIT, StalledService, running_app
@@ -141,7 +141,9 @@ def test_a_search_ends_when_its_client_goes(service):
         stop.set()
 
     with pytest.raises(Failure, match="cancelled"):
-        conduct(pose(ductwise.OptimizeRequest(**LONG)), None, listener=leave, stop=stop)
+        run_optimization(
+            build_problem(ductwise.OptimizeRequest(**LONG)), None, listener=leave, stop=stop
+        )
     assert seen == [1]
     with service.client.stream("POST", "/v1/optimize", json=LONG, headers=LINES) as answer:
         assert "progress" in next(answer.iter_lines())

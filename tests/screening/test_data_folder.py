@@ -14,7 +14,7 @@ from ductwise.base.errors import Failure
 from ductwise.service.jobs.checkpoint import checkpoint
 from ductwise.service.jobs.manager import JobManager
 from ductwise.service.settings import Settings
-from ductwise.studies.screening.evaluation import Row
+from ductwise.studies.screening.evaluation import FinishedRow
 from ductwise.studies.screening.items import Item
 from tests.service.running import COMMAND, NO_BYTECODE, environment, limit_file_size
 
@@ -80,7 +80,7 @@ def test_a_read_only_folder_can_be_read():
 def test_screenings_run_beside_a_service_and_each_other_and_resume_only_what_has_ended(tmp_path):
     with closing(JobManager(Settings(data_dir=tmp_path))) as jobs:
         with pytest.raises(KeyboardInterrupt), checkpoint(tmp_path, ITEMS, False) as first:
-            first.add_rows([Row(0, False, b"{}")])
+            first.add_rows([FinishedRow(0, False, b"{}")])
             with checkpoint(tmp_path, ITEMS, False) as second:
                 assert second.status().done == 0 and jobs.statuses() == []
             raise KeyboardInterrupt

@@ -8,7 +8,7 @@ import pytest
 
 from ductwise import InputError
 from ductwise.studies.screening.evaluation import solve_chunk
-from ductwise.studies.screening.export import encode
+from ductwise.studies.screening.export import encode_table
 from ductwise.studies.screening.flat import input_columns
 from ductwise.studies.screening.items import item_of
 from ductwise.studies.screening.ranking import Ranking, tabulate
@@ -78,7 +78,7 @@ def test_an_unknown_column_is_refused_with_a_suggestion():
 )
 def test_each_format_loads_into_pandas(kind, load):
     table = table_of([{"id": "µ", "section": TUBE}, {"id": "bad", "section": {"type": ["?"]}}])
-    frame = load(io.BytesIO(b"".join(encode(table, kind))))
+    frame = load(io.BytesIO(b"".join(encode_table(table, kind))))
     assert [name.partition(" (")[0] for name in frame.columns] == table.columns
     assert list(frame["id"]) == ["µ", "bad"]
     assert frame["fRe_Dh"][0] == pytest.approx(16) and frame["error_code"][1] == "invalid_request"
@@ -87,9 +87,9 @@ def test_each_format_loads_into_pandas(kind, load):
 def test_text_that_starts_like_a_formula_stays_text():
     requests = [{"id": text, "section": TUBE} for text in FORMULAS]
     sheet = openpyxl.load_workbook(
-        io.BytesIO(b"".join(encode(table_of(requests, True), "xlsx")))
+        io.BytesIO(b"".join(encode_table(table_of(requests, True), "xlsx")))
     ).active
     assert {cell.data_type for cell in sheet["A"]} == {"s"}
     assert [cell.value for cell in sheet["A"][1:6]] == FORMULAS[:5]
-    frame = pd.read_csv(io.BytesIO(b"".join(encode(table_of(requests, True), "csv"))))
+    frame = pd.read_csv(io.BytesIO(b"".join(encode_table(table_of(requests, True), "csv"))))
     assert list(frame["id"]) == [*(f"'{text}" for text in FORMULAS[:5]), "a\nb\ufffd"]

@@ -38,7 +38,7 @@ class OnArrival:
 
 
 def outcomes(pool, items):
-    rows = evaluation.in_order(evaluation.evaluate(pool, enumerate(items), models_only=True))
+    rows = evaluation.in_order(evaluation.evaluate_items(pool, enumerate(items), models_only=True))
     results = BatchResult.model_validate_json(b'{"results": [%s]}' % b",".join(rows)).results
     assert [row.id for row in results] == list(range(len(items)))
     return [row.error.code if hasattr(row, "error") else "solved" for row in results]
@@ -47,7 +47,7 @@ def outcomes(pool, items):
 def test_progress_counts_on_from_the_rows_that_are_done(pool):
     steps = []
     with reporting_to(lambda activity, done, total: steps.append((done, total))):
-        list(evaluation.evaluate(pool, enumerate([TUBE] * 3, 2), True, done=2, total=5))
+        list(evaluation.evaluate_items(pool, enumerate([TUBE] * 3, 2), True, done=2, total=5))
     assert (steps[0], steps[-1]) == ((2, 5), (5, 5))
 
 

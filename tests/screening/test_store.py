@@ -10,7 +10,7 @@ import pytest
 
 from ductwise.base.errors import Failure
 from ductwise.service.jobs.store import FORMAT_VERSION, Job, database_uri
-from ductwise.studies.screening.evaluation import Row, solve_chunk
+from ductwise.studies.screening.evaluation import FinishedRow, solve_chunk
 
 FIXTURES = Path(__file__).parent / "fixtures"
 
@@ -52,7 +52,9 @@ def test_a_format_1_sweep_resumes(tmp_path):
 def test_a_row_is_stored_and_counted_once(tmp_path):
     with Job(copy_of("format1_items", tmp_path)) as job:
         before = job.row(0)
-        job.add_rows([Row(0, True, b"{}"), Row(2, False, b"{}"), Row(2, True, b"{}")])
+        job.add_rows(
+            [FinishedRow(0, True, b"{}"), FinishedRow(2, False, b"{}"), FinishedRow(2, True, b"{}")]
+        )
         assert (job.row(0), job.status().done, job.status().failed) == (before, 3, 1)
 
 

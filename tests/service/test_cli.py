@@ -9,7 +9,7 @@ import pytest
 
 import ductwise
 from ductwise.analyses import ANALYSES
-from ductwise.pictures.digits import supported
+from ductwise.pictures.digits import format_to_error
 from ductwise.service.cli import run
 from ductwise.service.cli.flags import flags_of
 from ductwise.service.example_requests import examples
@@ -195,4 +195,4 @@ def test_a_port_in_use_is_one_line(tmp_path):
     ],
 )
 def test_only_supported_digits_are_printed(value, error, text):
-    assert supported(value, error) == text
+    assert format_to_error(value, error) == text

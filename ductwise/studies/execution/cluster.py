@@ -47,7 +47,7 @@ class Cluster:
         self._workers = 0
         self._counted_at = -math.inf
         self._without_workers_since = math.inf
-        self.lack: Unavailable | None = None
+        self.unavailability: Unavailable | None = None
         try:
             self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except ValueError as error:
@@ -60,8 +60,8 @@ class Cluster:
     def workers(self) -> int:
         if time.monotonic() - self._counted_at > RECOUNT_SECONDS:
             self._count_workers()
-        if self.lack and time.monotonic() - self._without_workers_since > self._patience:
-            raise self.lack
+        if self.unavailability and time.monotonic() - self._without_workers_since > self._patience:
+            raise self.unavailability
         return max(1, self._workers)
 
     def _count_workers(self) -> None:
@@ -74,15 +74,15 @@ class Cluster:
             raise self._unreachable_error() from None
         self._counted_at = time.monotonic()
         self._workers = sum(threads.values())
-        if self._workers and self.lack:
-            self.lack = None
+        if self._workers and self.unavailability:
+            self.unavailability = None
             log.warning("The Dask scheduler at %s has workers, and work goes on.", self._address)
-        elif not (self._workers or self.lack):
+        elif not (self._workers or self.unavailability):
             detail = (
                 f"The Dask scheduler at {self._address} has no workers. Work waits for one: "
                 f"start it with `dask worker {self._address}`."
             )
-            self.lack = Unavailable("no_workers", detail)
+            self.unavailability = Unavailable("no_workers", detail)
             self._without_workers_since = self._counted_at
             log.warning("%s", detail)
 

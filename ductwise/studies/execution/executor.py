@@ -31,7 +31,7 @@ class Executor(Protocol):
         """The number of tasks that can run at once."""
 
     @property
-    def lack(self) -> Unavailable | None:
+    def unavailability(self) -> Unavailable | None:
         """The reason why tasks are waiting, if there is nowhere to run them at the moment."""
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:

@@ -152,7 +152,7 @@ class Pool:
         self.replaced = 0
         """How many workers have been closed, as each is when it has to be replaced."""
         # A worker that cannot start fails the waiting tasks, so none waits for want of one.
-        self.lack: Unavailable | None = None
+        self.unavailability: Unavailable | None = None
         self._budget = budget
         self._background = background
         # None in the queue only wakes a thread, so that it sees that the pool is closing.

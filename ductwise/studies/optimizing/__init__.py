@@ -3,7 +3,7 @@
 From the top down:
 
 - `optimize` is the Python function, and `problem` checks its request.
-- `conduct` runs a search and writes the answer.
+- `run` runs a search and writes the answer.
 - `search` chooses the starting points, and deals with the variables that are whole numbers.
 - `local_search` runs SciPy's optimisers on a `subproblem`, in which all variables are continuous.
 - `evaluator` runs each `trial` once, within the budget, and `scoring` scales and ranks the trials.

@@ -15,7 +15,7 @@ from ductwise.base.validation import parse
 from ductwise.channels.sink.arrangement import ROUND_OFF, arrange
 from ductwise.channels.sink.assessment import assess
 from ductwise.channels.sink.request import HeatSinkRequest
-from ductwise.studies.optimizing.problem import Problem
+from ductwise.studies.optimizing.problem import OptimizationProblem
 from ductwise.studies.optimizing.trial import Trial, TrialPoint
 
 # The analysis lets a channel fit that overhangs by ROUND_OFF. A smaller violation is thus harmless,
@@ -36,11 +36,11 @@ class CountMargins(NamedTuple):
     """ln((N + 1)·pitch/width) if a count is held, and 1 otherwise."""
 
 
-def has_channel_count(problem: Problem) -> bool:
+def has_channel_count(problem: OptimizationProblem) -> bool:
     return problem.analysis.name == "heat_sink"
 
 
-def count_variable_index(problem: Problem) -> int | None:
+def count_variable_index(problem: OptimizationProblem) -> int | None:
     """Return the index of a heat sink's `count` among the variables, or None if it is not one."""
     varied = [variable.path for variable in problem.variables]
     if has_channel_count(problem) and "count" in varied:
@@ -48,7 +48,7 @@ def count_variable_index(problem: Problem) -> int | None:
     return None
 
 
-def count_follows_pitch(problem: Problem) -> bool:
+def count_follows_pitch(problem: OptimizationProblem) -> bool:
     """Return whether a heat sink takes as many channels as fit, and the variables change that."""
     if not has_channel_count(problem) or problem.request["count"]:
         return False
@@ -63,7 +63,7 @@ def count_follows_pitch(problem: Problem) -> bool:
     return any(is_within(path, part) for path in varied for part in deciding)
 
 
-def with_count(problem: Problem, point: TrialPoint, count: int) -> TrialPoint:
+def with_count(problem: OptimizationProblem, point: TrialPoint, count: int) -> TrialPoint:
     """Return the point with a whole number of channels."""
     index = count_variable_index(problem)
     if index is None:

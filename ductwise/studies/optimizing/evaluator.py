@@ -10,8 +10,8 @@ from threading import Event
 from ductwise.base.errors import Failure, Unavailable
 from ductwise.base.progress import step
 from ductwise.studies.execution.executor import Executor
-from ductwise.studies.optimizing.problem import Problem
-from ductwise.studies.optimizing.results import Progress
+from ductwise.studies.optimizing.problem import OptimizationProblem
+from ductwise.studies.optimizing.results import SearchProgress
 from ductwise.studies.optimizing.scoring import TrialScorer, is_reproducible
 from ductwise.studies.optimizing.termination import BudgetExhausted, Termination
 from ductwise.studies.optimizing.trial import Trial, TrialPoint
@@ -29,7 +29,7 @@ class TrialEvaluator:
     """
 
     def __init__(
-        self, problem: Problem, executor: Executor | None, seconds: float, stop: Event
+        self, problem: OptimizationProblem, executor: Executor | None, seconds: float, stop: Event
     ) -> None:
         self.problem = problem
         self.trials: dict[TrialPoint, Trial] = {}
@@ -132,11 +132,11 @@ class TrialEvaluator:
     def _improves_on(self, incumbent: Trial | None, trial: Trial) -> bool:
         return incumbent is None or self.scorer.rank(trial) < self.scorer.rank(incumbent)
 
-    def _progress(self) -> Progress:
+    def _progress(self) -> SearchProgress:
         best = self.relaxed_incumbent
         if best is not None and not self.scorer.is_feasible(best):
             best = None
-        return Progress(
+        return SearchProgress(
             evaluations=len(self.trials),
             max_evaluations=self.problem.max_evaluations,
             values=self.problem.by_path(best.point.values) if best else None,

@@ -15,7 +15,7 @@ from ductwise.sections.importing import ImportResult, read_section
 from ductwise.sections.request import SectionRequest
 from ductwise.studies.execution.choice import core_count, open_executor
 from ductwise.studies.execution.executor import Budget
-from ductwise.studies.optimizing.problem import Problem, pose
+from ductwise.studies.optimizing.problem import OptimizationProblem, build_problem
 from ductwise.studies.optimizing.request import Constraint, OptimizeRequest
 from ductwise.studies.optimizing.results import OptimizeResult
 
@@ -81,18 +81,18 @@ def optimize(
     >>> round(best.values["section.width"], 2), round(best.objective, 3)  # the square
     (1.0, 14.227)
     """
-    from ductwise.studies.optimizing.conduct import conduct
+    from ductwise.studies.optimizing.run import run_optimization
 
     whole_request = _request_from(locals())
     if workers is not None and workers < 1:
         raise InputError("invalid_setting", "workers must be at least 1.")
-    problem = pose(whole_request)
+    problem = build_problem(whole_request)
     if workers is None:
         workers = _useful_workers(problem)
     if workers == 1:
-        return conduct(problem, None)
+        return run_optimization(problem, None)
     with contextlib.closing(open_executor(workers, None, Budget())) as executor:
-        return conduct(problem, executor)
+        return run_optimization(problem, executor)
 
 
 def _request_from(arguments: Mapping[str, Any]) -> OptimizeRequest:
@@ -107,7 +107,7 @@ def _request_from(arguments: Mapping[str, Any]) -> OptimizeRequest:
     return parse(OptimizeRequest, fields)
 
 
-def _useful_workers(problem: Problem) -> int:
+def _useful_workers(problem: OptimizationProblem) -> int:
     """Return how many processes a search can keep busy.
 
     A step takes one trial at the new point and one for each variable. Cheap trials would not repay

@@ -62,7 +62,7 @@ class DesignVariable:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Problem:
+class OptimizationProblem:
     """A checked optimisation: its analysis, variables, objective, constraints and budget."""
 
     analysis: Analysis
@@ -111,7 +111,7 @@ class Problem:
         }
 
 
-def pose(request: OptimizeRequest) -> Problem:
+def build_problem(request: OptimizeRequest) -> OptimizationProblem:
     """Check an optimisation request against its analysis, and return the problem that it states.
 
     The inner request is validated by its model alone, so no text in it can name a file to open.
@@ -130,7 +130,7 @@ def pose(request: OptimizeRequest) -> Problem:
         )
     objective = request.minimize if request.maximize is None else request.maximize
     assert objective is not None, "the request's model asks for exactly one of the two"
-    return Problem(
+    return OptimizationProblem(
         analysis=analysis,
         request=fields,
         variables=variables,

@@ -45,7 +45,7 @@ class LimitState(Output):
     binds: Literal["min", "max"] | None = Field(description="The limit that it has reached.")
 
 
-class Progress(Output):
+class SearchProgress(Output):
     """How far a search is, after an evaluation. Over HTTP it is a line of the streamed answer."""
 
     evaluations: int = Field(description="Trial points so far.")

@@ -20,7 +20,7 @@ from ductwise.studies.optimizing.channel_count import (
     count_margins,
     has_whole_count,
 )
-from ductwise.studies.optimizing.problem import Problem
+from ductwise.studies.optimizing.problem import OptimizationProblem
 from ductwise.studies.optimizing.trial import Trial
 
 # Below this share of a number's typical size its scale turns linear, so that it may pass zero.
@@ -67,7 +67,7 @@ class TrialScorer:
     `typical_outputs` set the scales. They are those of the first trial that was not refused.
     """
 
-    def __init__(self, problem: Problem, typical_outputs: tuple[float, ...]) -> None:
+    def __init__(self, problem: OptimizationProblem, typical_outputs: tuple[float, ...]) -> None:
         self._problem = problem
         self._typical_outputs = typical_outputs
         self.limits = _constraint_limits(problem)
@@ -122,7 +122,7 @@ def is_reproducible(trial: Trial) -> bool:
     return min(count_margins(trial)) >= -NEGLIGIBLE_VIOLATION
 
 
-def _constraint_limits(problem: Problem) -> list[ConstraintLimit]:
+def _constraint_limits(problem: OptimizationProblem) -> list[ConstraintLimit]:
     limits = []
     # Output 0 is the objective.
     for output, constraint in enumerate(problem.constraints.values(), start=1):

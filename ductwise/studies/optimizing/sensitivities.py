@@ -8,7 +8,7 @@ has the derivative dy/dx = y·Σ nᵢ·(dqᵢ/dx)/qᵢ.
 from typing import Any
 
 from ductwise.base.field_paths import FieldPath, parse_path, value_at
-from ductwise.studies.optimizing.problem import DesignVariable, Problem
+from ductwise.studies.optimizing.problem import DesignVariable, OptimizationProblem
 
 # Each exact number of the answer is a constant multiple of one that has sensitivities.
 _PROPORTIONAL_TO = {
@@ -31,7 +31,7 @@ _EXPONENTS: dict[str, dict[str, float]] = {
 }
 
 
-def can_use_sensitivities(problem: Problem) -> bool:
+def can_use_sensitivities(problem: OptimizationProblem) -> bool:
     """Return whether sensitivities cover every output and continuous variable of the problem."""
     continuous = [variable for variable in problem.variables if not variable.is_integer]
     return (
@@ -42,7 +42,7 @@ def can_use_sensitivities(problem: Problem) -> bool:
     )
 
 
-def jacobian_from(problem: Problem, answer: dict[str, Any]) -> list[list[float]] | None:
+def jacobian_from(problem: OptimizationProblem, answer: dict[str, Any]) -> list[list[float]] | None:
     """Return the derivative of each output (rows) by each variable (columns).
 
     Return None unless the answer's sensitivities give all of them.

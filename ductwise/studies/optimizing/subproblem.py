@@ -8,7 +8,7 @@ import numpy as np
 
 from ductwise.fem.arrays import Reals
 from ductwise.studies.optimizing.evaluator import TrialEvaluator
-from ductwise.studies.optimizing.problem import Problem
+from ductwise.studies.optimizing.problem import OptimizationProblem
 from ductwise.studies.optimizing.scoring import TrialScorer
 from ductwise.studies.optimizing.trial import Trial, TrialPoint
 
@@ -43,7 +43,7 @@ class Subproblem:
     """The indices of the variables that may move."""
 
     @property
-    def problem(self) -> Problem:
+    def problem(self) -> OptimizationProblem:
         return self.evaluator.problem
 
     @property

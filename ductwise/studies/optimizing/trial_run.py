@@ -11,13 +11,13 @@ from ductwise.base.progress import reporting_to
 from ductwise.base.validation import parse
 from ductwise.base.warnings import collect_warnings
 from ductwise.studies.optimizing.channel_count import has_channel_count, heat_sink_trial
-from ductwise.studies.optimizing.problem import Problem
+from ductwise.studies.optimizing.problem import OptimizationProblem
 from ductwise.studies.optimizing.sensitivities import can_use_sensitivities, jacobian_from
 from ductwise.studies.optimizing.trial import Trial, TrialPoint
 from ductwise.studies.optimizing.unknown_paths import unknown_path
 
 
-def run_trial(problem: Problem, point: TrialPoint) -> Trial:
+def run_trial(problem: OptimizationProblem, point: TrialPoint) -> Trial:
     """Evaluate the analysis at a point. If the analysis refuses the point, the trial says so.
 
     The trial's warnings stay in its own result, and its progress is not reported. An output's path
@@ -51,7 +51,7 @@ def run_trial(problem: Problem, point: TrialPoint) -> Trial:
     )
 
 
-def _run_analysis(problem: Problem, point: TrialPoint) -> Trial:
+def _run_analysis(problem: OptimizationProblem, point: TrialPoint) -> Trial:
     """Return a trial that has the analysis's `result`, but no outputs yet."""
     fields = problem.request
     for path, value in problem.by_path(point.values).items():
@@ -66,7 +66,7 @@ def _run_analysis(problem: Problem, point: TrialPoint) -> Trial:
     return Trial(point, result=problem.analysis.function(request))
 
 
-def _read_output(problem: Problem, answer: dict[str, Any], path: str) -> Any:
+def _read_output(problem: OptimizationProblem, answer: dict[str, Any], path: str) -> Any:
     """Return the answer's number at a path, or None if it is null."""
     with contextlib.suppress(LookupError):
         value = value_at(answer, parse_path(path))

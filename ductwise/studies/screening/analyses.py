@@ -9,7 +9,6 @@ from typing import Any, Literal, NamedTuple, get_args, get_origin
 from pydantic import BaseModel
 
 from ductwise import analyses as registry
-from ductwise.analyses import AnalysisName as AnalysisName
 from ductwise.base.errors import InputError
 from ductwise.base.field_paths import FieldPath, parse_path, path_text, with_value
 from ductwise.base.units import unit_of
@@ -36,7 +35,7 @@ _CHANNEL_COLUMNS = ("reynolds", "regime", "velocity", "Nu_mean", "heat_transfer_
 _WORD_AFTER_IN = re.compile(r"\b[Ii]n (\S+?)[.,;:]?(?=\s|$)")
 
 
-class Leaf(NamedTuple):
+class LeafField(NamedTuple):
     """A field of a request or of an answer that holds no further fields, and so makes a column."""
 
     description: str
@@ -51,7 +50,9 @@ class Leaf(NamedTuple):
         return next((word for word in words if unit_of(word) and word != "a"), "")
 
 
-def _leaves(model: type[BaseModel], parent: FieldPath = ()) -> Iterator[tuple[FieldPath, Leaf]]:
+def _leaves(
+    model: type[BaseModel], parent: FieldPath = ()
+) -> Iterator[tuple[FieldPath, LeafField]]:
     """Yield each leaf of a model and of its parts, with its path.
 
     A field such as `fluid`, which takes a name or a model, is a leaf and has leaves too.
@@ -61,7 +62,7 @@ def _leaves(model: type[BaseModel], parent: FieldPath = ()) -> Iterator[tuple[Fi
         models = [kind for kind in kinds if issubclass(kind, BaseModel)]
         plain_kinds = frozenset(kinds).difference(models)
         if plain_kinds:
-            yield (*parent, name), Leaf(field.description or "", plain_kinds)
+            yield (*parent, name), LeafField(field.description or "", plain_kinds)
         for part in models:
             yield from _leaves(part, (*parent, name))
 
@@ -92,7 +93,7 @@ def _has_output_column(path: FieldPath) -> bool:
 
 
 @dataclass(frozen=True, eq=False)
-class Analysis:
+class ScreenedAnalysis:
     """A screenable entry of the registry, with the columns that its models make."""
 
     entry: registry.Analysis
@@ -112,20 +113,20 @@ class Analysis:
         return self.screening.pareto_columns
 
     @cached_property
-    def inputs(self) -> dict[str, Leaf]:
+    def inputs(self) -> dict[str, LeafField]:
         """The request's fields, apart from those of the section, by the names of their columns."""
-        columns: dict[str, Leaf] = {}
+        columns: dict[str, LeafField] = {}
         for path, leaf in _leaves(self.request):
             if path[0] == "section" or path in _NO_INPUT_COLUMN:
                 continue
             name = input_column_name(path)
             # The forms of one part, such as the kinds of solid, may have a field in common.
             first = columns.get(name, leaf)
-            columns[name] = Leaf(first.description, first.kinds | leaf.kinds)
+            columns[name] = LeafField(first.description, first.kinds | leaf.kinds)
         return columns
 
     @cached_property
-    def outputs(self) -> dict[str, Leaf]:
+    def outputs(self) -> dict[str, LeafField]:
         """The answer's fields that a flat row shows, by their paths."""
         leaves = _leaves(self.entry.result)
         return {path_text(path): leaf for path, leaf in leaves if _has_output_column(path)}
@@ -146,13 +147,13 @@ class Analysis:
 
 
 SCREENED_ANALYSES = {
-    name: Analysis(entry, entry.screening)
+    name: ScreenedAnalysis(entry, entry.screening)
     for name, entry in registry.SCREENABLE.items()
     if entry.screening is not None
 }
 
 
-def analysis_named(name: Any) -> Analysis:
+def analysis_named(name: Any) -> ScreenedAnalysis:
     """Return the screenable analysis of this name or route. None stands for `solve`."""
     key = str(name or registry.DEFAULT_ANALYSIS).replace("-", "_")
     if key not in SCREENED_ANALYSES:

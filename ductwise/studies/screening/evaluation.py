@@ -36,7 +36,7 @@ WATCH_SECONDS = 0.25
 TRIES_AFTER_CRASH = 2
 
 
-class Row(NamedTuple):
+class FinishedRow(NamedTuple):
     """The outcome of one item, as it is sent from a worker and stored in a job."""
 
     position: int
@@ -46,21 +46,21 @@ class Row(NamedTuple):
     """The nested row: a `ResultRow` or an `ErrorRow` as JSON."""
 
 
-Numbered = tuple[int, Item]
+NumberedItem = tuple[int, Item]
 """An item's position in the screening, and the item."""
 
 
 class ChunkOutcome(NamedTuple):
     """The rows that a worker made of the first items of a chunk, and the time that they took."""
 
-    rows: list[Row]
+    rows: list[FinishedRow]
     seconds: float
 
 
 class _Chunk(NamedTuple):
     """Items that go to a worker as one task."""
 
-    items: list[Numbered]
+    items: list[NumberedItem]
     crashes: int = 0
     """How often a worker has died with this chunk."""
 
@@ -68,7 +68,7 @@ class _Chunk(NamedTuple):
 class _ChunkQueue:
     """Cuts the items into chunks, and takes back those that have to run again."""
 
-    def __init__(self, items: Iterable[Numbered]) -> None:
+    def __init__(self, items: Iterable[NumberedItem]) -> None:
         self._fresh = iter(items)
         self._retries: deque[_Chunk] = deque()
         self._chunk_size = 1
@@ -79,7 +79,7 @@ class _ChunkQueue:
             return self._retries.popleft()
         return _Chunk(list(islice(self._fresh, self._chunk_size)))
 
-    def after_success(self, chunk: _Chunk, outcome: ChunkOutcome) -> list[Row]:
+    def after_success(self, chunk: _Chunk, outcome: ChunkOutcome) -> list[FinishedRow]:
         """Return a chunk's rows, take back the items that it left, and adapt the chunks' size."""
         rows, seconds = outcome
         self._retries.extend(_Chunk([left]) for left in chunk.items[len(rows) :])
@@ -87,7 +87,7 @@ class _ChunkQueue:
         self._chunk_size = max(1, min(fitting, 2 * self._chunk_size, MAX_CHUNK_ITEMS))
         return rows
 
-    def after_failure(self, chunk: _Chunk, error: BaseException) -> list[Row]:
+    def after_failure(self, chunk: _Chunk, error: BaseException) -> list[FinishedRow]:
         """Return the error row of a chunk whose task failed, or none if it gets another try.
 
         Several items are tried again one by one, to find the one that is at fault.
@@ -105,15 +105,15 @@ class _ChunkQueue:
         return [_row(position, item, error=problem)]
 
 
-def evaluate(
+def evaluate_items(
     executor: Executor,
-    items: Iterable[Numbered],
+    items: Iterable[NumberedItem],
     models_only: bool,
     stop: threading.Event | None = None,
     *,
     done: int = 0,
     total: int | None = None,
-) -> Iterator[list[Row]]:
+) -> Iterator[list[FinishedRow]]:
     """Yield each item's row once, in groups as they finish, until all are done or `stop` is set.
 
     Only a few chunks of items are held at a time. The progress that is reported counts on from
@@ -146,12 +146,12 @@ def evaluate(
             future.cancel()
 
 
-def in_order(groups: Iterable[list[Row]]) -> list[bytes]:
+def in_order(groups: Iterable[list[FinishedRow]]) -> list[bytes]:
     """Return the nested JSON rows of all groups, in the order of their items."""
     return [row.json for row in sorted(row for group in groups for row in group)]
 
 
-def solve_chunk(items: list[Numbered], models_only: bool) -> ChunkOutcome:
+def solve_chunk(items: list[NumberedItem], models_only: bool) -> ChunkOutcome:
     """Make the rows of a chunk, in a worker. If its items prove slow, the last are left."""
     started = time.perf_counter()
     rows = []
@@ -197,9 +197,9 @@ def _section_of_drawing(default_unit: str | None = None, **keywords: Any) -> Any
     return drawing.section
 
 
-def _row(position: int, item: Item, **outcome: Any) -> Row:
+def _row(position: int, item: Item, **outcome: Any) -> FinishedRow:
     """Return an item's row. The `outcome` is either its `result` or its `error`."""
     name = position if item.id is None else item.id
     swept = {} if item.swept is None else {"swept": item.swept}
     text = to_json({"id": name, **swept, **outcome}, inf_nan_mode="null")
-    return Row(position, failed="error" in outcome, json=text)
+    return FinishedRow(position, failed="error" in outcome, json=text)

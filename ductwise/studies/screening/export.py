@@ -11,7 +11,7 @@ from typing import Any, Literal
 from pydantic_core import to_json
 
 from ductwise.base.errors import InputError
-from ductwise.studies.screening.ranking import Table, without_controls
+from ductwise.studies.screening.ranking import FlatTable, without_controls
 
 RowFormat = Literal["csv", "jsonl", "xlsx"]
 _SUFFIXES: dict[str, RowFormat] = {
@@ -34,7 +34,7 @@ def row_format_of(path: Path) -> RowFormat:
     return _SUFFIXES[path.suffix.lower()]
 
 
-def encode(table: Table, kind: RowFormat, decimal_comma: bool = False) -> Iterator[bytes]:
+def encode_table(table: FlatTable, kind: RowFormat, decimal_comma: bool = False) -> Iterator[bytes]:
     """Return the bytes of a file with the table's rows, piece by piece. Text is in UTF-8."""
     if kind == "jsonl":
         return (to_json(row) + b"\n" for row in table.rows)
@@ -45,7 +45,7 @@ def encode(table: Table, kind: RowFormat, decimal_comma: bool = False) -> Iterat
     return workbook_pieces(table)
 
 
-def _csv_lines(table: Table, decimal_comma: bool) -> Iterator[bytes]:
+def _csv_lines(table: FlatTable, decimal_comma: bool) -> Iterator[bytes]:
     """Yield the header and each row as a line. With decimal commas, semicolons part the cells."""
     line = io.StringIO()
     writer = csv.writer(line, delimiter=";" if decimal_comma else ",", lineterminator="\n")

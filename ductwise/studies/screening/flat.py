@@ -9,7 +9,7 @@ from pydantic_core import from_json, to_json
 
 from ductwise.base.field_paths import FieldPath, parse_path, value_or_none
 from ductwise.geometry.shapes import SHAPES
-from ductwise.studies.screening.analyses import Analysis, analysis_named, input_column_name
+from ductwise.studies.screening.analyses import ScreenedAnalysis, analysis_named, input_column_name
 from ductwise.studies.screening.derived_columns import DERIVED_COLUMNS
 from ductwise.studies.screening.items import Item
 from ductwise.studies.screening.solve_columns import (
@@ -38,7 +38,7 @@ MAX_INPUT_DEPTH = 3
 
 
 @cache
-def result_names(analysis: Analysis) -> tuple[str, ...]:
+def result_names(analysis: ScreenedAnalysis) -> tuple[str, ...]:
     """Return the names of all columns that an answer of the analysis can fill."""
     if analysis.name == "solve":
         return (*GEOMETRY_COLUMNS, *SOLVE_COLUMNS)
@@ -47,7 +47,7 @@ def result_names(analysis: Analysis) -> tuple[str, ...]:
 
 
 @cache
-def _output_paths(analysis: Analysis) -> dict[str, FieldPath]:
+def _output_paths(analysis: ScreenedAnalysis) -> dict[str, FieldPath]:
     """Return the path in the answer of each column that is copied from it."""
     # The column `error` says why a row failed, so an answer's own `error` needs another name.
     return {
@@ -57,7 +57,7 @@ def _output_paths(analysis: Analysis) -> dict[str, FieldPath]:
 
 
 @cache
-def reserved_names(analysis: Analysis) -> frozenset[str]:
+def reserved_names(analysis: ScreenedAnalysis) -> frozenset[str]:
     """Return the names of all columns, apart from those that a user's table adds."""
     inputs = ("id", *SECTION_FIELDS, *analysis.inputs)
     return frozenset((*inputs, *result_names(analysis), *OUTCOME_COLUMNS))
@@ -75,7 +75,7 @@ def input_columns(items: Iterable[Item]) -> list[str]:
     return ["id", *users_own, *of_request]
 
 
-def leading_columns(analysis: Analysis, models_only: bool) -> list[str]:
+def leading_columns(analysis: ScreenedAnalysis, models_only: bool) -> list[str]:
     """Return the few result columns that matter most."""
     leading = analysis.screening.leading_columns
     if models_only:
@@ -83,7 +83,7 @@ def leading_columns(analysis: Analysis, models_only: bool) -> list[str]:
     return list(leading)
 
 
-def result_columns(analysis: Analysis, models_only: bool, has_front: bool) -> list[str]:
+def result_columns(analysis: ScreenedAnalysis, models_only: bool, has_front: bool) -> list[str]:
     """Return the result columns in order: the leading ones, the outcome, and then the details."""
     left_out = set() if has_front else {"pareto"}
     if models_only:
@@ -124,7 +124,7 @@ def names_list_member(column: str) -> bool:
     return "[" in column
 
 
-def _input_values(item: Item, analysis: Analysis) -> dict[str, Any]:
+def _input_values(item: Item, analysis: ScreenedAnalysis) -> dict[str, Any]:
     """Return the values of an item's input columns. Its request need not be valid."""
     values = dict(item.notes or {})
     # A swept number inside a list gets a column of its own, beside the column of the whole list.
@@ -140,7 +140,9 @@ def _input_values(item: Item, analysis: Analysis) -> dict[str, Any]:
     return values
 
 
-def _columns_within(value: Any, path: FieldPath, analysis: Analysis) -> Iterator[tuple[str, Any]]:
+def _columns_within(
+    value: Any, path: FieldPath, analysis: ScreenedAnalysis
+) -> Iterator[tuple[str, Any]]:
     """Yield the name and the value of each input column in the request's part at `path`."""
     name = input_column_name(path)
     # The column `fluid` is for a fluid's name. Its properties have a column each.

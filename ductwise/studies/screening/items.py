@@ -96,7 +96,7 @@ def _is_valid_id(name: Any) -> bool:
     return name is None or type(name) is int
 
 
-def plain(value: Any) -> Any:
+def as_plain_json(value: Any) -> Any:
     """Convert what a Python caller may pass, such as models and arrays, to JSON's own types."""
     if isinstance(value, BaseModel):
         return value.model_dump(mode="json", exclude_none=True)
@@ -106,9 +106,9 @@ def plain(value: Any) -> Any:
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     if isinstance(value, Mapping):
-        return {str(key): plain(member) for key, member in value.items()}
+        return {str(key): as_plain_json(member) for key, member in value.items()}
     if isinstance(value, Iterable) and not isinstance(value, str | bytes):
-        return [plain(member) for member in value]
+        return [as_plain_json(member) for member in value]
     if value is None or isinstance(value, str | int | float):
         return value
     raise InputError("invalid_request", f"A request cannot hold a {type(value).__name__}.")
@@ -117,7 +117,7 @@ def plain(value: Any) -> Any:
 def item_of_object(value: Any) -> Item:
     """Return the item for any object that a Python caller passes. It may be a refused one."""
     try:
-        return item_of(plain(value))
+        return item_of(as_plain_json(value))
     except InputError as error:
         name = value.get("id") if isinstance(value, Mapping) else None
         return Item({}, name if _is_valid_id(name) else None).refused(error)

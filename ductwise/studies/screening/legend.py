@@ -7,7 +7,7 @@ from pydantic import Field
 
 from ductwise.base.outputs import Output
 from ductwise.geometry.shapes import SHAPES
-from ductwise.studies.screening.analyses import Analysis
+from ductwise.studies.screening.analyses import ScreenedAnalysis
 from ductwise.studies.screening.flat import SECTION_FIELDS, SECTION_SIZES
 from ductwise.studies.screening.solve_columns import SUBMODELS
 
@@ -75,7 +75,7 @@ class _ColumnMeaning(NamedTuple):
     meaning: str
 
 
-def legend(columns: list[str], analysis: Analysis) -> list[FlatColumn]:
+def legend(columns: list[str], analysis: ScreenedAnalysis) -> list[FlatColumn]:
     """Describe each of the columns of an analysis's flat rows."""
     last_leading = columns.index("error")
     described = []
@@ -86,7 +86,7 @@ def legend(columns: list[str], analysis: Analysis) -> list[FlatColumn]:
     return described
 
 
-def _meaning(name: str, analysis: Analysis) -> _ColumnMeaning:
+def _meaning(name: str, analysis: ScreenedAnalysis) -> _ColumnMeaning:
     """Return what a column holds. A result takes the place of an input of the same name."""
     is_solve = analysis.name == "solve"
     if not is_solve and name != "error" and name in analysis.outputs:

@@ -15,7 +15,7 @@ from pydantic import Field
 from ductwise.analyses import DEFAULT_ANALYSIS, in_prose
 from ductwise.base.errors import Failure, InputError
 from ductwise.base.inputs import Input
-from ductwise.studies.screening.analyses import SCREENED_ANALYSES, Analysis
+from ductwise.studies.screening.analyses import SCREENED_ANALYSES, ScreenedAnalysis
 from ductwise.studies.screening.flat import FlatRow, flat_row, result_columns
 from ductwise.studies.screening.items import Item
 from ductwise.studies.screening.solve_columns import nusselt_and_fre
@@ -51,14 +51,14 @@ class Ranking(Input):
 
 
 @dataclass(frozen=True)
-class Table:
+class FlatTable:
     """The flat rows of a screening. Each row is made when it is read, so they can be read once."""
 
     columns: list[str]
     rows: Iterator[FlatRow]
     inputs: list[str]
     """The columns that come first: the id, the user's own, and the request's fields."""
-    analysis: Analysis
+    analysis: ScreenedAnalysis
 
 
 def without_controls(text: str) -> str:
@@ -87,7 +87,7 @@ def table_columns(
     return columns
 
 
-def _check_front(ranking: Ranking, analysis: Analysis) -> None:
+def _check_front(ranking: Ranking, analysis: ScreenedAnalysis) -> None:
     """Refuse a Pareto front that the analysis does not have."""
     is_front_of_solve = analysis.name == "solve" and ranking.pareto != "resistance"
     if ranking.pareto and not (analysis.front or is_front_of_solve):
@@ -109,7 +109,7 @@ def tabulate(
     models_only: bool,
     ranking: Ranking,
     analysis: str = DEFAULT_ANALYSIS,
-) -> Table:
+) -> FlatTable:
     """Return the table for `records`, each of which is an item and its nested JSON row.
 
     `inputs` are the items' `input_columns`. Every row has every column; an empty cell is None.
@@ -120,7 +120,7 @@ def tabulate(
     if ranking.sort or ranking.pareto:
         rows = _ranked(rows, ranking, screened)
     filled = ({name: row.get(name) for name in columns} for row in rows)
-    return Table(columns, filled, inputs, screened)
+    return FlatTable(columns, filled, inputs, screened)
 
 
 def for_picture(ranking: Ranking, analysis: str) -> Ranking:
@@ -163,7 +163,9 @@ _FIND_FRONT = """
 """
 
 
-def _ranked(rows: Iterable[FlatRow], ranking: Ranking, analysis: Analysis) -> Iterator[FlatRow]:
+def _ranked(
+    rows: Iterable[FlatRow], ranking: Ranking, analysis: ScreenedAnalysis
+) -> Iterator[FlatRow]:
     """Yield the rows in the ranking's order, each with `pareto`. Sorting puts failed rows last.
 
     The rows pass through a temporary database, as a million of them do not fit in memory.
@@ -200,7 +202,7 @@ def _sort_key(row: FlatRow, ranking: Ranking) -> Any:
     return str(key) if is_too_large else key
 
 
-def _trade_off(row: FlatRow, ranking: Ranking, analysis: Analysis) -> _TradeOff:
+def _trade_off(row: FlatRow, ranking: Ranking, analysis: ScreenedAnalysis) -> _TradeOff:
     if "error" in row or not ranking.pareto:
         return _TradeOff(None, None)
     if analysis.front is None:

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any, Union
 
 from pydantic import BaseModel, ConfigDict, Field, SkipValidation, create_model, model_validator
 
-from ductwise.analyses import ANALYSES, DEFAULT_ANALYSIS, SCREENABLE, Analysis, AnalysisName
+from ductwise.analyses import ANALYSES, DEFAULT_ANALYSIS, SCREENABLE, Analysis, ScreenableName
 from ductwise.base.errors import InputError
 from ductwise.base.inputs import Input
 from ductwise.base.outputs import Output
@@ -72,7 +72,7 @@ class ScreenRequest(Input):
         description='A request in which any number is a list, or {"from", "to", "count"} '
         'with an optional "spacing": "log". Each combination is a row; the last changes fastest.',
     )
-    analysis: AnalysisName = Field(
+    analysis: ScreenableName = Field(
         default=DEFAULT_ANALYSIS, description="Whose requests the items or the sweep are."
     )
     models_only: bool = Field(

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from pydantic import PrivateAttr, computed_field
 from pydantic_core import from_json
 
-from ductwise.analyses import AnalysisName
+from ductwise.analyses import ScreenableName
 from ductwise.base.errors import InputError
 from ductwise.base.files import whole_file
 from ductwise.base.validation import parse
@@ -29,15 +29,15 @@ from ductwise.sections.slip import Slip
 from ductwise.sections.solve_request import Engine, SolveRequest
 from ductwise.studies.execution.choice import core_count, open_executor
 from ductwise.studies.execution.executor import Budget
-from ductwise.studies.screening.evaluation import evaluate, in_order
-from ductwise.studies.screening.export import encode, row_format_of
+from ductwise.studies.screening.evaluation import evaluate_items, in_order
+from ductwise.studies.screening.export import encode_table, row_format_of
 from ductwise.studies.screening.flat import FlatRow, input_columns, leading_columns
 from ductwise.studies.screening.items import Item
 from ductwise.studies.screening.ranking import (
+    FlatTable,
     NusseltCondition,
     ParetoKind,
     Ranking,
-    Table,
     drawn_rows,
     for_picture,
     table_columns,
@@ -45,7 +45,7 @@ from ductwise.studies.screening.ranking import (
 )
 from ductwise.studies.screening.request import BatchResult, ErrorRow, ResultRow
 from ductwise.studies.screening.sources import SourceOptions, open_source
-from ductwise.tables.options import table_options_among
+from ductwise.tables.options import extended_options_among
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -63,7 +63,7 @@ class ScreenResult(Drawable):
     """
 
     _json_rows: list[bytes] = PrivateAttr()
-    _empty_table: Table = PrivateAttr()
+    _empty_table: FlatTable = PrivateAttr()
     """The table's columns and analysis. Its rows have been moved to `_rows`."""
     _items: list[Item] = PrivateAttr()
     _notices: list[Notice] = PrivateAttr()
@@ -96,7 +96,7 @@ class ScreenResult(Drawable):
     def write(self, path: str | os.PathLike[str], decimal_comma: bool = False) -> None:
         """Save the flat rows as .csv, .jsonl or .xlsx; CSV with semicolons if `decimal_comma`."""
         table = replace(self._empty_table, rows=iter(self._rows))
-        pieces = encode(table, row_format_of(Path(path)), decimal_comma)
+        pieces = encode_table(table, row_format_of(Path(path)), decimal_comma)
         with whole_file(path) as file:
             file.writelines(pieces)
 
@@ -143,7 +143,7 @@ def screen(
     items: Iterable[Any] | FilePath | None = None,
     *,
     sweep: FieldValues | None = None,
-    analysis: AnalysisName | None = None,
+    analysis: ScreenableName | None = None,
     models_only: bool = False,
     sort: str | None = None,
     pareto: ParetoKind | bool | None = None,
@@ -223,10 +223,7 @@ def screen(
     [14.227, 15.548]
     """
     arguments = locals()
-    table_options = dict(table_options_among(arguments))
-    options = parse(
-        SourceOptions, table_options | {"analysis": analysis, "models_only": models_only}
-    )
+    options = extended_options_among(arguments, SourceOptions)
     if not time_limit > 0 or (workers is not None and workers < 1):
         raise InputError("invalid_setting", "workers and time_limit must be greater than 0.")
     source = open_source(items, sweep, _defaults_among(arguments), options)
@@ -267,4 +264,4 @@ def _solve_items(
         return []
     worker_count = min(workers or core_count(), len(items))
     with contextlib.closing(open_executor(worker_count, scheduler, budget)) as executor:
-        return in_order(evaluate(executor, enumerate(items), models_only, total=len(items)))
+        return in_order(evaluate_items(executor, enumerate(items), models_only, total=len(items)))

@@ -10,7 +10,7 @@ from ductwise.base.errors import InputError
 from ductwise.base.json_input import read_json
 from ductwise.base.units import DIMENSIONS
 from ductwise.geometry.shapes import SHAPES
-from ductwise.studies.screening.analyses import Analysis, Leaf
+from ductwise.studies.screening.analyses import LeafField, ScreenedAnalysis
 from ductwise.studies.screening.flat import SECTION_FIELDS, SECTION_SIZES
 from ductwise.studies.screening.request import MAX_JOB
 from ductwise.tables.cells import text_of
@@ -36,7 +36,7 @@ _FILE_NAME = re.compile(r".*\.\w{2,8}")
 
 
 @cache
-def section_table_kind(analysis: Analysis, shape: str | None) -> TableKind:
+def section_table_kind(analysis: ScreenedAnalysis, shape: str | None) -> TableKind:
     """Return the kind of table that screens an analysis. `shape` is for the rows that name none."""
     fields = _section_fields()
     last_names = [field.name for field in fields] + list(map(_last_name, analysis.inputs))
@@ -89,7 +89,7 @@ def _last_name(path: str) -> str:
     return path.rpartition(".")[2]
 
 
-def _input_field(name: str, leaf: Leaf, is_unique: bool) -> TableField:
+def _input_field(name: str, leaf: LeafField, is_unique: bool) -> TableField:
     """Return the field for one input of an analysis.
 
     A field of the solid, such as solid.fin, also goes by its last name if that `is_unique`.
@@ -106,7 +106,7 @@ def _input_field(name: str, leaf: Leaf, is_unique: bool) -> TableField:
     return TableField(name, next(dimensions, "fraction"), names)
 
 
-def _text_field(name: str, leaf: Leaf, names: str) -> TableField:
+def _text_field(name: str, leaf: LeafField, names: str) -> TableField:
     if name == "submodel":
         return TableField(name, names=names, parse=_parse_name)
     return TableField(name, names=names, parse=_parse_list if list in leaf.kinds else None)

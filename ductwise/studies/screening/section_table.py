@@ -8,9 +8,9 @@ from typing import Any
 
 from ductwise.base.errors import InputError
 from ductwise.base.units import section_unit
-from ductwise.studies.screening.analyses import Analysis
+from ductwise.studies.screening.analyses import ScreenedAnalysis
 from ductwise.studies.screening.flat import SECTION_FIELDS, reserved_names
-from ductwise.studies.screening.items import MAX_ID_LENGTH, Item, plain
+from ductwise.studies.screening.items import MAX_ID_LENGTH, Item, as_plain_json
 from ductwise.tables.cells import CellQuantity, TableRow, number_in, text_of
 from ductwise.tables.columns import TableColumn
 from ductwise.tables.kinds import is_unit
@@ -44,13 +44,15 @@ def grid_of_frame(frame: Any) -> Grid:
 
 def _frame_cell(value: Any) -> Any:
     try:
-        value = plain(value)
+        value = as_plain_json(value)
     except InputError:
         return str(value)
     return value if isinstance(value, float | list) else str(value).strip()
 
 
-def items_of_table(table: ParsedTable, analysis: Analysis, folder: Path | None) -> Iterator[Item]:
+def items_of_table(
+    table: ParsedTable, analysis: ScreenedAnalysis, folder: Path | None
+) -> Iterator[Item]:
     """Stream an item for each row. A row that cannot be read gives an item with a `problem`.
 
     A row's `file` is looked for from the `folder`. Without one, a row may name no file.
@@ -72,7 +74,7 @@ def items_of_table(table: ParsedTable, analysis: Analysis, folder: Path | None) 
             notices = assumptions
 
 
-def _carried_columns(block: BlockUnits, analysis: Analysis) -> dict[str, TableColumn]:
+def _carried_columns(block: BlockUnits, analysis: ScreenedAnalysis) -> dict[str, TableColumn]:
     """Return the columns that are only copied, by their name in the results."""
     carried: dict[str, TableColumn] = {}
     for column in block.columns:
@@ -107,7 +109,7 @@ def _item_of_record(
     record: TableRecord,
     notes: dict[str, Any],
     notices: list[dict[str, Any]],
-    analysis: Analysis,
+    analysis: ScreenedAnalysis,
     folder: Path | None,
 ) -> Item:
     """Return a row's item, with the copied cells as its `notes`."""
@@ -135,7 +137,11 @@ def _with_one_unit(values: dict[str, Any]) -> dict[str, Any]:
 
 
 def _with_request(
-    item: Item, values: dict[str, Any], block: BlockUnits, analysis: Analysis, folder: Path | None
+    item: Item,
+    values: dict[str, Any],
+    block: BlockUnits,
+    analysis: ScreenedAnalysis,
+    folder: Path | None,
 ) -> Item:
     """Sort a row's values into its section or its drawing, and the rest of its request."""
     inputs = dict(values)

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from pydantic import Field, ValidationError
 
-from ductwise.analyses import DEFAULT_ANALYSIS
+from ductwise.analyses import DEFAULT_ANALYSIS, ScreenableName
 from ductwise.base.errors import InputError
 from ductwise.base.json_input import json_text, read_json
 from ductwise.base.validation import ERRORS_IN_DETAIL, invalid_request, parse
@@ -22,8 +22,8 @@ from ductwise.channels.sink.pump_table import with_pump_table
 from ductwise.geometry.readers.formats.registry import ENDINGS, is_geojson
 from ductwise.geometry.shapes import SHAPES
 from ductwise.sections.importing import ImportResult
-from ductwise.studies.screening.analyses import AnalysisName, analysis_named
-from ductwise.studies.screening.items import Item, item_of, item_of_object, plain
+from ductwise.studies.screening.analyses import analysis_named
+from ductwise.studies.screening.items import Item, as_plain_json, item_of, item_of_object
 from ductwise.studies.screening.json_items import item_of_json
 from ductwise.studies.screening.request import MAX_JOB, ScreenRequest, check_models_only
 from ductwise.studies.screening.section_fields import section_table_kind
@@ -41,7 +41,7 @@ _IGNORED_NAME_STARTS = (".", "~$")
 class SourceOptions(TableOptions):
     """What the items are for, and how to read them."""
 
-    analysis: AnalysisName | None = Field(
+    analysis: ScreenableName | None = Field(
         default=None, description="What to work out for each row; by default `solve`."
     )
     models_only: bool = Field(default=False, description="Skip the solver.")
@@ -55,7 +55,7 @@ class Upload(NamedTuple):
     """Its name on the sender's side, whose ending tells JSON from a table."""
 
 
-class Source(NamedTuple):
+class ItemSource(NamedTuple):
     """The items to screen, and what is to be worked out for them."""
 
     items: Iterable[Item]
@@ -79,7 +79,7 @@ _OpenedItems = ScreenRequest | _UnreadTable | Iterable[Item]
 
 def open_source(
     items: Any, sweep: Any, defaults: Mapping[str, Any], options: SourceOptions | None = None
-) -> Source:
+) -> ItemSource:
     """Open the `items`, or else the `sweep`, and check all that its items share.
 
     `defaults` are fields of a request, and `unit` and `type`, for the items that lack them.
@@ -88,7 +88,7 @@ def open_source(
         raise InputError("invalid_request", "Give either items or sweep.")
     options = options or SourceOptions()
     opened = _opened({"sweep": _paths_as_text(sweep)} if items is None else items)
-    defaults = plain(_paths_as_text(defaults))
+    defaults = as_plain_json(_paths_as_text(defaults))
     with collect_warnings() as collector:
         if not isinstance(items, Upload):
             defaults = _with_pump_file_read(defaults, {})
@@ -97,7 +97,7 @@ def open_source(
         defaults = checked_defaults(defaults, analysis)
         bare_items = _items_of(opened, analysis, defaults, options)
     completed = (item.with_defaults(defaults).of_analysis(analysis) for item in bare_items)
-    return Source(_limited(completed), models_only, analysis, collector.notices)
+    return ItemSource(_limited(completed), models_only, analysis, collector.notices)
 
 
 def _paths_as_text(fields: Any) -> Any:
@@ -202,7 +202,7 @@ def _opened(items: Any) -> _OpenedItems:
     if hasattr(items, "columns") and hasattr(items, "itertuples"):
         return _UnreadTable(grid_of_frame(items), Path.cwd())
     if isinstance(items, Mapping):
-        return _request(plain(items))
+        return _request(as_plain_json(items))
     if isinstance(items, Iterable):
         return map(_from_object, items)
     raise InputError("invalid_request", "items: should be a list, a DataFrame or a path.")

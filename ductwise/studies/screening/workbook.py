@@ -11,7 +11,7 @@ from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
 from ductwise.studies.screening.legend import FlatColumn, legend
-from ductwise.studies.screening.ranking import Table, without_controls
+from ductwise.studies.screening.ranking import FlatTable, without_controls
 
 # Widths are in characters. Longer text is cut off on the screen, not in the file.
 NUMBER_WIDTH = 11
@@ -46,7 +46,7 @@ class _SheetHeading(NamedTuple):
     colour: str = LEADING_COLOUR
 
 
-def workbook_pieces(table: Table) -> Iterator[bytes]:
+def workbook_pieces(table: FlatTable) -> Iterator[bytes]:
     """Yield the bytes of the workbook, piece by piece.
 
     In the file, widths and units come before the rows, so the rows first wait on disk.
@@ -67,7 +67,7 @@ def workbook_pieces(table: Table) -> Iterator[bytes]:
             yield piece
 
 
-def _spool_rows(table: Table, spool: IO[bytes]) -> _RowSummary:
+def _spool_rows(table: FlatTable, spool: IO[bytes]) -> _RowSummary:
     """Pickle each row's values into `spool`, and return the summary of the rows."""
     row_count = 0
     widths = [0] * len(table.columns)

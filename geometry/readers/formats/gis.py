@@ -16,8 +16,8 @@ from ductwise.geometry.readers.sketch import (
     ReaderOptions,
     Sketch,
     check_curve_count,
-    flatten,
     lines_through,
+    to_common_plane,
 )
 
 MAX_NESTING = 20
@@ -77,7 +77,7 @@ def _sketch_of(geometries: list[tuple[shapely.Geometry, str]]) -> Sketch:
     points = shapely.get_coordinates([line for line, _ in lines], include_z=True)
     check_curve_count(len(points))
     points[np.isnan(points[:, 2]), 2] = 0
-    in_plane = flatten(points)
+    in_plane = to_common_plane(points)
     if in_plane is None:
         raise InputError("not_planar", "The points do not lie in one plane.")
     remaining = iter(in_plane.tolist())

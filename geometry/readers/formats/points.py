@@ -11,7 +11,7 @@ from ductwise.base.errors import InputError
 from ductwise.base.warnings import collect_warnings, pass_on, warn
 from ductwise.geometry.curves import bulged
 from ductwise.geometry.readers.formats.point_loops import TablePoint, loops_of_points
-from ductwise.geometry.readers.sketch import MAX_CURVES, Sketch, flatten
+from ductwise.geometry.readers.sketch import MAX_CURVES, Sketch, to_common_plane
 from ductwise.tables.cells import TableRow, number_in
 from ductwise.tables.columns import TableColumn
 from ductwise.tables.kinds import TableField, TableKind, is_unit
@@ -179,7 +179,7 @@ def _axes_of(records: list[TableRecord]) -> list[str]:
 def _in_their_plane(coordinates: np.ndarray, has_headings: bool) -> list[complex]:
     """Return points (count, 3) as x + iy. Refuse three columns that are likely no coordinates."""
     with collect_warnings() as collector:
-        positions = flatten(coordinates)
+        positions = to_common_plane(coordinates)
     is_tilted = any(notice.code == "tilted_plane" for notice in collector.notices)
     may_be_chance = len(coordinates) < _LEAST_POINTS_IN_TILTED_PLANE and not has_headings
     if positions is None or (is_tilted and may_be_chance):

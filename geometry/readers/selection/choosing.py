@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ductwise.base.errors import InputError, place
+from ductwise.base.errors import InputError, point_text
 from ductwise.base.warnings import Notice, collect_warnings, pass_on
 from ductwise.geometry.readers.drafting.enclosures import OUTSIDE, DrawingCells
 from ductwise.geometry.readers.drafting.layers import cells_without_marked_annotation
@@ -225,7 +225,7 @@ def _check_not_in_open_outline(
 def _check_enclosed(cells: DrawingCells, point: complex, cell: int) -> None:
     """Refuse a point that is outside all outlines, or on a wall."""
     if cell == OUTSIDE:
-        detail = f"The point {place(point)} is not enclosed: no closed outline goes round it."
+        detail = f"The point {point_text(point)} is not enclosed: no closed outline goes round it."
         raise InputError("not_enclosed", detail, (point.real, point.imag))
     chords = cells.arrangement.chords
     reach = _ON_WALL * cells.joined.tolerance
@@ -233,7 +233,7 @@ def _check_enclosed(cells: DrawingCells, point: complex, cell: int) -> None:
     nearby = nearby[cells.is_wall[chords.part[nearby]]]
     distances = abs(chords.nearest(np.full(len(nearby), point), nearby) - point)
     if (distances <= reach[chords.curve[nearby]]).any():
-        detail = f"The point {place(point)} is on a wall. Give one that is in the fluid."
+        detail = f"The point {point_text(point)} is on a wall. Give one that is in the fluid."
         raise InputError("not_enclosed", detail, (point.real, point.imag))
 
 
@@ -271,6 +271,6 @@ def _nothing_enclosed_error(cells: DrawingCells, open_outlines: list[OpenOutline
     loose = np.flatnonzero(cells.joined.is_loose)
     if len(loose):
         where = complex(cells.joined.curves.start[loose[0]])
-        detail = f"The outline is open: no area is enclosed by the lines from {place(where)}."
+        detail = f"The outline is open: no area is enclosed by the lines from {point_text(where)}."
         return InputError("open_outline", detail, (where.real, where.imag))
     return InputError("degenerate_outline", "The outline encloses no area.")

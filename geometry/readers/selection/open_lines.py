@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from ductwise.base.errors import InputError, place
+from ductwise.base.errors import InputError, point_text
 from ductwise.geometry.outline import coordinates
 from ductwise.geometry.readers.drafting.enclosures import DrawingCells
 from ductwise.geometry.readers.planar.chords import CurveSet, shapely_extents
@@ -52,8 +52,8 @@ class OpenOutline:
 def open_outline_error(gap: OutlineGap, size: float) -> InputError:
     """Return the refusal of a gap that is too wide for an outline of this size."""
     detail = (
-        f"The outline is open at {place(gap.where)}, by {gap.width:.3g}. At its size, gaps up to "
-        f"{WIDEST_GAP * size:.3g} are closed; join the ends, or choose a layer."
+        f"The outline is open at {point_text(gap.where)}, by {gap.width:.3g}. At its size, gaps up "
+        f"to {WIDEST_GAP * size:.3g} are closed; join the ends, or choose a layer."
     )
     return InputError("open_outline", detail, (gap.where.real, gap.where.imag))
 

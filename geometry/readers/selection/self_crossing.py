@@ -5,7 +5,7 @@ Such an outline encloses several areas, but it is a mistake, such as points that
 
 import numpy as np
 
-from ductwise.base.errors import InputError, place
+from ductwise.base.errors import InputError, point_text
 from ductwise.geometry.readers.drafting.enclosures import DrawingCells
 from ductwise.geometry.readers.planar.gap_closing import chain_labels
 
@@ -29,7 +29,7 @@ def check_no_self_crossing(cells: DrawingCells, region: list[int]) -> None:
         if _crosses(cells, chain_of_stroke == chain, at_vertex):
             where = complex(arrangement.vertices[vertex])
             detail = (
-                f"The outline crosses itself at {place(where)}. Put its points in order, or "
+                f"The outline crosses itself at {point_text(where)}. Put its points in order, or "
                 "pick one of its areas with `inside`."
             )
             raise InputError("self_intersection", detail, (where.real, where.imag))

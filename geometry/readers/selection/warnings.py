@@ -9,7 +9,7 @@ from collections.abc import Iterable
 import numpy as np
 import shapely
 
-from ductwise.base.errors import place
+from ductwise.base.errors import point_text
 from ductwise.base.warnings import warn
 from ductwise.geometry.readers.drafting.enclosures import DISPLAY_TURN, DrawingCells
 from ductwise.geometry.readers.planar.chords import CurveSet, shapely_segments
@@ -66,7 +66,7 @@ def _warn_of_closed_gaps(passage: ChosenPassage) -> None:
     gaps = passage.closed_gaps
     total = f", one of {len(gaps)}" if len(gaps) > _LISTED_GAPS else ""
     for gap in gaps[:_LISTED_GAPS]:
-        message = f"Closed a gap {gap.width:.3g} wide at {place(gap.where)}{total}."
+        message = f"Closed a gap {gap.width:.3g} wide at {point_text(gap.where)}{total}."
         warn("gap_bridged", message, passage.to_section(gap.where))
 
 
@@ -98,7 +98,9 @@ def _warn_of_ignored_sheet(passage: ChosenPassage) -> None:
         warn("annotation_ignored", message, passage.to_section(point))
     elif sheet.ignored and not sheet.paper:
         point = _point_in_largest(cells, sheet.ignored)
-        message = f"The ruled box at {place(point)} was taken for a title block; `inside` picks it."
+        message = (
+            f"The ruled box at {point_text(point)} was taken for a title block; `inside` picks it."
+        )
         warn("frame_ignored", message, passage.to_section(point))
 
 
@@ -149,8 +151,8 @@ def _warn_of_crossing_holes(passage: ChosenPassage) -> None:
         if is_crossing and (cells.joined.ring[strokes] >= 0).all():
             where = arrangement.origin_point(leaving)
             message = (
-                f"Two closed outlines cross at {place(where)}, and were taken for one solid. If "
-                "one is only a guide, such as a pitch circle, delete it or choose `layer`."
+                f"Two closed outlines cross at {point_text(where)}, and were taken for one solid. "
+                "If one is only a guide, such as a pitch circle, delete it or choose `layer`."
             )
             warn("outlines_cross", message, passage.to_section(where))
             return
@@ -163,7 +165,7 @@ def _warn_of_cut_lines(passage: ChosenPassage) -> None:
     if len(cut_lines):
         where = cells.arrangement.origin_point(2 * cut_lines[0])
         message = (
-            f"The outline runs from {place(where)} to a hole and back. That was taken for a "
+            f"The outline runs from {point_text(where)} to a hole and back. That was taken for a "
             "mask's cut line, and is no wall."
         )
         warn("cut_lines_ignored", message, passage.to_section(where))
@@ -183,7 +185,9 @@ def _warn_of_trimmed_loops(passage: ChosenPassage) -> None:
         trimmed = np.flatnonzero(is_spike)
     if len(trimmed):
         where = complex(arrangement.points_on(trimmed[:1], 0.5)[0])
-        message = f"The outline has a spike or a tiny loop at {place(where)}, which was cut off."
+        message = (
+            f"The outline has a spike or a tiny loop at {point_text(where)}, which was cut off."
+        )
         warn("loop_trimmed", message, passage.to_section(where))
 
 
@@ -204,7 +208,9 @@ def _warn_of_open_lines(passage: ChosenPassage) -> None:
     almost_closed = [each for each in passage.open_outlines if each.closure > ALMOST_CLOSED]
     if almost_closed and not passage.was_picked:
         where = almost_closed[0].gaps[0].where
-        message = f"Left out an outline that is open at {place(where)}. Close it if it is a wall."
+        message = (
+            f"Left out an outline that is open at {point_text(where)}. Close it if it is a wall."
+        )
         warn("open_lines_ignored", message, passage.to_section(where))
         return
     is_stray = stray_strokes(cells)
@@ -216,7 +222,9 @@ def _warn_of_open_lines(passage: ChosenPassage) -> None:
     curves = cells.joined.curves
     where = complex(curves.start[ignored[curves.lengths[ignored].argmax()]])
     heads = "" if cells.joined.is_loose[ignored].all() else " or arrowheads"
-    message = f"Left out {len(ignored)} open line(s){heads}; the longest starts at {place(where)}."
+    message = (
+        f"Left out {len(ignored)} open line(s){heads}; the longest starts at {point_text(where)}."
+    )
     if cells.roles.marks[ignored].any():
         message += " A line that crosses the outline is a wall only if it is trimmed to it."
     if any(cells.joined.strokes[k].width for k in ignored):

@@ -12,8 +12,13 @@ from ductwise.base.warnings import pass_on, reports_warnings, warn
 from ductwise.studies.execution.executor import Executor
 from ductwise.studies.optimizing.channel_count import has_channel_count
 from ductwise.studies.optimizing.evaluator import TrialEvaluator
-from ductwise.studies.optimizing.problem import Problem, as_inner_request_error
-from ductwise.studies.optimizing.results import Evaluation, LimitState, OptimizeResult, Progress
+from ductwise.studies.optimizing.problem import OptimizationProblem, as_inner_request_error
+from ductwise.studies.optimizing.results import (
+    Evaluation,
+    LimitState,
+    OptimizeResult,
+    SearchProgress,
+)
 from ductwise.studies.optimizing.scoring import Relation, TrialScorer
 from ductwise.studies.optimizing.search import search_for_optimum
 from ductwise.studies.optimizing.termination import BudgetExhausted, Termination
@@ -26,17 +31,17 @@ _BindingSide = Literal["min", "max"] | None
 
 
 @reports_warnings
-def conduct(
-    problem: Problem,
+def run_optimization(
+    problem: OptimizationProblem,
     executor: Executor | None,
     seconds: float = math.inf,
-    listener: Callable[[Progress], None] | None = None,
+    listener: Callable[[SearchProgress], None] | None = None,
     stop: Event | None = None,
 ) -> OptimizeResult:
     """Search for the problem's optimum, and return the best point that was found.
 
     Without an `executor` the trials run in this process, and one that has begun is never cut short.
-    `seconds` is a time limit beside the problem's own. The `Progress` after each evaluation goes to
+    `seconds` is a time limit beside the problem's own. The progress after each evaluation goes to
     `listener`, or else to the caller's listener for progress. Setting `stop` cancels the search.
     """
     seconds = min(seconds, problem.time_limit)
@@ -52,11 +57,11 @@ def conduct(
     return _result_of_search(evaluator, termination)
 
 
-def _for_search_progress(listener: Callable[[Progress], None]) -> ProgressListener:
+def _for_search_progress(listener: Callable[[SearchProgress], None]) -> ProgressListener:
     """Return a listener for all progress that hands that of the search on to `listener`."""
 
     def on_step(activity: object, done: int | None, total: int | None) -> None:
-        if isinstance(activity, Progress):
+        if isinstance(activity, SearchProgress):
             listener(activity)
 
     return on_step
@@ -106,7 +111,7 @@ def _history_entry(evaluator: TrialEvaluator, trial: Trial) -> Evaluation:
     )
 
 
-def _bound_states(problem: Problem, trial: Trial) -> Iterator[LimitState]:
+def _bound_states(problem: OptimizationProblem, trial: Trial) -> Iterator[LimitState]:
     for variable, value in zip(problem.variables, trial.point.values, strict=True):
         yield LimitState(
             path=variable.path,
@@ -124,7 +129,9 @@ def _binding_bound(position: float) -> _BindingSide:
     return "max" if position > 1 - BINDING else None
 
 
-def _constraint_states(problem: Problem, scorer: TrialScorer, trial: Trial) -> Iterator[LimitState]:
+def _constraint_states(
+    problem: OptimizationProblem, scorer: TrialScorer, trial: Trial
+) -> Iterator[LimitState]:
     # Output 0 is the objective.
     for output, (path, constraint) in enumerate(problem.constraints.items(), start=1):
         yield LimitState(
