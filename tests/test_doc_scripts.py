@@ -24,7 +24,8 @@ def test_the_page_of_warnings_has_the_table_of_codes():
 
 
 @pytest.mark.parametrize("family", [0, 7, 15])
-def test_the_sadeghi_page_has_the_scripts_figures(family):
+def test_a_sample_of_the_sadeghi_pages_rows_has_the_scripts_figures(family):
+    """Each row takes 19 solves, so three of the sixteen stand for all."""
     script = runpy.run_path(str(DOCS / "scripts/sadeghi.py"))
     chosen = script["FAMILIES"][family]
     row = script["table_row"](chosen, script["models_of"](chosen))

@@ -7,7 +7,6 @@ import pytest
 
 import ductwise
 from benchmarks import contacts
-from benchmarks.outlines import random_request
 from ductwise.shapes import Polygon
 from tests.solver.sections import assert_right, polygon, rod
 
@@ -118,8 +117,28 @@ def test_a_crossing_beyond_the_rounding_is_refused(hole):
 
 
 def test_a_crossing_that_mending_would_shrink_to_a_point_is_refused():
-    """The generator's first draw for this seed is one; it draws again after an InputError."""
-    assert ductwise.estimate(random_request(10050)["section"]).geometry.area > 0
+    """This random outline once crashed the mending. It needs all its digits to do so."""
+    points = [
+        [0.6399781449364041, 0.7281505171224041, 0.22699574137686596],
+        [0.2840121185737644, 0.3305847994357701, 1.095551390827448],
+        [0.39749052239197985, 0.7870323409104393],
+        [-0.24441129175971021, 0.4446103455914295],
+        [-0.5513238147455272, 0.04498621654938282],
+        {
+            "x": 0.5454692165647445,
+            "y": -0.5811301196697531,
+            "controls": [
+                [0.28443388463315233, -0.16745678540182635],
+                [0.8863583706098455, 0.315535044972582],
+            ],
+        },
+    ]
+    hole = [
+        [-0.5389783304537766, -0.1758452535969014],
+        [-0.5321748262600339, -0.19457957936242645],
+        [-0.4191771490535453, -0.20581296830678797],
+    ]
+    assert refusal_of(polygon(points, hole)).code == "self_intersection"
 
 
 def test_touching_solids_are_untied():

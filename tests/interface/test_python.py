@@ -114,7 +114,9 @@ def test_no_request_over_http_names_a_file(service, tmp_path):
     (path := tmp_path / "duct.wkt").write_text(WKT)
     request = {"section": str(path)}
     for route in (analysis.route for analysis in ANALYSES.values()):
-        assert service.client.post(f"/v1/{route}", json=request).json()["code"] == "invalid_request"
+        refusal = service.client.post(f"/v1/{route}", json=request).json()
+        # Most routes also lack other fields here, so the code alone would prove nothing.
+        assert "section" in [fault["field"] for fault in refusal["errors"]], route
     for models_only in (False, True):
         answer = service.client.post(
             "/v1/batch", json={"items": [request], "models_only": models_only}

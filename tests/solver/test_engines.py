@@ -62,7 +62,10 @@ def test_a_tube_by_scikit_fem():
 
 def test_the_engines_agree_in_a_cusp():
     sine = {"type": "sine", "width": 2, "height": 1}
-    assert_agree(ductwise.solve(sine, engine="scikit-fem"), ductwise.solve(sine))
+    by_skfem, by_default = ductwise.solve(sine, engine="scikit-fem"), ductwise.solve(sine)
+    assert_agree(by_skfem, by_default)
+    # Agreement to the last bit would mean that one engine had run twice.
+    assert by_skfem.exact != by_default.exact
 
 
 def test_the_engine_takes_the_other_options():

@@ -42,12 +42,23 @@ def assert_matches(derivatives, moved, scale, **options):
     )
 
 
-@pytest.mark.parametrize("kind", [kind for kind in SHAPES if kind != "polygon"])
+SECTIONS_WITH_SIZES = {
+    kind: shape.model_config["json_schema_extra"]["examples"][0]
+    for kind, shape in SHAPES.items()
+    if kind != "polygon"
+} | {
+    # The shapes' own examples leave these optional sizes out.
+    "rounded": rectangle(2, 1) | {"corner_radius": 0.2},
+    "eccentric": {"type": "annulus", "outer_diameter": 2, "inner_diameter": 1, "offset": 0.2},
+}
+
+
+@pytest.mark.parametrize("kind", SECTIONS_WITH_SIZES)
 def test_every_size_of_every_shape(kind):
-    section = SHAPES[kind].model_config["json_schema_extra"]["examples"][0]
+    section = SECTIONS_WITH_SIZES[kind]
     sizes = ductwise.solve(section, sensitivities=True).sensitivities.sizes
     names = sizes.keys() & section.keys()
-    assert names
+    assert names == section.keys() - {"type", "unit", "sides"}
     for name in names:
         value = section[name]
         assert_matches(sizes[name], lambda step, n=name, v=value: section | {n: v + step}, value)
