@@ -7,7 +7,7 @@ Each function takes the fields of its HTTP request as keywords and returns a Pyd
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 
 # These are the public names, by the module that defines them. Each is imported on first use, so a
 # program pays only for the analyses that it calls. Type checkers read the plain imports below.
