@@ -50,8 +50,8 @@ _IN_BEFORE_UNIT = re.compile(rf"in\W{NOT_A_WATER_COLUMN}")
 _IN_AFTER_NAME = re.compile(r"[\s_]in$")
 # A number whose mark may separate thousands: "5,000" or "1.250".
 _PERHAPS_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
-# With these units, even a point in such a number is not trusted to be the decimal mark.
-_UNITS_WITH_DOUBTFUL_POINT = ("m", "um", "µm", "μm")
+# A channel may well be over 1,000 µm long, so there even a point may separate thousands.
+_UNITS_WITH_DOUBTFUL_POINT = ("um", "µm", "μm")
 
 
 class HeadingParts(NamedTuple):

@@ -156,3 +156,15 @@ def test_a_request_takes_no_path(tmp_path):
     read(tmp_path, PLAIN)
     request = {**CHANNEL, "runs": str(tmp_path / "runs.csv")}
     assert "runs: should be a valid list" in refusal(parse, ReduceRequest, request).detail
+
+
+def test_a_position_in_metres_may_have_three_decimals(tmp_path):
+    header = ",".join([*HEADER[:3], "T_wall @ 0.250 m [°C]", "T_wall @ 1.250 m [°C]"])
+    (run,) = read(tmp_path, f"{header}\n0.5,20,30.5,45,50")
+    assert [reading["position"] for reading in run["wall_temperature"]] == [0.25, 1.25]
+
+
+def test_a_spare_column_in_percent_is_not_taken_for_the_uncertainty_of_a_flow(tmp_path):
+    content = f"{','.join(HEADER)},Humidity [%]\n0.5,20,30.5,50,45"
+    with pytest.warns(UserWarning, match="Not read: column 'Humidity"):
+        assert read(tmp_path, content) == [approx(EXPECTED)]

@@ -133,7 +133,7 @@ def _is_nearly(column: TableColumn, field: TableField, kind: TableKind) -> bool:
     if field.dimension in (None, "number") or not _holds_readings(column):
         return False
     # A run whose measured flow is missed would be reduced from its pressure drop.
-    if has_known_unit and field.name.endswith("_flow"):
+    if has_known_unit and field.dimension in ("mass flow", "volume flow"):
         return True
     return _suggests(column, field, kind)
 
