@@ -46,9 +46,7 @@ class Grading:
         self._wall_parents = {side: self.left[side][1] for side in coarse.walls}
 
     def split(self, a: int, b: int, fraction: float) -> int:
-        """Add a vertex at this fraction from a to b, split the triangles on that side, and return
-        it.
-        """
+        """Split the side from a to b and its triangles at a fraction, and return the new vertex."""
         left, points, new = self.left, self.points, len(self.points)
         round_off = self._round_off.get(a, 0)
         step = (
