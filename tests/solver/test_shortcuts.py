@@ -116,7 +116,9 @@ def test_a_sector_has_the_numbers_of_the_whole(section, adiabatic, share):
         part = solve_developed(duct.smallest_sector(1e-5), 1e-5, 0.1, 5.0, map_corners=True)
         assert_same_numbers(whole, part)
         assert part.profile.peak == pytest.approx(whole.profile.peak, rel=1e-3)
-        assert part.profile.energy == pytest.approx(whole.profile.energy, rel=1e-4)
+        assert part.profile.kinetic_energy_factor == pytest.approx(
+            whole.profile.kinetic_energy_factor, rel=1e-4
+        )
 
 
 def test_splines_with_mirrored_ends_and_tangents_are_not_taken_for_mirror_images():
