@@ -47,10 +47,12 @@ class ConjugateResult(Drawable):
     fluid: FluidProperties = Field(description="The properties that were used.")
     reynolds: float = Field(description="Reynolds number on Dh.")
     mass_flow: float = Field(description="Per channel, in kg/s.")
-    pressure_drop: float = Field(description="The total, as `/v1/channel` gives it, in Pa.")
+    pressure_drop: float = Field(
+        description="The total, as `/v1/channel` gives it for the same `inlet_velocity`, in Pa."
+    )
     pumping_power: float | None = Field(
         None,
-        description="As `/v1/channel` gives it, in W. Null only in an answer saved before 1.2.0.",
+        description="For that pressure drop, in W. Null only in an answer saved before 1.2.0.",
     )
     friction_heat: float = Field(description="Friction's heat in a liquid, in W; 0 in a gas.")
     rise: Rise = Field(description="Temperatures above the inlet temperature.")

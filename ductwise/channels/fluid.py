@@ -67,13 +67,13 @@ class ChannelFluid:
         self.is_named = isinstance(fluid, str)
         self._is_held_liquid = False
         if self.data is None:
-            reference = fluid_state(fluid, inlet_temperature, given_pressure)
+            inlet_state = fluid_state(fluid, inlet_temperature, given_pressure)
         else:
             self.data.check_range(inlet_temperature, given_pressure, "at the inlet")
-            reference = self.data.state(inlet_temperature, given_pressure)
-        self.reference = reference
+            inlet_state = self.data.state(inlet_temperature, given_pressure)
+        self.inlet_state = inlet_state
         """The state at the inlet temperature and at the pressure that the request gives."""
-        self.phase = reference.phase
+        self.phase = inlet_state.phase
         # With an equation of state, the phase is checked later, at the inlet's real pressure.
         if not self._has_equation_of_state:
             self.check_bulk(inlet_temperature, given_pressure, "at the inlet")
@@ -84,7 +84,7 @@ class ChannelFluid:
 
     @property
     def inlet_temperature(self) -> float:
-        return self.reference.temperature
+        return self.inlet_state.temperature
 
     @property
     def is_gas(self) -> bool:
@@ -97,22 +97,24 @@ class ChannelFluid:
         In a gas the work of expansion offsets friction's heat. A "liquid" that is as light as a
         gas is treated likewise.
         """
-        return not self.is_gas and self.reference.density >= LIGHTEST_LIQUID
+        return not self.is_gas and self.inlet_state.density >= LIGHTEST_LIQUID
 
     def as_liquid(self) -> "ChannelFluid | None":
         """Return this vapour as the liquid that a higher inlet pressure would make of it.
 
         Return None if the fluid is not a vapour that can condense.
         """
-        reference = self.reference
-        is_subcritical = self.data and reference.temperature < self.data.critical_temperature
-        if not (is_subcritical and self.is_gas and self.saturation_temperature(reference.pressure)):
+        inlet_state = self.inlet_state
+        is_subcritical = self.data and inlet_state.temperature < self.data.critical_temperature
+        if not (
+            is_subcritical and self.is_gas and self.saturation_temperature(inlet_state.pressure)
+        ):
             return None
         liquid = copy(self)
         liquid.phase = "liquid"
         liquid._is_held_liquid = True
-        saturated = liquid.state_at(reference.temperature, reference.pressure)
-        liquid.reference = replace(saturated, temperature=reference.temperature)
+        saturated = liquid.state_at(inlet_state.temperature, inlet_state.pressure)
+        liquid.inlet_state = replace(saturated, temperature=inlet_state.temperature)
         return liquid
 
     def saturation_temperature(self, pressure: float) -> float | None:
@@ -151,7 +153,7 @@ class ChannelFluid:
 
     def _state_from_constants(self, temperature: float, pressure: float) -> FluidState:
         """Return the given constants. A gas's density follows the ideal gas law, ρ ∝ p/T."""
-        given = self.reference
+        given = self.inlet_state
         temperature = max(temperature, LOWEST_TEMPERATURE)
         density = given.density
         if self.is_gas:
@@ -237,14 +239,14 @@ class ChannelFluid:
 
     def _warn_of_implausible_values(self) -> None:
         for name, (low, high, unit) in PLAUSIBLE.items():
-            value = getattr(self.reference, name)
+            value = getattr(self.inlet_state, name)
             if not low <= value <= high:
                 warn(
                     "absurd_property",
                     f"No common fluid has a {name} of {value:g} {unit}: "
                     f"expected {low:g} to {high:g}. Check its unit.",
                 )
-        density = self.reference.density
+        density = self.inlet_state.density
         suits_phase = density <= DENSEST_GAS if self.is_gas else density >= LIGHTEST_LIQUID
         if not suits_phase:
             warn(

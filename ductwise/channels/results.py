@@ -140,7 +140,9 @@ class ChannelResult(Drawable):
     )
     Nu_mean: float = Field(description="h·Dh/k.")
     heat_transfer_coefficient: float = Field(
-        description="h: `heat_flux` over the mean wall less the mean bulk temperature, in W/(m²·K)."
+        description="h: `heat_flux` over the mean wall less the mean bulk temperature, in "
+        "W/(m²·K). In a fast gas, and in a liquid whose friction nearly cancels its cooling, the "
+        "temperature of an insulated wall takes the bulk's place."
     )
     profiles: ChannelProfiles = Field(description="Values along the channel.")
     totals: Totals = Field(description="Of all channels.")

@@ -51,9 +51,9 @@ class FluidData(ABC):
         if not self.coldest - COLD_SLACK <= temperature <= self.hottest:
             raise InputError(
                 "outside_property_range",
-                f"{self.name} is at {temperature:.5g} K {place}; it is fluid and has data from "
-                f"{self.coldest:.5g} to {self.hottest:.5g} K. Temperatures are in kelvin, and flow "
-                "and power are per channel.",
+                f"{self.name} is at {temperature:.5g} K {place}, but has data as a fluid only "
+                f"from {self.coldest:.5g} to {self.hottest:.5g} K. Temperatures are in kelvin, and "
+                "flow and power are per channel.",
             )
         if pressure > self.highest_pressure:
             raise InputError(

@@ -26,7 +26,7 @@ from ductwise.fem.adaptive.march_mesh import (
 from ductwise.fem.arrays import Reals
 from ductwise.fem.duct import Duct, WallCondition
 from ductwise.fem.problems.entrance import DEVELOPED_WITHIN, NusseltCurves
-from ductwise.fem.problems.march import March, Station
+from ductwise.fem.problems.march import March, MarchStation
 from ductwise.fem.problems.march_setup import MarchSetup
 from ductwise.fem.problems.transport import Transport
 
@@ -169,7 +169,7 @@ def _march(
     developed_nusselt = np.array([developed[f"Nu_{name}"] for name in CONDITIONS])
     last = float(x_plus.max())
 
-    def is_far(station: Station) -> bool:
+    def is_far(station: MarchStation) -> bool:
         # A margin of 1% puts the end of each thermal entrance safely between the stations.
         has_fallen = (np.array(station.nusselt) < 0.99 * DEVELOPED_WITHIN * developed_nusselt).all()
         return bool(station.x > last and station.is_velocity_developed and has_fallen)

@@ -12,7 +12,7 @@ from ductwise.base.errors import InputError
 from ductwise.fem.arrays import NotPositiveDefinite, Reals
 from ductwise.fem.elements.space import InvertedElement
 from ductwise.fem.linalg.threads import single_threaded
-from ductwise.fem.problems.march import March, Station
+from ductwise.fem.problems.march import March, MarchStation
 from ductwise.fem.problems.stepping import STARTUP_RATIO
 
 # The flow is fully developed once a step changes every Nu by less than this fraction.
@@ -55,7 +55,7 @@ class MarchSolution:
     """
 
     def __init__(
-        self, march: March, start: float, per_decade: float, is_far: Callable[[Station], bool]
+        self, march: March, start: float, per_decade: float, is_far: Callable[[MarchStation], bool]
     ) -> None:
         """March from x⁺ = `start` until a station `is_far` enough, or until nothing changes.
 
@@ -71,7 +71,7 @@ class MarchSolution:
         layers_start_together = setup.uniform_inlet and not setup.unheated_length
         self._thin_layer_exponent = BLASIUS_EXPONENT if layers_start_together else LEVEQUE_EXPONENT
 
-        self.stations: list[Station] = []
+        self.stations: list[MarchStation] = []
         shortest = FIT_RATIO * STARTUP_RATIO * start
         for station in march.stations(start, per_decade):
             progress.step(f"Marching, at x⁺ = {station.x:.2g}")
@@ -104,7 +104,7 @@ class MarchSolution:
         return last.is_velocity_developed and max(map(abs, changes)) < STATIONARY
 
     def column(self, name: str) -> Reals:
-        """Return the named attribute of `Station` at all stations."""
+        """Return the named attribute of `MarchStation` at all stations."""
         return np.array([getattr(station, name) for station in self.stations])
 
     def interpolate(self, values: Reals) -> AxialFunction:

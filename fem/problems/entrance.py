@@ -7,7 +7,7 @@
     Weak form          ∫ u·(∂θ/∂x*)·v + Dh²·∫ ∇θ·∇v = Dh²·∮ (∂θ/∂n)·v
 
 Nothing is marched. The channel is cut into a few segments, on each of which every curve is a short
-sum of exponentials; `relaxation.py` finds them.
+sum of exponentials; `decay_sums.py` finds them.
 """
 
 import math
@@ -22,8 +22,7 @@ from ductwise.fem.duct import Duct
 from ductwise.fem.elements.space import Space
 from ductwise.fem.linalg.operator import Inverse, Operator
 from ductwise.fem.linalg.skeleton import Skeleton
-from ductwise.fem.problems.heat_flux import thermal_walls
-from ductwise.fem.problems.relaxation import (
+from ductwise.fem.problems.decay_sums import (
     FAR,
     OVERLAP,
     AxialSegment,
@@ -34,6 +33,7 @@ from ductwise.fem.problems.relaxation import (
     converge_on_range,
     lanczos_sums,
 )
+from ductwise.fem.problems.heat_flux import thermal_walls
 from ductwise.fem.problems.velocity import solve_flow
 
 # The entrance ends where the local Nu has fallen to this multiple of its developed value.

@@ -50,7 +50,7 @@ DEVELOPED_VELOCITY_TOLERANCE = 1e-5
 DEVELOPMENT_LENGTH, LEAD_DECADES = 0.05, 3
 
 
-class Station(NamedTuple):
+class MarchStation(NamedTuple):
     """The results at one cross-section. Local values use μ and k at the local bulk temperature."""
 
     x: float
@@ -114,7 +114,7 @@ class March:
         # These are the ones that have to be iterated together with the velocity.
         self._coupled_energy = self._energy if setup.varying_properties else []
 
-    def stations(self, start: float, per_decade: float) -> Iterator[Station]:
+    def stations(self, start: float, per_decade: float) -> Iterator[MarchStation]:
         """Yield the stations without end, from x⁺ = `start`, with about so many in each decade."""
         momentum = self.momentum
         steps = StepSizeControl(start, per_decade)
@@ -143,7 +143,7 @@ class March:
             if is_developing and not self.setup.varying_properties:
                 deviation = abs(solution.velocity.values - momentum.developed.values).max()
                 is_developing = deviation > DEVELOPED_VELOCITY_TOLERANCE
-            yield Station(
+            yield MarchStation(
                 x=difference.x,
                 excess_pressure_drop=excess,
                 viscosity=viscosity,
@@ -341,7 +341,7 @@ class March:
         return -logarithm * self.setup.prandtl * self._transport.area / self._heated_perimeter
 
     def _hot_spot(self) -> float:
-        """Return `Station.hot_spot` at the last accepted station."""
+        """Return `MarchStation.hot_spot` at the last accepted station."""
         if self.setup.conditions != ("H2",):
             return 1.0
         equation = self._heating[0]

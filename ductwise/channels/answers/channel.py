@@ -32,8 +32,8 @@ def build_channel_result(state: ChannelState, points: int) -> ChannelResult:
     point = state.point
     temperatures = point.solution.temperatures
     laminar = _laminar_solution(state)
-    volume_flow = flow.mass_flow / state.fluid.reference.density
-    pumping_power = ideal_pumping_power(flow, state.fluid.reference)
+    volume_flow = flow.mass_flow / state.fluid.inlet_state.density
+    pumping_power = ideal_pumping_power(flow, state.fluid.inlet_state)
     count = state.request.count
     return ChannelResult(
         geometry=state.geometry.summary,

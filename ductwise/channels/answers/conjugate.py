@@ -41,7 +41,7 @@ def rate_conjugate(request: ConjugateRequest) -> ConjugateResult:
         reynolds=flow.reynolds,
         mass_flow=flow.mass_flow,
         pressure_drop=flow.drop.total,
-        pumping_power=ideal_pumping_power(flow, state.fluid.reference),
+        pumping_power=ideal_pumping_power(flow, state.fluid.inlet_state),
         friction_heat=flow.friction_heat,
         rise=Rise(
             bulk_outlet=temperatures.outlet - inlet,

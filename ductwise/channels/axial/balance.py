@@ -80,17 +80,17 @@ class AxialBalance:
 
         If the iteration does not converge, the last pass is returned with its `last_change`.
         """
-        reference = self.fluid.reference
+        inlet_state = self.fluid.inlet_state
         if start is None:
             start = AxialState.unheated(self.fluid, self.geometry.dimensions)
         passes: list[AxialSolution] = []
 
         def improve(vector: Reals) -> Reals:
-            state = AxialState.from_vector(vector, reference)
+            state = AxialState.from_vector(vector, inlet_state)
             passes.append(self._single_pass(mass_flow, outlet_pressure, state))
-            return passes[-1].state.to_vector(reference)
+            return passes[-1].state.to_vector(inlet_state)
 
-        vector = start.to_vector(reference)
+        vector = start.to_vector(inlet_state)
         for _ in range(MOST_STARTS):
             scale = 1 / np.maximum(abs(vector), 1)
             vector, change = anderson_fixed_point(

@@ -62,7 +62,7 @@ class FlowEstimator:
 
         The properties are those at T_in + Q/(2·ṁ·cp) and the given pressure.
         """
-        inlet = self.fluid.reference
+        inlet = self.fluid.inlet_state
         properties = inlet
         if self.power:
             rise = min(self.power / (2 * mass_flow * inlet.specific_heat), HIGHEST_MEAN_RISE)

@@ -129,10 +129,11 @@ def liquid_adiabatic_wall_rise(
 def gas_adiabatic_wall_rise(flow: MeanFlow, dynamic_temperature: Reals, mach: Reals) -> Reals:
     """Return an insulated wall's temperature less a gas's stagnation temperature, in K.
 
-        ΔT = (r − 1)·u²/(2·cp),    r = (1 − γ)·√Pr + γ·∛Pr
+        ΔT = weight·(r − 1)·u²/(2·cp),    r = (1 − γ)·√Pr + γ·∛Pr
 
     r is the recovery factor of a laminar and of a turbulent boundary layer, blended by the
-    `turbulent_share` γ. `dynamic_temperature` is u²/(2·cp).
+    `turbulent_share` γ. `dynamic_temperature` is u²/(2·cp). By our own rule, the weight rises
+    from 0 to 1 as the channel's highest Mach number goes from 0.1 to 0.2.
     """
     prandtl = flow.properties.prandtl
     share = flow.turbulent_share

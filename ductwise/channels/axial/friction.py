@@ -140,6 +140,7 @@ def blend_with_turbulent_losses(
 
         Δλ_turbulent = 2·f_turbulent·(μ_bulk/μ_mean)^0.2·wall_factor·Δx/Dh
         Δλ_developed = Δλ_laminar^(1 − w)·Δλ_turbulent^w
+        Δλ_entrance  = Δλ_entrance,laminar·(2300/Re)²
 
     w is the `colebrook_share`. `viscosity_ratio` = μ_bulk/μ_mean is on the whole grid, and
     `wall_factor`, for the properties at the wall, is at the stations.

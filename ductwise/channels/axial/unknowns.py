@@ -41,38 +41,38 @@ class AxialState:
 
     @classmethod
     def unheated(cls, fluid: ChannelFluid, dimensions: ChannelDimensions) -> "AxialState":
-        """Return the first guess, in which the whole channel is at the fluid's reference state."""
-        reference = fluid.reference
-        temperatures = np.full_like(STATIONS, reference.temperature)
+        """Return the first guess, in which the whole channel is at the fluid's inlet state."""
+        inlet_state = fluid.inlet_state
+        temperatures = np.full_like(STATIONS, inlet_state.temperature)
         gas = None
         if fluid.is_gas:
-            volumes = np.full_like(STATIONS, 1 / reference.density)
-            gas = GasUnknowns(reference.pressure, on_whole_grid(dimensions, volumes))
-        return cls(temperatures, temperatures, reference.temperature, gas)
+            volumes = np.full_like(STATIONS, 1 / inlet_state.density)
+            gas = GasUnknowns(inlet_state.pressure, on_whole_grid(dimensions, volumes))
+        return cls(temperatures, temperatures, inlet_state.temperature, gas)
 
-    def to_vector(self, reference: FluidState) -> Reals:
+    def to_vector(self, inlet_state: FluidState) -> Reals:
         """Pack the unknowns into the dimensionless vector that Anderson's mixing works on.
 
-        Temperatures are divided by the reference's. A gas's pressure and volumes enter as the
+        Temperatures are divided by the inlet's. A gas's pressure and volumes enter as the
         logarithms of such ratios, so that they stay positive.
         """
         mean = np.array([self.mean_temperature])
         temperatures = np.concatenate([self.bulk_temperature, self.wall_temperature, mean])
-        vector = temperatures / reference.temperature
+        vector = temperatures / inlet_state.temperature
         if self.gas is None:
             return vector
-        pressure_ratio = self.gas.mean_pressure / reference.pressure
-        volume_ratios = self.gas.specific_volume * reference.density
+        pressure_ratio = self.gas.mean_pressure / inlet_state.pressure
+        volume_ratios = self.gas.specific_volume * inlet_state.density
         return np.concatenate([vector, np.log(np.append(pressure_ratio, volume_ratios))])
 
     @classmethod
-    def from_vector(cls, vector: Reals, reference: FluidState) -> "AxialState":
+    def from_vector(cls, vector: Reals, inlet_state: FluidState) -> "AxialState":
         """Unpack a vector that is laid out as by `to_vector`."""
         ends_of_parts = np.cumsum([len(STATIONS), len(STATIONS), 1, 1])
         bulk, wall, mean, log_pressure, log_volumes = np.split(vector, ends_of_parts)
 
         def in_kelvin(ratios: Reals) -> Reals:
-            return reference.temperature * np.maximum(ratios, LEAST_TEMPERATURE_SHARE)
+            return inlet_state.temperature * np.maximum(ratios, LEAST_TEMPERATURE_SHARE)
 
         def limited(logarithms: Reals) -> Reals:
             return np.clip(logarithms, -LARGEST_LOGARITHM, LARGEST_LOGARITHM)
@@ -80,7 +80,7 @@ class AxialState:
         gas = None
         if log_volumes.size:
             gas = GasUnknowns(
-                mean_pressure=reference.pressure * math.exp(limited(log_pressure).item()),
-                specific_volume=np.exp(limited(log_volumes)) / reference.density,
+                mean_pressure=inlet_state.pressure * math.exp(limited(log_pressure).item()),
+                specific_volume=np.exp(limited(log_volumes)) / inlet_state.density,
             )
         return cls(in_kelvin(bulk), in_kelvin(wall), in_kelvin(mean).item(), gas)

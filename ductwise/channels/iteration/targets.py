@@ -63,14 +63,14 @@ def pressure_residual(offered: Callable[[float], float]) -> FlowResidual:
     )
 
 
-def pumping_power_residual(power: float, intake: FluidState) -> FlowResidual:
+def pumping_power_residual(power: float, inlet_state: FluidState) -> FlowResidual:
     """Return the residual of one channel's pumping power against a given one, in W."""
-    return lambda flow: relative_excess(ideal_pumping_power(flow, intake), power)
+    return lambda flow: relative_excess(ideal_pumping_power(flow, inlet_state), power)
 
 
 def estimated_target(estimator: FlowEstimator, residual: FlowResidual) -> FlowTarget:
     """Return the target of a residual, whose first guess is its root on the cheap estimate."""
-    viscosity = estimator.fluid.reference.viscosity
+    viscosity = estimator.fluid.inlet_state.viscosity
     bracket = [estimator.dimensions.mass_flow_at(bound, viscosity) for bound in REYNOLDS_BRACKET]
     [guess] = find_flows_between(lambda mass_flow: residual(estimator.at(mass_flow)), bracket)
     return FlowTarget(guess, estimator.outlet_pressure, residual)
@@ -79,7 +79,7 @@ def estimated_target(estimator: FlowEstimator, residual: FlowResidual) -> FlowTa
 def target_of_request(given: FlowInput, model: ChannelModel, fluid: ChannelFluid) -> FlowTarget:
     """Return the target for whichever of the four flow fields is given."""
     request = model.request
-    inlet = fluid.reference
+    inlet = fluid.inlet_state
     outlet_pressure = None if request.inlet_pressure else request.outlet_pressure
     if given.mass_flow:
         return FlowTarget(given.mass_flow, outlet_pressure)

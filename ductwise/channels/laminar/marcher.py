@@ -168,7 +168,7 @@ class Marcher:
     def __init__(self, duct: Duct, uniform_inlet: bool) -> None:
         self.uniform_inlet = uniform_inlet
         self._duct = duct.smallest_sector(MESH_TOLERANCE)
-        self._grid: Transport | None = None
+        self._transport: Transport | None = None
         # The depth of the wall layers over Dh, and the order, that the mesh was made for.
         self._layer_depth = np.inf
         self._order = 0
@@ -230,7 +230,7 @@ class Marcher:
         order = USUAL_ORDER if setup.conditions else LOW_ORDER
         if depth >= self._layer_depth / THINNER_LAYER_FACTOR and order <= self._order:
             return
-        if self._grid:
+        if self._transport:
             # The flows of a series often go on rising, so a second mesh is finer than it need be.
             depth = min(depth / 2, self._layer_depth)
         self._layer_depth = depth
@@ -238,7 +238,7 @@ class Marcher:
         mesh, _ = layered_mesh(self._duct, depth)
         is_large = approximate_unknowns(mesh, USUAL_ORDER) > LARGE_MESH_UNKNOWNS
         self._steps_per_decade = STEPS_PER_DECADE_IF_LARGE if is_large else STEPS_PER_DECADE
-        self._grid = transport_on(self._duct, mesh, LOW_ORDER if is_large else order)
+        self._transport = transport_on(self._duct, mesh, LOW_ORDER if is_large else order)
         self._reusable = {}
         self._velocity_march = None
 
@@ -268,7 +268,7 @@ class Marcher:
 
     def _march(self, setup: MarchSetup, end: float) -> MarchSolution:
         """Return a kept march that covers this channel, or else run a new one."""
-        assert self._grid, "the mesh is prepared first"
+        assert self._transport, "the mesh is prepared first"
         known = self._reusable.get(setup)
         if known and known.reaches(end) and _starts_early_enough(known, setup, end):
             return known
@@ -276,7 +276,7 @@ class Marcher:
         reusable = is_reusable(setup)
         reach = REUSABLE_REACH * end if reusable else end
         solution = MarchSolution(
-            March(self._grid, self._duct, setup),
+            March(self._transport, self._duct, setup),
             _first_position(setup, end),
             self._steps_per_decade,
             lambda station: station.x > reach and (station.is_velocity_developed or not reusable),

@@ -73,7 +73,7 @@ def find_sink_operation(request: HeatSinkRequest, count: float) -> SinkOperation
         target = _target_on_pump_curve(pump, estimator, count)
         point = solve_for_target(model, fluid, boundary, target)
     elif request.pumping_power:
-        residual = pumping_power_residual(request.pumping_power / count, fluid.reference)
+        residual = pumping_power_residual(request.pumping_power / count, fluid.inlet_state)
         target = estimated_target(estimator, residual)
         point = solve_for_target(model, fluid, boundary, target)
     else:
@@ -113,14 +113,15 @@ def _request_for_one_channel(request: HeatSinkRequest, count: float) -> ChannelR
     elif request.pressure_drop:
         fields["pressure_drop"] = request.pressure_drop
     else:
-        # A channel's request must give a flow. With a pump, this one is never read.
+        # A channel's request must give a flow. This one is never read, as the pump's curve or the
+        # pumping power supplies the residual.
         fields["reynolds"] = 1
     return parse(ChannelRequest, fields)
 
 
 def _estimated_curve(estimator: FlowEstimator, count: float) -> SystemCurve:
     """Return the cheap estimate of the pressure drop against the volume flow of all channels."""
-    density = estimator.fluid.reference.density
+    density = estimator.fluid.inlet_state.density
 
     def pressure_drop(volume_flow: float) -> float:
         if volume_flow == 0:
@@ -138,7 +139,7 @@ def _scaled_through(curve: SystemCurve, volume_flow: float, drop: float) -> Syst
 
 def _target_on_pump_curve(pump: Pump, estimator: FlowEstimator, count: float) -> FlowTarget:
     """Return one channel's target, at which its pressure drop is what the pump offers to all."""
-    density = estimator.fluid.reference.density
+    density = estimator.fluid.inlet_state.density
     guess = pump.first_guess(_estimated_curve(estimator, count))
     return FlowTarget(
         mass_flow=guess / count * density,

@@ -47,4 +47,4 @@ def _density(fields: Mapping[str, Any]) -> float:
             "write the unit as mmH2O or inH2O."
         )
         raise InputError("ambiguous_unit", detail)
-    return medium.reference.density
+    return medium.inlet_state.density

@@ -54,6 +54,7 @@ def count_follows_pitch(problem: OptimizationProblem) -> bool:
         return False
     if count_variable_index(problem) is not None:
         return False
+    # The count is the width over the pitch. Between fins, the pitch is the channel plus one fin.
     deciding: list[FieldPath] = [("footprint", "width")]
     if problem.request["solid"]["type"] == "plate":
         deciding += [("solid", "pitch")]
