@@ -214,7 +214,7 @@ def to_common_plane(points: np.ndarray) -> np.ndarray | None:
     axes = tilted_plane_axes(points)
     if axes is None:
         return None
-    warn_of_tilt(axes[2])
+    warn_of_tilt(axes[NORMAL_ROW])
     return points @ axes[0] + 1j * (points @ axes[1])
 
 
@@ -234,6 +234,10 @@ def tilted_plane_axes(points: np.ndarray) -> np.ndarray | None:
     return plane_axes(normal)
 
 
+# The row of `plane_axes` that holds the normal.
+NORMAL_ROW = 2
+
+
 def plane_axes(normal: np.ndarray) -> np.ndarray:
     """Return a plane's unit vectors x, y and normal as the rows of a (3, 3) array.
 
@@ -251,6 +255,7 @@ def plane_axes(normal: np.ndarray) -> np.ndarray:
 
 
 def warn_of_tilt(normal: np.ndarray) -> None:
+    # Adding zero turns −0.0 into 0.0.
     direction = ", ".join(f"{component + 0:.4f}" for component in normal)
     message = f"The sketch lies in the plane with normal ({direction}); x and y are in that plane."
     warn("tilted_plane", message)

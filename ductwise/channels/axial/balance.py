@@ -257,6 +257,7 @@ class AxialBalance:
     def _solve_energy(
         self, flow: MeanFlow, state: AxialState, exchange: HeatExchange
     ) -> TemperatureProfile:
+        """Solve the energy balance under the given wall temperature, outlet temperature or heat."""
         inlet = self.fluid.inlet_temperature
         wall = self.boundary.wall_temperature
         if wall is not None:

@@ -184,6 +184,7 @@ class CoupledSolver:
         return any(update(solution) for update in updates)
 
     def _update_isobar(self, solution: AxialSolution) -> bool:
+        """Tabulate the properties anew if the mean pressure has moved."""
         pressure = solution.flow.mean_pressure
         change = abs(pressure / self.balance.isobar.pressure - 1)
         is_stale = self._fluid.data is not None and change > ISOBAR_TOLERANCE
@@ -192,6 +193,7 @@ class CoupledSolver:
         return is_stale
 
     def _update_slip(self, solution: AxialSolution) -> bool:
+        """Solve the section anew if the Knudsen number has moved."""
         knudsen = solution.knudsen
         is_stale = abs(knudsen - self.balance.numbers.knudsen) > SLIP_TOLERANCE * knudsen
         if is_stale:
@@ -205,12 +207,14 @@ class CoupledSolver:
         return is_stale
 
     def _update_entrance_curves(self, solution: AxialSolution) -> bool:
+        """Solve the thermal entrance if its curves do not reach the channel's x*."""
         flow = solution.flow
         if flow.turbulent_share == 1:
             return False
         return self.balance.numbers.extend_curves(flow.laminar_x_plus / flow.properties.prandtl)
 
     def _update_march(self, solution: AxialSolution) -> bool:
+        """March again if no earlier march holds for this flow and heat."""
         # The solid bends the bulk temperature, so its response is guessed before the first march.
         awaits_solid = self._solid_solver is not None and self.balance.solid is None
         if solution.flow.turbulent_share == 1 or awaits_solid:
@@ -244,9 +248,11 @@ class CoupledSolver:
         )
 
     def _update_solid(self, solution: AxialSolution) -> bool:
+        """Take the solid's new response if it differs from the one in use."""
         if self._solid_solver is None:
             return False
         flow = solution.flow
+        # Until the first march has corrected Nu, a guess does, and saves the conjugate solution.
         awaits_march = len(self._marches) == 0 and flow.turbulent_share < 1
         conductances = solution.exchange.conductances(flow)
         response = self._solid_solver.respond(flow, conductances, exactly=not awaits_march)

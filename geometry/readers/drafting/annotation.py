@@ -17,6 +17,7 @@ from ductwise.geometry.readers.planar.arrangement import PlanarArrangement
 from ductwise.geometry.readers.planar.gap_closing import WIDEST_GAP
 from ductwise.geometry.readers.planar.gaps import JoinedStrokes
 from ductwise.geometry.readers.planar.graphs import component_labels
+from ductwise.geometry.readers.planar.half_edges import edge_of, forward_half, twin_of
 
 # Fewer parallel lines than this may well be walls.
 FEWEST_HATCH_LINES = 4
@@ -71,13 +72,13 @@ def _hatching(drawing: StrokeConnectivity) -> np.ndarray:
     arrangement = drawing.arrangement
     lines = np.flatnonzero(_lines_from_wall_to_wall(drawing))
     ends = drawing.end_half_edges[lines]
-    neighbours = arrangement.next_half_edge[ends ^ 1]
+    neighbours = arrangement.next_half_edge[twin_of(ends)]
     angle_to_neighbour = arrangement.heading[neighbours] - arrangement.heading[ends]
     oblique_fraction = (abs(np.sin(2 * angle_to_neighbour)) > _OBLIQUE).mean(axis=1)
 
     # A family is the lines of one direction in one connected component.
     angle = (np.angle(drawing.span[lines]) + GENERIC_ANGLE_SHIFT) % np.pi
-    component = arrangement.component[ends[:, 0] // 2]
+    component = arrangement.component[edge_of(ends[:, 0])]
     order = np.lexsort((angle, component))
     ends_family = (np.diff(angle[order]) > PARALLEL_ANGLE) | (np.diff(component[order]) != 0)
     is_hatching = np.zeros(drawing.count, bool)
@@ -117,7 +118,7 @@ def _lines_across_outlines(drawing: StrokeConnectivity) -> np.ndarray:
     stroke = drawing.stroke_of_use
     edge = drawing.edge_of_use
     is_outline_edge = arrangement.edges_of(drawing.in_outline)
-    area_of_use = arrangement.merge_faces(is_outline_edge)[arrangement.face[2 * edge]]
+    area_of_use = arrangement.merge_faces(is_outline_edge)[arrangement.face[forward_half(edge)]]
     # A slight overshoot is no crossing.
     counts = arrangement.length[edge] > WIDEST_GAP * drawing.curves.lengths[stroke]
     counts &= ~is_outline_edge[edge]
@@ -147,14 +148,14 @@ def _centre_lines(drawing: StrokeConnectivity, is_annotation: np.ndarray) -> np.
     edge = drawing.edge_of_use
     cell = arrangement.merge_faces(arrangement.edges_of(~is_annotation))[arrangement.face]
     left = cell[arrangement.uses.half_edge]
-    right = cell[arrangement.uses.half_edge ^ 1]
+    right = cell[twin_of(arrangement.uses.half_edge)]
     is_candidate = drawing.lone_lines() & ~is_annotation & (drawing.overhang > 0)
     separates = is_candidate[stroke] & (left != right)
     # A line that borders the outside, or that overlaps another, is a wall.
     is_overlapped = np.bincount(edge, ~is_annotation[stroke])[edge] != 1
     is_candidate &= ~drawing.strokes_with(separates & ((left == 0) | (right == 0) | is_overlapped))
 
-    boundaries = np.flatnonzero(cell != cell[np.arange(len(cell)) ^ 1])
+    boundaries = np.flatnonzero(cell != cell[twin_of(np.arange(len(cell)))])
     boundaries = boundaries[np.argsort(cell[boundaries], kind="stable")]
     cell_of_boundary = cell[boundaries]
     widths: dict[int, np.ndarray] = defaultdict(lambda: np.zeros(2))
@@ -198,7 +199,7 @@ def _dividers(drawing: StrokeConnectivity, is_annotation: np.ndarray) -> np.ndar
     is_open = ~drawing.in_outline & ~is_annotation
     uses = np.flatnonzero(~is_outline_edge[edge] & is_open[stroke])
     ends = arrangement.edge_ends[edge[uses]]
-    end_keys = area[2 * edge[uses], None] * vertex_count + outline_of_vertex[ends]
+    end_keys = area[forward_half(edge[uses]), None] * vertex_count + outline_of_vertex[ends]
     touches_outline = np.isin(end_keys, outer_keys).any(axis=1)
     network = component_labels(len(arrangement.vertices), *ends.T)[ends[:, 0]]
     is_connected = np.zeros(drawing.count, bool)

@@ -9,6 +9,7 @@ from ductwise.geometry.readers.planar.arrangement import PlanarArrangement
 from ductwise.geometry.readers.planar.gap_closing import chain_labels
 from ductwise.geometry.readers.planar.gaps import JoinedStrokes
 from ductwise.geometry.readers.planar.graphs import component_labels, dangling_links
+from ductwise.geometry.readers.planar.half_edges import edge_of, twin_of
 
 # Lines within this angle of each other, in radians, were drawn parallel and then rounded.
 PARALLEL_ANGLE = 2e-3
@@ -29,7 +30,7 @@ class StrokeConnectivity:
         self.curves = joined.curves
         self.count = len(joined.strokes)
         self.stroke_of_use = arrangement.uses.curve
-        self.edge_of_use = arrangement.uses.half_edge // 2
+        self.edge_of_use = edge_of(arrangement.uses.half_edge)
         self.is_loose = joined.is_loose
         self.span = self.curves.end - self.curves.start
         self.direction = np.exp(1j * np.angle(self.span))
@@ -66,7 +67,7 @@ class StrokeConnectivity:
         last_use = np.searchsorted(self.stroke_of_use, strokes, "right") - 1
         uses = np.clip([first_use, last_use], 0, len(self.stroke_of_use) - 1)
         first, last = self.arrangement.uses.half_edge[uses]
-        return np.stack([first, last ^ 1], axis=1)
+        return np.stack([first, twin_of(last)], axis=1)
 
     def exclude_from_outlines(self, strokes: np.ndarray) -> None:
         """Take a mask of strokes out of `in_outline`, and all loose ones that then dangle."""

@@ -12,6 +12,7 @@ import numpy as np
 from ductwise.geometry.curves import cross
 from ductwise.geometry.readers.drafting.connectivity import GENERIC_ANGLE_SHIFT, StrokeConnectivity
 from ductwise.geometry.readers.planar.chords import project_onto_segment
+from ductwise.geometry.readers.planar.half_edges import twin_of
 
 # An extension line starts at most this fraction of its length from what it measures.
 EXTENSION_OFFSET = 0.35
@@ -143,7 +144,7 @@ def find_extension_lines(drawing: StrokeConnectivity) -> tuple[np.ndarray, np.nd
     # Each entry of these arrays is a stroke at one of the vertices along it.
     stroke = np.tile(drawing.stroke_of_use, 2)
     half_edges = arrangement.uses.half_edge
-    vertex = arrangement.origin[np.concatenate([half_edges, half_edges ^ 1])]
+    vertex = arrangement.origin[np.concatenate([half_edges, twin_of(half_edges)])]
     # A vertex and a direction, to the nearest degree, are packed into one number.
     angle = np.angle(drawing.direction[stroke], deg=True)
     degrees = np.round(angle + GENERIC_ANGLE_SHIFT).astype(int)

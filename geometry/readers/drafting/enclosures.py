@@ -18,6 +18,12 @@ from ductwise.geometry.readers.planar.gaps import (
     with_exact_coordinates,
 )
 from ductwise.geometry.readers.planar.graphs import least_per_label
+from ductwise.geometry.readers.planar.half_edges import (
+    FORWARD_HALVES,
+    edge_of,
+    is_backward,
+    twin_of,
+)
 from ductwise.geometry.readers.planar.loops import boundary_loops, ring_of_loop
 from ductwise.geometry.readers.sketch import Ring, Sketch
 
@@ -69,7 +75,9 @@ class DrawingCells:
         self.area = self._sum_over_walls(arrangement.swept_area)
         """For each cell, its area without its holes. That of the outside is negative."""
         self.perimeter = self._sum_over_walls(arrangement.length.repeat(2))
-        self.figure_of_edge = arrangement.vertex_components(self.is_wall)[arrangement.origin[::2]]
+        self.figure_of_edge = arrangement.vertex_components(self.is_wall)[
+            arrangement.origin[FORWARD_HALVES]
+        ]
         """For each edge that is a wall, its figure."""
         self.figure_of_cell = np.full(self.count, -1)
         """For each cell, the figure that goes round it; -1 for the outside."""
@@ -86,10 +94,10 @@ class DrawingCells:
         half_edge = half_edge[is_part_use]
         edge_count = self.arrangement.edge_count
         # A ring and an edge are packed into one key. Loose strokes have the ring -1.
-        keys = (ring + 1) * np.int64(edge_count) + half_edge // 2
+        keys = (ring + 1) * np.int64(edge_count) + edge_of(half_edge)
         keys, key_index = np.unique(keys, return_inverse=True)
         edge = keys % edge_count
-        net_passes = np.bincount(key_index, np.where(half_edge % 2 == 0, 1, -1))
+        net_passes = np.bincount(key_index, np.where(is_backward(half_edge), -1, 1))
         is_loose = keys < edge_count
         does_not_cancel = np.bincount(edge, (net_passes != 0) | is_loose, edge_count) > 0
         return np.isin(range(edge_count), edge) & ~does_not_cancel
@@ -103,7 +111,7 @@ class DrawingCells:
         """Find the cell that each figure lies in: the one that it borders clockwise."""
         half_edges = np.flatnonzero(self.is_wall.repeat(2))
         # A figure and a cell that it borders are packed into one key.
-        keys = self.figure_of_edge[half_edges // 2] * np.int64(self.count)
+        keys = self.figure_of_edge[edge_of(half_edges)] * np.int64(self.count)
         keys, key_index = np.unique(keys + self.left_cell[half_edges], return_inverse=True)
         figures, cells = np.divmod(keys, self.count)
         signed_area = np.bincount(key_index, self.arrangement.swept_area[half_edges])
@@ -134,7 +142,7 @@ class DrawingCells:
     def boundary(self, cells: Sequence[int]) -> np.ndarray:
         """Return the half-edges with one of these cells on their left, and none on their right."""
         half_edges = self.half_edges_in(cells)
-        return half_edges[~np.isin(self.left_cell[half_edges ^ 1], cells)]
+        return half_edges[~np.isin(self.left_cell[twin_of(half_edges)], cells)]
 
     @cached_property
     def is_fin(self) -> np.ndarray:
@@ -144,7 +152,7 @@ class DrawingCells:
     def rings(self, cells: Sequence[int]) -> list[Ring]:
         """Return the exact outline of the cells' union, and then its holes in the file's order."""
         half_edges = self.half_edges_in(cells)
-        with_fins = np.union1d(self.boundary(cells), half_edges[self.is_fin[half_edges // 2]])
+        with_fins = np.union1d(self.boundary(cells), half_edges[self.is_fin[edge_of(half_edges)]])
         outline, *holes = boundary_loops(self.arrangement, with_fins)
         return [
             ring_of_loop(self.arrangement, loop, self.edge_layers)
@@ -157,19 +165,22 @@ class DrawingCells:
         strokes = self.joined.strokes
         stroke, half_edge = self.arrangement.uses
         of_layer = layer_priorities(strokes)
+        # Annotation names an edge only where no stroke of the part runs along it.
         penalty = np.where(self.is_part_stroke, 0, _ANNOTATION_PENALTY)
         priority = np.array([of_layer[each.layer] for each in strokes]) - penalty
-        best = stroke[least_per_label(-priority[stroke], half_edge // 2)]
-        return [strokes[k].layer for k in best.tolist()]
+        best_use_of_edge = least_per_label(-priority[stroke], labels=edge_of(half_edge))
+        return [strokes[k].layer for k in stroke[best_use_of_edge].tolist()]
 
     def layers_along(self, half_edges: np.ndarray) -> list[str]:
         """Return the distinct names of the half-edges' layers, sorted."""
-        return sorted({self.edge_layers[edge] for edge in (half_edges // 2).tolist()} - {""})
+        return sorted({self.edge_layers[edge] for edge in edge_of(half_edges).tolist()} - {""})
 
     def strokes_along(self, half_edges: np.ndarray) -> np.ndarray:
         """Return the strokes, other than annotation, that run along any of the half-edges."""
         stroke, used = self.arrangement.uses
-        return np.unique(stroke[np.isin(used // 2, half_edges // 2) & self.is_part_stroke[stroke]])
+        return np.unique(
+            stroke[np.isin(edge_of(used), edge_of(half_edges)) & self.is_part_stroke[stroke]]
+        )
 
     def polygon(self, cells: Sequence[int]) -> shapely.Polygon:
         """Return the cells' union as a polygon of chords, to draw it or to find a point in it."""

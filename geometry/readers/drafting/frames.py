@@ -16,6 +16,7 @@ import shapely
 from ductwise.base.units import METRES
 from ductwise.geometry.outline import coordinates
 from ductwise.geometry.readers.drafting.enclosures import OUTSIDE, DrawingCells
+from ductwise.geometry.readers.planar.half_edges import edge_of, twin_of
 
 # These words, in English, German, French and Chinese, name the layers of frames and title blocks.
 SHEET_LAYER = re.compile(
@@ -228,7 +229,7 @@ class _SheetSearch:
         largest_logo = 0.0
         if paper in cells.figures_in:
             largest_logo = LARGEST_ZONE_MARK * cells.figure_area[figures[0]]
-        neighbours = np.unique(cells.left_cell[cells.boundary([paper]) ^ 1])
+        neighbours = np.unique(cells.left_cell[twin_of(cells.boundary([paper]))])
         possible_parts = set(neighbours[cells.area[neighbours] > largest_logo].tolist())
         for figure, rectangle in borders.items():
             interior, *attached = self.cells_of[figure]
@@ -244,7 +245,7 @@ class _SheetSearch:
 
     def _outer_boundary(self, figure: int) -> np.ndarray:
         half_edges = self.cells.boundary(self.cells_of[figure])
-        return half_edges[self.cells.figure_of_edge[half_edges // 2] == figure]
+        return half_edges[self.cells.figure_of_edge[edge_of(half_edges)] == figure]
 
     def _rectangle(self, figure: int) -> _BoundingRectangle | None:
         """Return the smallest rectangle round a figure, or None if the figure does not fill it."""
@@ -260,12 +261,12 @@ class _SheetSearch:
         cells = self.cells
         arrangement = self.cells.arrangement
         half_edges = cells.half_edges_in(fields)
-        edges = half_edges // 2
+        edges = edge_of(half_edges)
         in_figure = cells.figure_of_edge[edges] == cells.figure_of_cell[fields[0]]
         half_edges = half_edges[cells.is_wall[edges] & in_figure]
         relative_direction = np.exp(1j * arrangement.heading[half_edges]) / rectangle.direction
         is_square = abs((relative_direction**2).imag) < _SQUARE
-        is_line = arrangement.curves.is_line[arrangement.edge_curve[half_edges // 2]]
+        is_line = arrangement.curves.is_line[arrangement.edge_curve[edge_of(half_edges)]]
         return bool((is_square & is_line).all())
 
     def _is_on_sheet_layer(self, figure: int) -> bool:

@@ -122,6 +122,7 @@ def read_dxf(data: bytes, options: ReaderOptions) -> Sketch:
 
 
 def _warn_of_content(content: _DrawingContent, file_has_curves: bool) -> None:
+    """Warn of entities that were not read or were rebuilt, and if all curves are hidden."""
     if content.unread:
         kinds = ", ".join(f"{count} {kind[:40]}" for kind, count in content.unread.most_common(10))
         message = f"Left out {kinds}. If they are part of the section, explode them into curves."

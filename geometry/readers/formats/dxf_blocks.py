@@ -201,6 +201,7 @@ def _expanded_size(
 
 def _placements(insert: DxfRecord, block: DxfBlock) -> Iterator[Matrix44]:
     """Yield the matrix of each copy of the block. In a product, the left factor applies first."""
+    # DXF places a block in its own object coordinate system (OCS), which may be mirrored or tilted.
     ocs = ocs_of(insert)
     columns, rows = _grid_size(insert)
     from_base_point = Matrix44.translate(*-block.head.point())

@@ -19,6 +19,7 @@ from ductwise.geometry.readers.planar.fills import (
 )
 from ductwise.geometry.readers.sketch import (
     FLATNESS,
+    NORMAL_ROW,
     Ring,
     Sketch,
     Stroke,
@@ -120,7 +121,7 @@ def _common_plane(
     if best_fraction < 1 and extents.max() < _MOST_ELONGATED * np.median(extents):
         axes = tilted_plane_axes(points)
         if axes is not None:
-            warn_of_tilt(axes[2])
+            warn_of_tilt(axes[NORMAL_ROW])
             return axes, keep_all
     is_ambiguous = best_fraction < 1 and (flat_fraction >= best_fraction).sum() > 1
     if best_fraction < _LEAST_IN_PLANE or is_ambiguous:

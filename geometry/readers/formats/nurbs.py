@@ -74,9 +74,12 @@ def _unrolled(period: Nurbs, degree: int) -> Nurbs:
     """Return a periodic spline with its first `degree` points repeated, and the knots to match."""
     knots, points, weights = period
     count = len(points)
+    # Some writers repeat the first point at the end, although it belongs to the next period.
     if len(knots) in (0, count) and np.allclose(points[0], points[-1]):
         count -= 1
     wrapped = np.arange(count + degree) % count
+    # The file may hold all knots already. Otherwise it has those of one period, or none if they are
+    # evenly spaced, and their steps are continued on both sides.
     if len(knots) != count + 2 * degree + 1:
         if len(knots) not in (0, count + 1):
             raise ValueError("a periodic spline's knots and points do not match")

@@ -19,6 +19,7 @@ from ductwise.geometry.readers.formats.extrusion import (
 from ductwise.geometry.readers.planar.fills import follows_strokes
 from ductwise.geometry.readers.planar.graphs import first_occurrences
 from ductwise.geometry.readers.sketch import (
+    NORMAL_ROW,
     CuttingPlane,
     FurtherCut,
     Sketch,
@@ -59,7 +60,7 @@ def cut_solid(
     if not len(facets.areas):
         raise InputError("empty_file", "The file holds no solid and no surface.")
     axes = plane_axes(np.array(plane.normal, float) if plane else extrusion_axis(facets))
-    normal = axes[2]
+    normal = axes[NORMAL_ROW]
     if np.count_nonzero(normal) > 1:
         warn_of_tilt(normal)
     heights = facets.corners @ normal

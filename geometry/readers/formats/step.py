@@ -3,6 +3,7 @@
 Open CASCADE holds the shape in mm. All that leaves this module is in the file's own unit.
 """
 
+import codecs
 import io
 import math
 import threading
@@ -19,7 +20,13 @@ from ductwise.base.text import decode
 from ductwise.base.units import METRES
 from ductwise.geometry.curves import Curve, Line, bezier
 from ductwise.geometry.readers.formats.solids import cut_solid
-from ductwise.geometry.readers.sketch import LONGEST_SINGLE_ARC, ReaderOptions, Sketch, mapped_arc
+from ductwise.geometry.readers.sketch import (
+    LONGEST_SINGLE_ARC,
+    NORMAL_ROW,
+    ReaderOptions,
+    Sketch,
+    mapped_arc,
+)
 
 MAX_FACES = 5000
 # This is ten times the distance, in mm, within which Open CASCADE takes two points for one.
@@ -90,7 +97,9 @@ class _StepSolid:
         from OCP.BRepAlgoAPI import BRepAlgoAPI_Section
         from OCP.gp import gp_Dir, gp_Pln, gp_Pnt
 
-        plane = gp_Pln(gp_Pnt(*(axes[2] * height / self.units_per_mm)), gp_Dir(*axes[2]))
+        plane = gp_Pln(
+            gp_Pnt(*(axes[NORMAL_ROW] * height / self.units_per_mm)), gp_Dir(*axes[NORMAL_ROW])
+        )
         section = BRepAlgoAPI_Section(self.shape, plane, False)
         section.Approximation(True)
         section.Build()
@@ -105,7 +114,9 @@ class _StepSolid:
             curve = BRepAdaptor_Curve(edge)
             samples = np.linspace(curve.FirstParameter(), curve.LastParameter(), 4)
             points = np.array([curve.Value(t).Coord() for t in samples])
-            lies_in_plane = abs(points @ axes[2] - height / self.units_per_mm).max() < SAME_POINT
+            lies_in_plane = (
+                abs(points @ axes[NORMAL_ROW] - height / self.units_per_mm).max() < SAME_POINT
+            )
             # An edge is met once for each face that it bounds.
             if lies_in_plane and not any(map(edge.IsSame, edges)):
                 edges.append(edge)
@@ -129,8 +140,10 @@ def _load(data: bytes) -> _StepSolid:
         messenger.RemovePrinter(printer)
     try:
         reader = STEPControl_Reader()
-        if reader.ReadStream("solid", io.BytesIO(data.lstrip(b"\xef\xbb\xbf"))) != IFSelect_RetDone:
+        stream = io.BytesIO(data.lstrip(codecs.BOM_UTF8))
+        if reader.ReadStream("solid", stream) != IFSelect_RetDone:
             raise ValueError("Open CASCADE cannot parse it")
+        # This makes the shape's coordinates millimetres, whatever the file's unit is.
         reader.SetSystemLengthUnit(1.0)
         if not reader.TransferRoots():
             detail = "The file holds no solid. Export an assembly's parts in the same file."
@@ -138,11 +151,12 @@ def _load(data: bytes) -> _StepSolid:
     finally:
         for printer in printers:
             messenger.AddPrinter(printer)
-    millimetres = reader.StepModel().LocalLengthUnit() * _file_unit_in_mm(reader)
+    # The section keeps the file's unit if it is one that a section can have, and else is in mm.
+    mm_per_file_unit = reader.StepModel().LocalLengthUnit() * _file_unit_in_mm(reader)
     for unit, metres in METRES.items():
-        if math.isclose(1e3 * metres, millimetres):
-            return _StepSolid(reader.OneShape(), unit, 1 / millimetres)
-    return _StepSolid(reader.OneShape(), "mm", 1.0)
+        if math.isclose(metres / METRES["mm"], mm_per_file_unit):
+            return _StepSolid(reader.OneShape(), unit, units_per_mm=1 / mm_per_file_unit)
+    return _StepSolid(reader.OneShape(), "mm", units_per_mm=1.0)
 
 
 def _file_unit_in_mm(reader: Any) -> float:

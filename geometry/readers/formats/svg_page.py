@@ -15,7 +15,8 @@ from ductwise.geometry.readers.formats.svg_paths import (
     PIXELS,
     Subpath,
     SvgShape,
-    parse_number_list,
+    ViewBox,
+    view_box_of,
 )
 from ductwise.geometry.readers.sketch import Sketch
 
@@ -33,15 +34,6 @@ _AT_PAGE_EDGE = 0.49
 _BLANK_COLOUR = re.compile("(#f.f.f.)?")
 
 
-class SvgPage(NamedTuple):
-    """The page's rectangle in the file's user units, with y pointing down."""
-
-    x: float
-    y: float
-    width: float
-    height: float
-
-
 class _PageSide(NamedTuple):
     """The page's width or height, as the root element states it."""
 
@@ -51,27 +43,34 @@ class _PageSide(NamedTuple):
     """Whether it has a unit other than px."""
 
 
-def read_page(root: dict[str, str], given_unit: str | None) -> tuple[SvgPage, Sketch]:
-    """Return the page of the root element's properties, and an empty sketch with its unit."""
-    sides = [_page_side(root.get(name, "")) for name in ("width", "height")]
-    pixels = [side.pixels for side in sides]
-    view_box = parse_number_list(root.get("viewBox", "")) or [0, 0, *pixels]
-    extents = view_box[2:]
-    millimetres = [
-        size / extent / PIXELS["mm"]
-        for side, size, extent in zip(sides, pixels, extents, strict=True)
-        if side.is_physical and size > 0 and extent > 0
-    ]
-    page = SvgPage(*view_box)
+def read_page(root: dict[str, str], given_unit: str | None) -> tuple[ViewBox, Sketch]:
+    """Return the page's rectangle in user units, and an empty sketch with the drawing's unit.
+
+    `root` holds the root element's properties. The size of a user unit is the page's stated size
+    over that of its viewBox. Only a physical size, such as 210mm, gives the sketch a unit.
+    """
+    width = _page_side(root.get("width", ""))
+    height = _page_side(root.get("height", ""))
+    page = view_box_of(root) or ViewBox(0, 0, width.pixels, height.pixels)
+    sides = ((width, page.width), (height, page.height))
+
     aspect = root.get("preserveAspectRatio", "")
-    if "none" in aspect and all(pixels) and all(extents):
-        _warn_if_stretched(pixels[0] / page.width / (pixels[1] / page.height))
-    if millimetres:
-        user_unit = max(millimetres) if "slice" in aspect else min(millimetres)
+    if "none" in aspect and all(side.pixels and extent for side, extent in sides):
+        _warn_if_stretched(width.pixels / page.width / (height.pixels / page.height))
+
+    sizes_in_mm = [
+        side.pixels / extent / PIXELS["mm"]
+        for side, extent in sides
+        if side.is_physical and side.pixels > 0 and extent > 0
+    ]
+    if sizes_in_mm:
+        # If the two sides disagree, the viewBox fits within the page, or with "slice" covers it.
+        user_unit = max(sizes_in_mm) if "slice" in aspect else min(sizes_in_mm)
         return page, _sketch_with_unit(user_unit, given_unit)
-    pairs = zip(pixels, extents, strict=True)
-    user_unit_in_px = min((size / extent for size, extent in pairs if size * extent > 0), default=1)
-    hint = f" At 96 dpi, one user unit would be {user_unit_in_px / PIXELS['mm']:.6g} mm."
+
+    sizes_in_px = [side.pixels / extent for side, extent in sides if side.pixels * extent > 0]
+    user_unit = min(sizes_in_px, default=1) / PIXELS["mm"]
+    hint = f" At 96 dpi, one user unit would be {user_unit:.6g} mm."
     return page, Sketch(y_negated=True, unit_hint=hint)
 
 
@@ -116,7 +115,7 @@ def is_blank_shape(shape: SvgShape) -> bool:
     )
 
 
-def without_background(shapes: list[SvgShape], page: SvgPage) -> list[SvgShape]:
+def without_background(shapes: list[SvgShape], page: ViewBox) -> list[SvgShape]:
     """Leave out each blank rectangle that fills the page, or that is first and behind all else.
 
     Plotting programs paint such a rectangle. A visible one is kept, with a warning.
@@ -166,7 +165,7 @@ def _surrounds(points: np.ndarray, shapes: list[SvgShape]) -> bool:
     return bool(starts_before and (outer.max(axis=0) > inner.max(axis=0)).all())
 
 
-def _fills_page(points: np.ndarray, page: SvgPage) -> bool:
+def _fills_page(points: np.ndarray, page: ViewBox) -> bool:
     if min(page.width, page.height) <= 0:
         return False
     offsets = points - complex(page.x + page.width / 2, -page.y - page.height / 2)

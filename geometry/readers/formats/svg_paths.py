@@ -130,8 +130,19 @@ class SvgShape(NamedTuple):
         return colour if colour.startswith("url") else str(svg.Color(colour).hexrgb or colour)
 
 
-def parse_number_list(text: str) -> list[float]:
-    return [float(number) for number in text.replace(",", " ").split()]
+class ViewBox(NamedTuple):
+    """A rectangle in user units, with y pointing down, as the attribute `viewBox` gives it."""
+
+    x: float
+    y: float
+    width: float
+    height: float
+
+
+def view_box_of(properties: dict[str, str]) -> ViewBox | None:
+    """Return an element's viewBox, or None if it has none."""
+    numbers = [float(text) for text in properties.get("viewBox", "").replace(",", " ").split()]
+    return ViewBox(*numbers) if numbers else None
 
 
 def is_zero_length(text: str | None) -> bool:

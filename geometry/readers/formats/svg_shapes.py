@@ -18,11 +18,12 @@ from ductwise.geometry.readers.formats.svg_paths import (
     PercentOf,
     SvgContext,
     SvgShape,
+    ViewBox,
     is_zero_length,
-    parse_number_list,
     point_on_page,
     shape_segments,
     subpaths_of,
+    view_box_of,
 )
 from ductwise.geometry.readers.planar.fills import FilledShape
 from ductwise.geometry.readers.sketch import MAX_TEXT_LENGTH, DrawingText, Stroke, check_curve_count
@@ -164,12 +165,12 @@ class SvgPicture:
     def _in_viewport(self, properties: dict[str, str], context: SvgContext) -> SvgContext:
         """Return the context inside a nested `svg` or a `symbol`, which clips and may rescale."""
         x, y = context.lengths(properties.get("x"), properties.get("y"))
-        view_box = parse_number_list(properties.get("viewBox", ""))
+        view_box = view_box_of(properties)
         # The size defaults to that of the outer viewport or, if that has none, of the viewBox.
         default_width, default_height = context.viewport
         if view_box:
-            default_width = default_width or view_box[2]
-            default_height = default_height or view_box[3]
+            default_width = default_width or view_box.width
+            default_height = default_height or view_box.height
         width = context.length(properties.get("width"), PercentOf.WIDTH, default_width)
         height = context.length(properties.get("height"), PercentOf.HEIGHT, default_height)
         has_size = (bool(view_box) or "width" in properties) and width * height != 0
@@ -180,7 +181,7 @@ class SvgPicture:
             return replace(context.transformed(f"translate({x}, {y})"), viewport=(width, height))
         aspect = properties.get("preserveAspectRatio", "xMidYMid")
         matrix = _view_box_matrix(view_box, aspect, x, y, width, height)
-        return replace(context.transformed(matrix), viewport=(view_box[2], view_box[3]))
+        return replace(context.transformed(matrix), viewport=(view_box.width, view_box.height))
 
     def _with_clip(self, clip: list[FilledShape], context: SvgContext) -> SvgContext:
         """Add a clip to the context. Shapes that share a clip's index are later cut in one pass."""
@@ -227,11 +228,11 @@ def _clip_window(shape: SvgShape) -> FilledShape:
 
 
 def _view_box_matrix(
-    view_box: list[float], aspect: str, x: float, y: float, width: float, height: float
+    view_box: ViewBox, aspect: str, x: float, y: float, width: float, height: float
 ) -> Any:
     """Return the matrix that fits a viewBox into a viewport, as preserveAspectRatio asks."""
     alignment, *modifiers = aspect.split()
-    box_x, box_y, box_width, box_height = (view_box[k] for k in range(4))
+    box_x, box_y, box_width, box_height = view_box
     x_scale, y_scale = width / box_width, height / box_height
     if alignment != "none":
         x_scale = y_scale = max(x_scale, y_scale) if "slice" in modifiers else min(x_scale, y_scale)

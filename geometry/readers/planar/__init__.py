@@ -13,6 +13,5 @@ Nothing here tells walls from annotation. In the order of the work:
 `line_fitting.py` stands apart: it fits straight lines to noisy points.
 
 Everything is numbered, and properties are NumPy arrays indexed by those numbers. A *mask* is such
-an array of booleans. Edge e consists of the half-edges 2e and 2e + 1, so `half_edge // 2` is a
-half-edge's edge, and `half_edge ^ 1` is its twin, which runs the other way.
+an array of booleans. `half_edges.py` turns the numbers of edges and half-edges into each other.
 """

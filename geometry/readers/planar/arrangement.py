@@ -1,7 +1,7 @@
 """The planar arrangement of a set of curves: its vertices, edges and faces.
 
-It is a half-edge structure (a doubly connected edge list), held in arrays. Edge e is two
-half-edges: 2e runs with its curve, and its twin 2e + 1 against it. Each has its face on its left,
+It is a half-edge structure (a doubly connected edge list), held in arrays. Each edge is two
+half-edges: one runs with its curve, and its twin against it. Each has its face on its left,
 and face 0 is the unbounded outside. Leaving edges out only merges faces, so whatever is later
 found to be annotation, no curves need to be intersected again.
 """
@@ -26,6 +26,14 @@ from ductwise.geometry.readers.planar.graphs import (
     dangling_links,
     first_occurrences,
     least_per_label,
+)
+from ductwise.geometry.readers.planar.half_edges import (
+    BACKWARD_HALVES,
+    FORWARD_HALVES,
+    backward_half,
+    edge_of,
+    forward_half,
+    twin_of,
 )
 from ductwise.geometry.readers.planar.noding import node_curves
 
@@ -61,16 +69,20 @@ class PlanarArrangement:
         self.t = noded.t
         """For each half-edge, the parameter of its edge's curve at which it starts."""
         self.uses = noded.uses
-        self.chords = curves.chords(self.edge_curve, self.t[::2], self.t[1::2])
+        self.chords = curves.chords(
+            self.edge_curve, self.t[FORWARD_HALVES], self.t[BACKWARD_HALVES]
+        )
         """The chords of all edges. A chord's `part` is its edge."""
         self.length = np.bincount(self.chords.part, abs(self.chords.end - self.chords.start))
         """For each edge, the length of its chords."""
         self.heading = self._headings()
         """For each half-edge, the angle in which it leaves its origin, in radians."""
-        twins = np.arange(len(self.origin)) ^ 1
+        twins = twin_of(np.arange(len(self.origin)))
         self.next_half_edge = self._next_clockwise(self._ordering_angles())[twins]
         """For each half-edge, the one that follows it round its face."""
-        self.component = self.vertex_components(np.ones(self.edge_count, bool))[self.origin[::2]]
+        self.component = self.vertex_components(np.ones(self.edge_count, bool))[
+            self.origin[FORWARD_HALVES]
+        ]
         """For each edge, the number of its connected component."""
         self.swept_area = self._swept_areas()
         """For each half-edge, its term of the signed area of any loop that it is in."""
@@ -80,10 +92,10 @@ class PlanarArrangement:
 
     def _headings(self) -> np.ndarray:
         half_edges = np.arange(len(self.origin))
-        curve = self.edge_curve[half_edges // 2]
-        ahead = self.t + _HEADING_STEP * (self.t[half_edges ^ 1] - self.t)
+        curve = self.edge_curve[edge_of(half_edges)]
+        ahead = self.t + _HEADING_STEP * (self.t[twin_of(half_edges)] - self.t)
         tangent = self.curves.at(curve, ahead) - self.curves.at(curve, self.t)
-        chord = self.vertices[self.origin[half_edges ^ 1]] - self.vertices[self.origin]
+        chord = self.vertices[self.origin[twin_of(half_edges)]] - self.vertices[self.origin]
         return np.angle(np.where(self.curves.is_line[curve], chord, tangent))
 
     def _ordering_angles(self) -> np.ndarray:
@@ -93,7 +105,7 @@ class PlanarArrangement:
         the angles are taken at which they pass through a circle round it.
         """
         half_edges = np.arange(len(self.origin))
-        curve = self.edge_curve[half_edges // 2]
+        curve = self.edge_curve[edge_of(half_edges)]
         is_curved = ~self.curves.is_line[curve]
         angle = self.heading.copy()
         neighbour = self._next_clockwise(angle)
@@ -102,7 +114,7 @@ class PlanarArrangement:
         is_tangent &= np.bincount(self.origin)[self.origin] > 2
 
         doubtful = np.flatnonzero(np.isin(self.origin, self.origin[is_tangent]))
-        t_middle = (self.t[doubtful] + self.t[doubtful ^ 1]) / 2
+        t_middle = (self.t[doubtful] + self.t[twin_of(doubtful)]) / 2
         middle = self.curves.at(curve[doubtful], t_middle)
         distance = abs(middle - self.vertices[self.origin[doubtful]])
         radius = np.full(len(self.vertices), np.inf)
@@ -130,7 +142,7 @@ class PlanarArrangement:
     def _swept_areas(self) -> np.ndarray:
         # Each component is swept from its own vertex, so a small, distant one keeps its digits.
         _, first_edge, component = np.unique(self.component, return_index=True, return_inverse=True)
-        centre = self.vertices[self.origin[2 * first_edge]][component]
+        centre = self.vertices[self.origin[forward_half(first_edge)]][component]
         swept = np.bincount(self.chords.part, self.chords.swept_areas(centre[self.chords.part]))
         return np.stack([swept, -swept], axis=1).ravel()
 
@@ -144,7 +156,7 @@ class PlanarArrangement:
         self._cycle = component_labels(len(half_edges), half_edges, self.next_half_edge)
         self._cycle_area = np.bincount(self._cycle, self.swept_area)
         cycle_count = len(self._cycle_area)
-        first_edge = first_occurrences(self._cycle) // 2
+        first_edge = edge_of(first_occurrences(self._cycle))
         self._cycle_component = self.component[first_edge]
         outer = least_per_label(self._cycle_area, self._cycle_component)
         self._enclosing_cycles = np.setdiff1d(np.arange(cycle_count), outer)
@@ -159,13 +171,13 @@ class PlanarArrangement:
 
     def points_on(self, edges: np.ndarray, fraction: float) -> np.ndarray:
         """Return the point at this fraction of each edge's range of parameters."""
-        t0, t1 = self.t[2 * edges], self.t[2 * edges + 1]
+        t0, t1 = self.t[forward_half(edges)], self.t[backward_half(edges)]
         return self.curves.at(self.edge_curve[edges], t0 + fraction * (t1 - t0))
 
     def chords_along(self, half_edges: np.ndarray, turn: float = CHORD_TURN) -> Chords:
         """Return chords that follow the half-edges, in their order and direction."""
-        curve = self.edge_curve[half_edges // 2]
-        return self.curves.chords(curve, self.t[half_edges], self.t[half_edges ^ 1], turn)
+        curve = self.edge_curve[edge_of(half_edges)]
+        return self.curves.chords(curve, self.t[half_edges], self.t[twin_of(half_edges)], turn)
 
     @cached_property
     def _cycle_polygons(self) -> np.ndarray:
@@ -219,7 +231,7 @@ class PlanarArrangement:
         # Between a chord and its curve, the polygons on both sides give the wrong answer. Listing
         # such a pair once more reverses it, as only those listed an odd number of times are kept.
         point, edge = self._between_chord_and_curve(points, own_component)
-        for half_edge in (2 * edge, 2 * edge + 1):
+        for half_edge in (forward_half(edge), backward_half(edge)):
             pairs.append(point * cycle_count + self._cycle[half_edge])
         pair, times = np.unique(np.concatenate(pairs), return_counts=True)
         return np.divmod(pair[times % 2 == 1], cycle_count)
@@ -242,11 +254,15 @@ class PlanarArrangement:
 
     def edges_of(self, curves: np.ndarray) -> np.ndarray:
         """Return the mask of the edges along which any curve of the mask `curves` runs."""
-        return np.bincount(self.uses.half_edge // 2, curves[self.uses.curve], self.edge_count) > 0
+        return (
+            np.bincount(edge_of(self.uses.half_edge), curves[self.uses.curve], self.edge_count) > 0
+        )
 
     def merge_faces(self, edges: np.ndarray) -> np.ndarray:
         """Return the new number of each face when only the edges of this mask are kept."""
-        return component_labels(self.face_count, self.face[::2][~edges], self.face[1::2][~edges])
+        return component_labels(
+            self.face_count, self.face[FORWARD_HALVES][~edges], self.face[BACKWARD_HALVES][~edges]
+        )
 
     def vertex_components(self, edges: np.ndarray) -> np.ndarray:
         """Return each vertex's connected component when only the edges of this mask are kept."""

@@ -14,6 +14,7 @@ from ductwise.geometry.readers.planar.chords import (
     too_dense_error,
 )
 from ductwise.geometry.readers.planar.curve_parts import CutPoints
+from ductwise.geometry.readers.planar.graphs import distinct_pairs
 from ductwise.geometry.readers.planar.spline_crossings import spline_intersections
 
 MAX_CROSSINGS = 300_000
@@ -36,8 +37,7 @@ def find_intersections(curves: CurveSet, tolerance: np.ndarray) -> CutPoints:
     closed_form = curves.is_line_or_arc[curve_pairs].all(axis=0)
 
     # Lines and arcs are intersected whole, so each pair of them is needed only once.
-    count = len(tolerance)
-    i, j = np.divmod(np.unique([count, 1] @ curve_pairs[:, closed_form]), count)
+    i, j = distinct_pairs(*curve_pairs[:, closed_form], second_count=len(tolerance))
     i, j = i[i != j], j[i != j]
     cuts = list(_line_and_arc_intersections(curves, i, j, np.minimum(tolerance[i], tolerance[j])))
 

@@ -10,6 +10,7 @@ from ductwise.geometry.readers.planar.arrangement import PlanarArrangement
 from ductwise.geometry.readers.planar.chords import CurveSet
 from ductwise.geometry.readers.planar.gaps import JoinedStrokes, join_strokes
 from ductwise.geometry.readers.planar.graphs import nesting_depths
+from ductwise.geometry.readers.planar.half_edges import edge_of, forward_half, twin_of
 from ductwise.geometry.readers.planar.loops import boundary_loops, curve_along, ring_of_loop
 from ductwise.geometry.readers.sketch import Ring, Sketch, Stroke
 
@@ -73,7 +74,7 @@ def _winding_numbers(
     for half_edge, ring in uses:
         if ring >= 0:
             changes.setdefault(half_edge, []).append((ring, 1))
-            changes.setdefault(half_edge ^ 1, []).append((ring, -1))
+            changes.setdefault(twin_of(half_edge), []).append((ring, -1))
     face_of = arrangement.face.tolist()
     boundaries: list[list[int]] = [[] for _ in range(arrangement.face_count)]
     for half_edge, face in enumerate(face_of):
@@ -82,10 +83,10 @@ def _winding_numbers(
     queue = [0]
     for face in queue:
         for half_edge in boundaries[face]:
-            neighbour = face_of[half_edge ^ 1]
+            neighbour = face_of[twin_of(half_edge)]
             if neighbour not in windings:
                 counts = dict(windings[face])
-                for ring, change in changes.get(half_edge ^ 1, ()):
+                for ring, change in changes.get(twin_of(half_edge), ()):
                     counts[ring] = counts.get(ring, 0) + change
                 windings[neighbour] = {ring: count for ring, count in counts.items() if count}
                 queue.append(neighbour)
@@ -130,7 +131,7 @@ def _outlines(
 ) -> list[Ring]:
     """Return the rings between the faces of the mask `is_filled` and the other faces."""
     left_is_filled = is_filled[arrangement.face]
-    right_is_filled = left_is_filled[np.arange(len(left_is_filled)) ^ 1]
+    right_is_filled = left_is_filled[twin_of(np.arange(len(left_is_filled)))]
     loops = boundary_loops(arrangement, np.flatnonzero(left_is_filled & ~right_is_filled))
     layers = [joined.strokes[k].layer for k in arrangement.edge_curve]
     return [ring_of_loop(arrangement, loop, layers) for loop in sorted(loops, key=min)]
@@ -186,10 +187,12 @@ def _clipped_strokes(drawn: Sketch, clip: Sequence[FilledShape]) -> list[Stroke]
     # Each edge takes its layer and line type from a drawn stroke: a closing edge from a hidden one.
     source = arrangement.edge_curve.copy()
     is_drawn_use = ~is_clip_stroke[uses.curve]
-    source[uses.half_edge[is_drawn_use] // 2] = uses.curve[is_drawn_use]
+    source[edge_of(uses.half_edge[is_drawn_use])] = uses.curve[is_drawn_use]
     source[is_closing] = source[is_drawn & ~is_visible][0]
     return [
-        joined.strokes[source[edge]]._replace(curve=curve_along(arrangement, 2 * edge, 2 * edge))
+        joined.strokes[source[edge]]._replace(
+            curve=curve_along(arrangement, forward_half(edge), forward_half(edge))
+        )
         for edge in np.flatnonzero(is_closing | (is_drawn & is_visible)).tolist()
     ]
 

@@ -16,6 +16,7 @@ from ductwise.geometry.outline import coordinates
 from ductwise.geometry.readers.planar.chords import CurveSet
 from ductwise.geometry.readers.planar.curve_parts import project_onto_curve, with_ends_moved
 from ductwise.geometry.readers.planar.graphs import cluster_labels, component_labels
+from ductwise.geometry.readers.planar.half_edges import IndexT
 from ductwise.geometry.readers.sketch import Stroke
 
 # These four are fractions of a chain's size. Closer points always coincide.
@@ -138,11 +139,15 @@ class GapCloser:
             a = free.repeat(neighbours.shape[1])
             b = free[neighbours.ravel()]
             widths = distances.ravel()
-            size = np.maximum(self.chain_size[a // 2], self.chain_size[b // 2])
+            size = np.maximum(self.chain_size[_stroke_of(a)], self.chain_size[_stroke_of(b)])
             limit = np.maximum(widest * size * _ROUND_OFF_MARGIN, self.allowed_width[a])
-            valid = (a != b) & (widths <= limit) & (self.ring[a // 2] == self.ring[b // 2])
-            is_long = self.curves.lengths[a // 2] > _SHORTEST_SELF_CLOSING * widths
-            valid &= (a // 2 != b // 2) | is_long
+            valid = (
+                (a != b)
+                & (widths <= limit)
+                & (self.ring[_stroke_of(a)] == self.ring[_stroke_of(b)])
+            )
+            is_long = self.curves.lengths[_stroke_of(a)] > _SHORTEST_SELF_CLOSING * widths
+            valid &= (_stroke_of(a) != _stroke_of(b)) | is_long
             paired: set[int] = set()
             for k in np.flatnonzero(valid)[np.argsort(widths[valid], kind="stable")]:
                 if a[k] not in paired and b[k] not in paired:
@@ -157,18 +162,18 @@ class GapCloser:
 
     def _curve_towards(self, end: int) -> Curve:
         """Return the curve of this end's stroke, in the direction that arrives at the end."""
-        curve = self.strokes[end // 2].curve
+        curve = self.strokes[_stroke_of(end)].curve
         return curve if _is_stroke_end(end) else curve.reversed()
 
     def _move(self, end: int, point: complex) -> None:
-        stroke = self.strokes[end // 2]
+        stroke = self.strokes[_stroke_of(end)]
         ends = (stroke.curve.start, point) if _is_stroke_end(end) else (point, stroke.curve.end)
-        self.strokes[end // 2] = stroke._replace(curve=with_ends_moved(stroke.curve, *ends))
+        self.strokes[_stroke_of(end)] = stroke._replace(curve=with_ends_moved(stroke.curve, *ends))
 
     def _bridge(self, end: int, point: complex) -> None:
         line = Line(self._curve_towards(end).end, point)
-        self.strokes.append(self.strokes[end // 2]._replace(curve=line))
-        self.bridged_strokes.append(end // 2)
+        self.strokes.append(self.strokes[_stroke_of(end)]._replace(curve=line))
+        self.bridged_strokes.append(_stroke_of(end))
 
     def _join(self, a: int, b: int, chain_size: float) -> None:
         """Move two ends together across a hairline gap or an overshoot; bridge any other gap."""
@@ -177,7 +182,7 @@ class GapCloser:
         after = self._curve_towards(b).reversed()
         gap = after.start - before.end
         if abs(gap) > ROUND_OFF_GAP * chain_size:
-            self.gaps.append(OutlineGap(abs(gap), before.end + gap / 2, a // 2))
+            self.gaps.append(OutlineGap(abs(gap), before.end + gap / 2, _stroke_of(a)))
         arriving = before.velocity(1.0) or 1
         leaving = after.velocity(0.0) or 1
         advance = min((gap * way.conjugate()).real / abs(way) for way in (arriving, leaving))
@@ -198,9 +203,9 @@ class GapCloser:
         They are within the fraction `widest` of the chain's size, and sorted by distance.
         """
         chords = self.curves.all_chords
-        reach = widest * self.chain_size[self.free_ends // 2]
+        reach = widest * self.chain_size[_stroke_of(self.free_ends)]
         k, chord = chords.near(self.points[self.free_ends], reach)
-        is_other_stroke = chords.curve[chord] != self.free_ends[k] // 2
+        is_other_stroke = chords.curve[chord] != _stroke_of(self.free_ends[k])
         k, chord = k[is_other_stroke], chord[is_other_stroke]
         end = self.free_ends[k]
         nearest = chords.nearest(self.points[end], chord)
@@ -224,7 +229,7 @@ class GapCloser:
         ends, closest = np.unique(end[is_junction], return_index=True)
         points = nearest[is_junction][closest].tolist()
         others = other[is_junction][closest]
-        tolerances = np.minimum(self.tolerance[ends // 2], self.tolerance[others])
+        tolerances = np.minimum(self.tolerance[_stroke_of(ends)], self.tolerance[others])
         for snapped, point, tolerance in zip(ends, points, tolerances, strict=True):
             if abs(point - self.points[snapped]) > tolerance / 2:
                 self._move(snapped, point)
@@ -243,8 +248,8 @@ class GapCloser:
             curve = self._curve_towards(end)
             width = abs(point - curve.end)
             falls_short = ((point - curve.end) / (curve.velocity(1.0) or 1)).real > 0
-            if falls_short and width > ROUND_OFF_GAP * self.chain_size[end // 2]:
-                self.gaps.append(OutlineGap(width, (point + curve.end) / 2, end // 2))
+            if falls_short and width > ROUND_OFF_GAP * self.chain_size[_stroke_of(end)]:
+                self.gaps.append(OutlineGap(width, (point + curve.end) / 2, _stroke_of(end)))
             if isinstance(curve, Line):
                 self._move(end, point)
             elif falls_short:
@@ -264,10 +269,17 @@ class GapCloser:
             ahead = curve.end + heading * cross(point - curve.end, along) / cross(heading, along)
             point = complex(chords.nearest(np.array([ahead]), np.array([chord]))[0])
         width = abs(point - curve.end)
-        widest = min(WIDEST_GAP * self.chain_size[end // 2], self.curves.lengths[end // 2] / 2)
+        widest = min(
+            WIDEST_GAP * self.chain_size[_stroke_of(end)], self.curves.lengths[_stroke_of(end)] / 2
+        )
         if width > widest or abs(ahead - point) > width / _EXTENSION_MISS_DIVISOR:
             return None
         return point
+
+
+def _stroke_of(end: IndexT) -> IndexT:
+    """Return the stroke that an end belongs to. `GapCloser` says how ends are numbered."""
+    return end // 2
 
 
 def _is_stroke_end(end: int) -> bool:

@@ -70,6 +70,16 @@ def first_occurrences(labels: np.ndarray) -> np.ndarray:
     return np.unique(labels, return_index=True)[1]
 
 
+def distinct_pairs(
+    first: np.ndarray, second: np.ndarray, second_count: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return each pair (first[k], second[k]) once, sorted. All of `second` is below `second_count`.
+
+    Each pair is packed into one integer, which sorts much faster than rows do.
+    """
+    return np.divmod(np.unique(first.astype(np.int64) * second_count + second), second_count)
+
+
 def least_per_label(values: np.ndarray, labels: np.ndarray) -> np.ndarray:
     """Return the index of the least value that has each distinct label, in the labels' order."""
     order = np.lexsort((values, labels))

@@ -8,6 +8,7 @@ from ductwise.geometry.readers.planar.chords import CurveSet
 from ductwise.geometry.readers.planar.crossings import find_intersections
 from ductwise.geometry.readers.planar.curve_parts import project_onto_curve
 from ductwise.geometry.readers.planar.graphs import cluster_labels, first_occurrences
+from ductwise.geometry.readers.planar.half_edges import backward_half, forward_half
 
 # These three are multiples of a curve's tolerance. An intersection may be one tolerance off each
 # of its curves, so points up to two apart are one vertex.
@@ -69,7 +70,7 @@ def node_curves(curves: CurveSet, tolerance: np.ndarray) -> NodedCurves:
         edge_curve=pieces.curve[kept],
         origin=pieces.vertex[kept].ravel(),
         t=pieces.t[kept].ravel(),
-        uses=EdgeUses(pieces.curve, np.where(is_reversed, 2 * edge + 1, 2 * edge)),
+        uses=EdgeUses(pieces.curve, np.where(is_reversed, backward_half(edge), forward_half(edge))),
     )
 
 

@@ -17,6 +17,7 @@ from ductwise.geometry.readers.drafting.enclosures import DrawingCells
 from ductwise.geometry.readers.planar.chords import CurveSet, shapely_extents
 from ductwise.geometry.readers.planar.gap_closing import WIDEST_GAP, OutlineGap, chain_labels
 from ductwise.geometry.readers.planar.graphs import component_labels
+from ductwise.geometry.readers.planar.half_edges import edge_of
 
 # These are closures. Strokes below BENT go round nothing, and those above ALMOST_CLOSED were
 # meant to close.
@@ -63,7 +64,7 @@ def stray_strokes(cells: DrawingCells) -> np.ndarray:
     stroke, half_edge = cells.arrangement.uses
     count = len(cells.joined.strokes)
     is_boundary = cells.is_wall | cells.is_retraced
-    bounds_a_cell = np.bincount(stroke, is_boundary[half_edge // 2], count) > 0
+    bounds_a_cell = np.bincount(stroke, is_boundary[edge_of(half_edge)], count) > 0
     has_edges = np.bincount(stroke, minlength=count) > 0
     return cells.is_part_stroke & has_edges & ~bounds_a_cell
 

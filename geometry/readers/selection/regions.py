@@ -7,6 +7,7 @@ import numpy as np
 from ductwise.geometry.readers.drafting.enclosures import OUTSIDE, DrawingCells
 from ductwise.geometry.readers.drafting.frames import find_sheet_cells
 from ductwise.geometry.readers.planar.graphs import component_labels, nesting_depths
+from ductwise.geometry.readers.planar.half_edges import edge_of, twin_of
 
 # A wall that is drawn twice leaves a sliver between its copies. A sliver is thinner than this
 # fraction of its thickest neighbour, and its perimeter² / area exceeds the second number, as that
@@ -70,13 +71,13 @@ class DrawingRegions:
         separates = cells.is_wall & (is_certain | self.is_background[cells.sides].any(axis=1))
         for sliver in np.flatnonzero(self.is_sliver).tolist():
             half_edges = cells.boundary([sliver])
-            neighbours = cells.left_cell[half_edges ^ 1]
+            neighbours = cells.left_cell[twin_of(half_edges)]
             in_background = neighbours[self.is_background[neighbours]]
             if len(in_background):
                 absorbing = in_background[0]
             else:
                 absorbing = neighbours[cells.area[neighbours].argmax()]
-            separates[half_edges[neighbours == absorbing] // 2] = False
+            separates[edge_of(half_edges[neighbours == absorbing])] = False
         return separates
 
     def _depths(self) -> np.ndarray:

@@ -8,6 +8,8 @@ import numpy as np
 from ductwise.base.errors import InputError, point_text
 from ductwise.geometry.readers.drafting.enclosures import DrawingCells
 from ductwise.geometry.readers.planar.gap_closing import chain_labels
+from ductwise.geometry.readers.planar.graphs import distinct_pairs
+from ductwise.geometry.readers.planar.half_edges import edge_of, twin_of
 
 # A chain that passes a vertex twice has this many half-edges that start there.
 _TWO_PASSES = 4
@@ -20,6 +22,7 @@ def check_no_self_crossing(cells: DrawingCells, region: list[int]) -> None:
     chains, half_edges = _walls_of_unbranched_chains(cells, chain_of_stroke)
     origins = arrangement.origin[half_edges]
     vertex_count = len(arrangement.vertices)
+    # A chain and a vertex are packed into one key.
     keys, degree = np.unique(chains * vertex_count + origins, return_counts=True)
     boundary_vertices = arrangement.origin[cells.boundary(region)]
     for chain, vertex in zip(*np.divmod(keys[degree >= _TWO_PASSES], vertex_count), strict=True):
@@ -47,11 +50,10 @@ def _walls_of_unbranched_chains(
     is_unbranched = np.bincount(chain_of_stroke, is_irregular) == 0
     stroke, half_edge = cells.arrangement.uses
     chain = chain_of_stroke[stroke]
-    counts = cells.is_wall[half_edge // 2] & cells.is_part_stroke[stroke] & is_unbranched[chain]
-    half_edges = np.concatenate([half_edge[counts], half_edge[counts] ^ 1])
-    chains = np.tile(chain[counts], 2).astype(np.int64)
-    half_edge_count = 2 * cells.arrangement.edge_count
-    return np.divmod(np.unique(chains * half_edge_count + half_edges), half_edge_count)
+    counts = cells.is_wall[edge_of(half_edge)] & cells.is_part_stroke[stroke] & is_unbranched[chain]
+    half_edges = np.concatenate([half_edge[counts], twin_of(half_edge[counts])])
+    chains = np.tile(chain[counts], 2)
+    return distinct_pairs(chains, half_edges, second_count=2 * cells.arrangement.edge_count)
 
 
 def _crosses(cells: DrawingCells, in_chain: np.ndarray, at_vertex: np.ndarray) -> bool:

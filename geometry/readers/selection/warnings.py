@@ -13,6 +13,7 @@ from ductwise.base.errors import point_text
 from ductwise.base.warnings import warn
 from ductwise.geometry.readers.drafting.enclosures import DISPLAY_TURN, DrawingCells
 from ductwise.geometry.readers.planar.chords import CurveSet, shapely_segments
+from ductwise.geometry.readers.planar.half_edges import edge_of, forward_half, twin_of
 from ductwise.geometry.readers.selection.listing import point_as_option
 from ductwise.geometry.readers.selection.open_lines import ALMOST_CLOSED, stray_strokes
 from ductwise.geometry.readers.selection.passage import ChosenPassage
@@ -59,7 +60,7 @@ def _strokes_in_fluid(passage: ChosenPassage) -> np.ndarray:
     """Return the mask of the strokes that run through the passage somewhere."""
     stroke, half_edge = passage.cells.arrangement.uses
     count = len(passage.cells.joined.strokes)
-    return np.bincount(stroke, _edges_in_fluid(passage)[half_edge // 2], count) > 0
+    return np.bincount(stroke, _edges_in_fluid(passage)[edge_of(half_edge)], count) > 0
 
 
 def _warn_of_closed_gaps(passage: ChosenPassage) -> None:
@@ -107,7 +108,7 @@ def _warn_of_ignored_sheet(passage: ChosenPassage) -> None:
 def _warn_of_nested_outlines(passage: ChosenPassage) -> None:
     """Warn of a passage with a hole, as a drawing of a tube shows its metal in the same way."""
     depth = passage.regions.depth
-    neighbours = np.unique(passage.cells.left_cell[passage.boundary ^ 1])
+    neighbours = np.unique(passage.cells.left_cell[twin_of(passage.boundary)])
     holes = neighbours[depth[neighbours] > depth[passage.fluid_cells[0]]]
     if len(holes):
         point = _point_in_largest(passage.cells, holes)
@@ -136,18 +137,20 @@ def _warn_of_crossing_holes(passage: ChosenPassage) -> None:
     cells = passage.cells
     arrangement = passage.cells.arrangement
     outer_figure = cells.figure_of_cell[passage.fluid_cells[0]]
-    of_holes = passage.boundary[cells.figure_of_edge[passage.boundary // 2] != outer_figure]
+    of_holes = passage.boundary[cells.figure_of_edge[edge_of(passage.boundary)] != outer_figure]
     starts_within_curve = arrangement.t[of_holes] % 1 != 0
     intersections = arrangement.origin[of_holes[starts_within_curve]]
-    for arriving in of_holes[np.isin(arrangement.origin[of_holes ^ 1], intersections)].tolist():
+    for arriving in of_holes[
+        np.isin(arrangement.origin[twin_of(of_holes)], intersections)
+    ].tolist():
         leaving = int(arrangement.next_half_edge[arriving])
-        while not cells.is_wall[leaving // 2]:
-            leaving = int(arrangement.next_half_edge[leaving ^ 1])
-        angle = arrangement.heading[leaving] - arrangement.heading[arriving ^ 1]
+        while not cells.is_wall[edge_of(leaving)]:
+            leaving = int(arrangement.next_half_edge[twin_of(leaving)])
+        angle = arrangement.heading[leaving] - arrangement.heading[twin_of(arriving)]
         # At a crossing, there are different cells behind the two walls.
         is_crossing = abs(np.sin(angle)) > _CROSSING_SINE
-        is_crossing &= cells.left_cell[leaving ^ 1] != cells.left_cell[arriving ^ 1]
-        strokes = arrangement.edge_curve[[arriving // 2, leaving // 2]]
+        is_crossing &= cells.left_cell[twin_of(leaving)] != cells.left_cell[twin_of(arriving)]
+        strokes = arrangement.edge_curve[[edge_of(arriving), edge_of(leaving)]]
         if is_crossing and (cells.joined.ring[strokes] >= 0).all():
             where = arrangement.origin_point(leaving)
             message = (
@@ -163,7 +166,7 @@ def _warn_of_cut_lines(passage: ChosenPassage) -> None:
     cells = passage.cells
     cut_lines = np.flatnonzero(_edges_in_fluid(passage) & cells.is_retraced & ~cells.is_fin)
     if len(cut_lines):
-        where = cells.arrangement.origin_point(2 * cut_lines[0])
+        where = cells.arrangement.origin_point(forward_half(cut_lines[0]))
         message = (
             f"The outline runs from {point_text(where)} to a hole and back. That was taken for a "
             "mask's cut line, and is no wall."
@@ -177,7 +180,7 @@ def _warn_of_trimmed_loops(passage: ChosenPassage) -> None:
     cells = passage.cells
     arrangement = passage.cells.arrangement
     if regions.others_are_tiny_loops and passage.fluid_cells == regions.by_area[0]:
-        trimmed = cells.boundary(regions.by_area[1]) // 2
+        trimmed = edge_of(cells.boundary(regions.by_area[1]))
     else:
         wall_vertices = arrangement.origin[passage.boundary]
         is_spike = cells.is_retraced & np.isin(arrangement.edge_ends, wall_vertices).any(axis=1)
