@@ -37,7 +37,8 @@ def find_intersections(curves: CurveSet, tolerance: np.ndarray) -> CutPoints:
     closed_form = curves.is_line_or_arc[curve_pairs].all(axis=0)
 
     # Lines and arcs are intersected whole, so each pair of them is needed only once.
-    i, j = distinct_pairs(*curve_pairs[:, closed_form], second_count=len(tolerance))
+    i, j = curve_pairs[:, closed_form]
+    i, j = distinct_pairs(i, j, second_count=len(tolerance))
     i, j = i[i != j], j[i != j]
     cuts = list(_line_and_arc_intersections(curves, i, j, np.minimum(tolerance[i], tolerance[j])))
 
