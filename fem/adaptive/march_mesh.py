@@ -14,7 +14,7 @@ from ductwise.fem.duct import Duct
 from ductwise.fem.elements.space import Space
 from ductwise.fem.mesh.grading import Grading
 from ductwise.fem.mesh.mesh import Mesh
-from ductwise.fem.mesh.wall_layers import GROWTH, SPARING_GROWTH, grade_walls
+from ductwise.fem.mesh.wall_layers import GROWTH, SPARING_GROWTH, first_depth, grade_walls
 from ductwise.fem.mesh.wall_strips import add_wall_strips
 from ductwise.fem.problems.transport import Transport
 
@@ -22,12 +22,8 @@ from ductwise.fem.problems.transport import Transport
 MESH_TOLERANCE = 2e-3
 # No coarse triangle is larger than a whole section's area over this.
 FEWEST_ELEMENTS = 8
-# Over Dh, the first layer of elements is this many times √x⁺ deep, where Blasius's layer is five,
+# Over Dh, the first layer of elements is this many times √x⁺ deep, where Blasius's layer is five.
 BLASIUS_DEPTH = 3.0
-# or this many times the cube root of x*, for Lévêque's thermal layer,
-LEVEQUE_DEPTH = 1.3
-# and never deeper than this.
-MAX_DEPTH = 0.1
 # Unsymmetric factors of whole elements are large, so a march gets this share of the limit.
 UNKNOWNS_SHARE = 0.3
 LOWEST_ORDER = 2
@@ -47,7 +43,7 @@ def layer_depth(x_plus: float, prandtl: float, uniform_inlet: bool) -> float:
     A thermal layer grows as (x⁺/Pr)^⅓ under a developed velocity (Lévêque, 1928). Behind a uniform
     inlet the velocity's layer grows as √x⁺, and above Pr = 1 the thermal one is thinner by Pr^⅓.
     """
-    depth = min(LEVEQUE_DEPTH * (x_plus / prandtl) ** (1 / 3), MAX_DEPTH)
+    depth = first_depth(diameter=1.0, x_star=x_plus / prandtl)
     if not uniform_inlet:
         return depth
     return min(depth, BLASIUS_DEPTH * math.sqrt(x_plus) / max(prandtl, 1) ** (1 / 3))
