@@ -198,10 +198,10 @@ _ENTRIES = (
     Analysis(
         name="heat_sink",
         summary="Rate a whole heat sink: operating point, peak temperature and thermal resistance",
-        description="A footprint, a chip, one channel's section, its solid and a coolant, with a "
-        "flow, a pressure drop, a pumping power or a pump's curve. The flow is shared evenly among "
-        "the channels.",
-        picture="The parts of the resistance, the operating point and the temperatures",
+        description="A footprint, its heat sources, one channel's section, its solid and a "
+        "coolant, with a flow, a pressure drop, a pumping power or a pump's curve. The whole plate "
+        "is solved, and the flow is shared evenly among the channels of a pass.",
+        picture="The faces' temperatures, the parts of the resistance and the operating point",
         screening=Screening(
             leading_columns=(
                 "thermal_resistance.total",

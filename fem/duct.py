@@ -1,6 +1,7 @@
 """A cross-section with its wall conditions, which is what every problem is posed on."""
 
 import cmath
+import math
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -129,14 +130,28 @@ class Duct:
             line_of_edge[edge] = distances.index(min(distances))
         return line_of_edge, np.array(reflections)
 
-    def smallest_sector(self, tolerance: float) -> "Duct":
+    def fold(self, points: Complexes) -> Complexes:
+        """Return the mirror images within this sector of points of the whole section."""
+        mirror_edges = [] if self.wetted is None else np.flatnonzero(~self.wetted).tolist()
+        lines = [self.section.edges[edge].curve for edge in mirror_edges]
+        # Each round of reflections brings a point at least one sector nearer.
+        for _ in range(math.ceil(1 / self.share)):
+            for line in lines:
+                direction = line.end - line.start
+                local = (points - line.start) / direction
+                # The sector lies on the left of each of its edges.
+                points = line.start + direction * (local.real + 1j * abs(local.imag))
+        return points
+
+    def smallest_sector(self, tolerance: float, upright_only: bool = False) -> "Duct":
         """Return the part between mirror lines, which has the same fRe and Nu, or else the whole.
 
-        `tolerance` is the relative error that the solution may have.
+        `tolerance` is the relative error that the solution may have. `upright_only` keeps to
+        the vertical mirror line, for a section that is heated from below.
         """
         slack = min(MAX_ASYMMETRY, ASYMMETRY_SHARE * tolerance * self.hydraulic_diameter)
         heated = self.heated.tolist()
-        sector = sector_of(self.section, heated, slack)
+        sector = sector_of(self.section, heated, slack, upright_only)
         if sector is None:
             return self
         mirrors = [False] * len(sector.loops[-1])

@@ -1,7 +1,9 @@
 """The solid round a channel: a heat sink's unit cell, a strip of a plate, or a thick tube."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,8 +12,9 @@ from ductwise.geometry.curves import Curve, Line
 from ductwise.geometry.section import NEGLIGIBLE_AREA, Edge, Loop, Section, moments_of
 from ductwise.geometry.shape import loop_through
 
-# The names of the solid's walls.
+# The names of the solid's walls. A flat cell meets its neighbours at LEFT and RIGHT.
 HEATED, INSULATED, WETTED = "heated", "insulated", "wetted"
+LEFT, RIGHT, TOP = "left", "right", "top"
 # The limits on the solid's dimensions, as multiples of the section's size.
 THINNEST, THICKEST = 1e-4, 1e4
 
@@ -26,6 +29,22 @@ class SolidPart:
     """For each wetted edge of `region`, the channel's edge that runs the other way."""
 
 
+class CellBox(NamedTuple):
+    """The rectangle that a flat cell fills, in the channel's normalised coordinates."""
+
+    corner: complex
+    """Where the left side meets the heated face."""
+    pitch: float
+    height: float
+    floor: float
+    """The thickness of the metal between the heated face and the channel's lowest point."""
+
+    def distance_along(self, wall: str, points: np.ndarray) -> np.ndarray:
+        """Return how far points lie along one of the four walls, from its left or lower end."""
+        offsets = points - self.corner
+        return offsets.imag if wall in (LEFT, RIGHT) else offsets.real
+
+
 @dataclass(frozen=True)
 class Cell:
     """A channel and the solid that belongs to it. Lengths and areas are in the section's unit."""
@@ -35,6 +54,30 @@ class Cell:
     """The heated solid, then any inserts of the same material that only the fluid touches."""
     volume_heated: bool = False
     """Whether the heat arises throughout the solid, rather than entering at its heated wall."""
+    box: CellBox | None = None
+    """None for a tube, which has no neighbours."""
+
+    def with_vertices(self, distances: Mapping[str, Sequence[float]]) -> "Cell":
+        """Return a flat cell with its outer walls cut at these `distance_along` them.
+
+        A mesh has a vertex at each cut.
+        """
+        assert self.box, "only a flat cell has straight outer walls"
+        solid = self.parts[0]
+        loops = []
+        shared = {}
+        old_number = new_number = 0
+        for loop in solid.region.loops:
+            edges: list[Edge] = []
+            for edge in loop:
+                if old_number in solid.shared:
+                    shared[new_number + len(edges)] = solid.shared[old_number]
+                edges += _cut_wall(edge, self.box, distances.get(edge.wall, ()))
+                old_number += 1
+            loops.append(edges)
+            new_number += len(edges)
+        cut = SolidPart(replace(solid.region, loops=tuple(loops)), shared)
+        return replace(self, parts=[cut, *self.parts[1:]])
 
     @property
     def wetted(self) -> set[str]:
@@ -88,14 +131,14 @@ def heat_sink_cell(section: Section, fin: float, base: float) -> Cell:
     floor = points.imag.min() - base
     corners = [left, complex(x0, left.imag), complex(x0, floor), complex(x1, floor)]
     corners += [complex(x1, right.imag), right]
-    sides = loop_through(corners, [INSULATED, INSULATED, HEATED, INSULATED, INSULATED, INSULATED])[
-        :-1
-    ]
+    # The loop's last edge would be the lid over the channel, which is no wall of the solid.
+    *sides, _ = loop_through(corners, [INSULATED, LEFT, HEATED, RIGHT, INSULATED, INSULATED])
     parts = [_part(section, [[*sides, *runs[0][::-1]]])]
     for run in runs[1:]:
         lid = Line(edges[run[0]].curve.start, edges[run[-1]].curve.end)
         parts += _insert(section, [Edge(lid, INSULATED), *run[::-1]])
-    return Cell(section, parts + _rods(section))
+    box = CellBox(complex(x0, floor), float(x1 - x0), float(left.imag - floor), base)
+    return Cell(section, parts + _rods(section), box=box)
 
 
 def plate_cell(section: Section, pitch: float, below: float, above: float) -> Cell:
@@ -103,7 +146,8 @@ def plate_cell(section: Section, pitch: float, below: float, above: float) -> Ce
 
     The `pitch`, and the thicknesses `below` and `above` the bore, are in the section's unit.
     """
-    width, _ = spans(section)
+    points = _wall_points(section.loops[0])
+    width = float(np.ptp(points.real)) * section.size
     if pitch - width < THINNEST * section.size:
         raise InputError(
             "section_does_not_fit",
@@ -114,13 +158,14 @@ def plate_cell(section: Section, pitch: float, below: float, above: float) -> Ce
     half = _scaled(section, "pitch", pitch) / 2
     below = _scaled(section, "below", below)
     above = _scaled(section, "above", above)
-    points = _wall_points(section.loops[0])
     middle = (points.real.min() + points.real.max()) / 2
     floor, roof = 1j * (points.imag.min() - below), 1j * (points.imag.max() + above)
     left, right = middle - half, middle + half
     corners = [complex(z) for z in (left + floor, right + floor, right + roof, left + roof)]
-    outside = loop_through(corners, [HEATED, INSULATED, INSULATED, INSULATED])
-    return Cell(section, [_part(section, [outside, section.bodies[0][::-1]]), *_rods(section)])
+    outside = loop_through(corners, [HEATED, RIGHT, TOP, LEFT])
+    solid = _part(section, [outside, section.bodies[0][::-1]])
+    box = CellBox(corners[0], 2 * half, float((roof - floor).imag), below)
+    return Cell(section, [solid, *_rods(section)], box=box)
 
 
 def tube_cell(section: Section, outer_diameter: float, volume_heated: bool = False) -> Cell:
@@ -144,12 +189,6 @@ def tube_cell(section: Section, outer_diameter: float, volume_heated: bool = Fal
     return Cell(section, [wall, *_rods(section)], volume_heated)
 
 
-def spans(section: Section) -> tuple[float, float]:
-    """Return the section's width and height, in its unit."""
-    points = _wall_points(section.loops[0]) * section.size
-    return float(np.ptp(points.real)), float(np.ptp(points.imag))
-
-
 def _scaled(section: Section, name: str, length: float) -> float:
     """Return a dimension of the solid over the section's size, or refuse it if out of range."""
     if not THINNEST <= length / section.size <= THICKEST:
@@ -159,6 +198,17 @@ def _scaled(section: Section, name: str, length: float) -> float:
             f"be {THINNEST:g} to {THICKEST:g} times. The solid is in m, the section in its unit.",
         )
     return length / section.size
+
+
+def _cut_wall(edge: Edge, box: CellBox, distances: Sequence[float]) -> list[Edge]:
+    """Return a straight wall of the box in pieces, which end at these distances along it."""
+    if not len(distances):
+        return [edge]
+    start, end = edge.curve.start, edge.curve.end
+    first, last = box.distance_along(edge.wall, np.array([start, end]))
+    fractions = sorted((distance - first) / (last - first) for distance in distances)
+    points = [start, *(complex(edge.curve.at(fraction)) for fraction in fractions), end]
+    return [Edge(Line(*ends), edge.wall) for ends in pairwise(points)]
 
 
 def _wall_points(loop: Loop) -> np.ndarray:

@@ -180,10 +180,10 @@ _MEASUREMENTS = {
 }
 
 _HEAT_SINKS = {
-    "uncooled_margin": WarningCode("The heated area is wider than the row of channels."),
-    "source_within_pitch": WarningCode(
-        "The chip is less than two pitches across, so `spreading` is only a rough guide."
+    "uncooled_margin": WarningCode(
+        "A source reaches more than half a pitch past the row of channels."
     ),
+    "turn_losses_left_out": WarningCode("The pressure drop leaves out the turns between passes."),
     "pump_nearly_shut": WarningCode(
         "The flow is under 1/1000 of the curve's highest, which suggests that the curve is not "
         "in m³/s."

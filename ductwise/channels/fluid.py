@@ -173,14 +173,18 @@ class ChannelFluid:
 
         `place` completes the message, as "at the outlet" does.
         """
-        if self._changes_phase(temperature, pressure):
-            detail = self.describe_phase_change(temperature, pressure, place)
-            raise InputError("condensation" if self.is_gas else "boiling", detail)
+        self.check_phase(temperature, pressure, place)
         if temperature <= 0:
             detail = f"The fluid would be at {temperature:.4g} K {place}. Cool it less."
             raise InputError("below_absolute_zero", detail)
         if self.data:
             self.data.check_range(temperature, pressure, place)
+
+    def check_phase(self, temperature: float, pressure: float, place: str) -> None:
+        """Refuse a bulk state that has boiled or condensed."""
+        if self._changes_phase(temperature, pressure):
+            detail = self.describe_phase_change(temperature, pressure, place)
+            raise InputError("condensation" if self.is_gas else "boiling", detail)
 
     def limit_passed_at_wall(self, temperature: float, pressure: float) -> FluidLimit | None:
         """Return the limit that the fluid passes at such a wall, if any.

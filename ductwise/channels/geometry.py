@@ -47,24 +47,32 @@ class ChannelDimensions:
     """The area A of the section."""
     heated_perimeter: float
     heated_length: float
+    """The length of one pass."""
     roughness: float
     unheated_inlet: float = 0.0
     """The length before the heated part. Only a measured channel has unheated ends."""
     unheated_outlet: float = 0.0
     """The length behind the heated part."""
+    passes: int = 1
+    """The coolant runs through so many such channels in series. Only a heat sink has several."""
 
     @property
     def whole_length(self) -> float:
         return self.unheated_inlet + self.heated_length + self.unheated_outlet
 
     @property
+    def path_length(self) -> float:
+        """The heated length of all passes."""
+        return self.passes * self.heated_length
+
+    @property
     def length_ratio(self) -> float:
-        """The heated length over Dh."""
+        """The heated length of one pass over Dh."""
         return self.heated_length / self.diameter
 
     @property
     def heated_area(self) -> float:
-        return self.heated_perimeter * self.heated_length
+        return self.heated_perimeter * self.path_length
 
     def reynolds(self, mass_flow: float, viscosity: float) -> float:
         """Return Re = ṁ·Dh/(A·μ), for ṁ in kg/s and μ in Pa·s."""
@@ -123,6 +131,11 @@ class ChannelGeometry:
     body: SolidBody | None
     notices: tuple[Notice, ...]
     """The warnings about the section and the sizes."""
+
+    @property
+    def length_unit(self) -> float:
+        """One unit of the section's normalised coordinates, in m."""
+        return self.section.size * METRES[self.section.unit]
 
     @cached_property
     def heated_annulus(self) -> HeatedAnnulus | None:

@@ -27,6 +27,11 @@ class HeatSink(_Solid):
     type: Literal["heat_sink"] = "heat_sink"
     fin: Positive = Field(description="The wall between two channels at its thinnest, in m.")
     base: Positive = Field(description="Thickness of the solid below the channel, in m.")
+    margin: Literal["base", "full"] = Field(
+        default="base",
+        description="In a whole heat sink, the metal beside the outermost fins: as thick as the "
+        "`base`, or `full`, as high as the fins.",
+    )
 
     @property
     def floor(self) -> float:

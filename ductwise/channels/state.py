@@ -11,12 +11,13 @@ from ductwise.channels.fluid import ChannelFluid
 from ductwise.channels.geometry import ChannelDimensions, ChannelGeometry
 from ductwise.channels.laminar.marcher import Marcher
 from ductwise.channels.laminar.section_numbers import LaminarNumbers
-from ductwise.channels.laminar.solid_response import SolidResponse, SolidSolver
 from ductwise.channels.mean_flow import MeanFlow
 from ductwise.channels.requests import ChannelDescription
+from ductwise.channels.solid_response import SolidResponse
+from ductwise.channels.solid_solver import SolidSolver
 from ductwise.fem.duct import WallCondition
 from ductwise.fluids.isobar import Isobar
-from ductwise.fluids.properties import FluidState
+from ductwise.fluids.properties import FluidConstants, FluidState
 from ductwise.models import scaling
 
 # In W. A channel that takes up less counts as unheated, and nothing is divided by its heat.
@@ -33,12 +34,15 @@ class ChannelModel:
         self.geometry = geometry
         self.numbers = LaminarNumbers(geometry)
         """The section's laminar numbers without slip."""
-        self.marcher = Marcher(self.numbers.duct, request.has_uniform_inlet)
         body = geometry.body
-        self.solid_solver = SolidSolver(geometry, body, self.numbers) if body else None
+        # A wall that is hotter below than above bends the velocity, if the viscosity can vary.
+        is_heated_from_below = bool(body and body.cell.box)
+        upright_only = is_heated_from_below and not isinstance(request.fluid, FluidConstants)
+        self.marcher = Marcher(self.numbers.duct, request.has_uniform_inlet, upright_only)
+        self.solid_solver = SolidSolver(geometry, body) if body else None
 
     def wall_condition(self, asked: WallCondition) -> WallCondition:
-        """Return the condition to solve with. Under a heat input, a solid's correction takes H1."""
+        """Return the condition to solve with. Under a heat input, the march in a solid takes H1."""
         return "H1" if self.geometry.body and asked != "T" else asked
 
     def estimator(self, fluid: ChannelFluid, outlet_pressure: float, power: float) -> FlowEstimator:

@@ -3,6 +3,8 @@
 A *station* is a point of the grid on the heated length, and an *interval* lies between two
 stations. A measured channel may also have unheated ends. The momentum balance covers those too,
 on the *whole grid*: the stations, with a few more points before and behind them.
+
+In a heat sink with several passes, the stations span all of those, one after the other.
 """
 
 import numpy as np
@@ -54,17 +56,26 @@ def interval_increments(cumulative: Reals) -> Reals:
     return np.diff(np.append(0, cumulative[1:]))
 
 
+def place_in_pass(fractions: Reals, passes: int) -> tuple[Reals, Reals]:
+    """Return how many passes lie before these fractions of the path, and the fraction of the next.
+
+    A turn counts as the end of the pass before it.
+    """
+    before = np.clip(np.ceil(fractions * passes) - 1, 0, passes - 1)
+    return before, fractions * passes - before
+
+
 def _intervals_in(unheated_length: float) -> int:
     return INTERVALS_PER_UNHEATED_END if unheated_length else 0
 
 
 def whole_grid_widths(dimensions: ChannelDimensions) -> Reals:
-    """Return the width of each interval of the whole grid, over the heated length."""
+    """Return the width of each interval of the whole grid, over the heated length of one pass."""
     before, behind = (
         np.full(_intervals_in(end), end / dimensions.heated_length / INTERVALS_PER_UNHEATED_END)
         for end in (dimensions.unheated_inlet, dimensions.unheated_outlet)
     )
-    return np.concatenate([before, INTERVAL_WIDTHS, behind])
+    return np.concatenate([before, dimensions.passes * INTERVAL_WIDTHS, behind])
 
 
 def heated_intervals(dimensions: ChannelDimensions) -> slice:

@@ -10,8 +10,8 @@ from ductwise.channels.axial.drop_estimate import estimate_pressure_drop
 from ductwise.channels.axial.momentum import apparent_friction_factor
 from ductwise.channels.geometry import SolidBody
 from ductwise.channels.iteration.flow_search import find_flows_between
-from ductwise.channels.laminar.solid_response import SolidResponse
 from ductwise.channels.mean_flow import MeanFlow
+from ductwise.channels.solid_response import SolidResponse
 from ductwise.measurement.axial_temperatures import (
     fit_power_law,
     line_average,

@@ -61,7 +61,10 @@ class MarchSolution:
 
         Call this inside `marching`, which turns a failure into a refusal.
         """
-        setup = march.setup
+        setup = self.setup = march.setup
+        self.transport = march.transport
+        self.duct = march.duct
+        """The section, or the sector of it, that the stations' fields cover."""
         self.prandtl = setup.prandtl
         self.developed_gradient = march.momentum.developed_gradient
         """−dp/dx⁺ of developed flow over ρū², which is 2·fRe, on the march's own mesh."""

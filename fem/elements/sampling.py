@@ -40,7 +40,7 @@ class SampledFields:
 def sample_fields(space: Space, fields: Sequence[Reals] | Reals, triangles: int) -> SampledFields:
     """Sample fields (E, n) by cutting every element alike, into about `triangles` in all."""
     cuts = int(np.clip(np.sqrt(triangles / space.element_count), 1, 24))
-    nodes, pattern = _lattice(cuts)
+    nodes, pattern = lattice(cuts)
     # A lattice has as many points on each part of an element as that order has unknowns.
     numbers, count = space.mesh.numbering(cuts), space.mesh.unknowns(cuts)
     position, dx, dy = space.mesh.frames(nodes)
@@ -54,7 +54,7 @@ def sample_fields(space: Space, fields: Sequence[Reals] | Reals, triangles: int)
     return SampledFields(points, small.reshape(-1, 3), values)
 
 
-def _lattice(cuts: int) -> tuple[Reals, Indices]:
+def lattice(cuts: int) -> tuple[Reals, Indices]:
     """Return a lattice of barycentric points, in the order of the unknowns, and its triangles."""
     inner = range(1, cuts)
     steps = [

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ductwise.base.errors import InputError
-from ductwise.fem.arrays import Flags
+from ductwise.fem.arrays import Flags, Indices
 from ductwise.fem.mesh.blending import Blending
 from ductwise.fem.mesh.coarse import CoarseMesh
 from ductwise.fem.mesh.corners import Corners
@@ -14,7 +14,7 @@ from ductwise.fem.mesh.grading import Grading
 from ductwise.fem.mesh.mesh import Mesh
 from ductwise.fem.mesh.triangulation import Side, Triangulation
 from ductwise.fem.mesh.wall_layers import grade_walls
-from ductwise.geometry.cells import HEATED, WETTED, Cell, SolidPart
+from ductwise.geometry.cells import WETTED, Cell, SolidPart
 from ductwise.geometry.section import Section
 
 # Two meshes have the same point on a shared edge if its parameters t differ by less.
@@ -26,6 +26,8 @@ MATCHING_ROUNDS = 12
 IMPROVING_ROUNDS = 6
 # In radians: from about 210°, the flux at a corner is singular enough to need layers.
 REENTRANT = 3.7
+# These are the numbers of the regions in a `CellMesh`. Inserts have the higher ones.
+FLUID_REGION, HEATED_SOLID_REGION = 0, 1
 
 
 @dataclass(frozen=True)
@@ -33,18 +35,19 @@ class CellMesh:
     """The mesh of a cell. Its edges are numbered through all regions, the channel's first."""
 
     mesh: Mesh
-    region: np.ndarray
-    """(E,): 0 for the fluid, 1 for the heated solid, and more for inserts."""
-    heated: Flags
-    """For each edge, whether it is the solid's heated face."""
-    interface: Flags
-    """For each edge, whether it parts the fluid from the heated solid."""
+    region: Indices
+    """(E,): the region of each element."""
+    wall_names: list[str]
+    """For each edge, its name as a wall of the heated solid; empty if it is none."""
+
+    def edges_named(self, wall: str) -> Flags:
+        return np.array([name == wall for name in self.wall_names])
 
 
 def mesh_cell(cell: Cell, depth: float) -> CellMesh:
     """Mesh each region alone, cut the walls that they share alike, and glue them together.
 
-    `depth` is the thickness of the first layer on either side of the interface.
+    `depth` is the thickness of the first layer of fluid along the heated solid.
     """
     sections = [cell.channel, *(part.region for part in cell.parts)]
     fluid, *solids = meshes = [_coarse(section) for section in sections]
@@ -70,12 +73,12 @@ def mesh_cell(cell: Cell, depth: float) -> CellMesh:
     walls += [""] * (len(glued.curves) - len(walls))
     grading = Grading(glued)
     grading.grade_vertices(glued.reentrant([s.outline.angles for s in sections]))
-    grade_walls(grading, lambda edge: walls[edge] == WETTED, depth)
-    mesh = grading.mesh(Blending.of(glued))
     region = np.array([glued.region_of[triangle[:2]] for triangle in grading.parents])
-    return CellMesh(
-        mesh, region[mesh.parents], np.array(walls) == HEATED, np.array(walls) == WETTED
-    )
+    # The solid has no boundary layer.
+    unlayered = set(np.flatnonzero(region == HEATED_SOLID_REGION).tolist())
+    grade_walls(grading, lambda edge: walls[edge] == WETTED, depth, unlayered=unlayered)
+    mesh = grading.mesh(Blending.of(glued))
+    return CellMesh(mesh, region[mesh.parents], walls)
 
 
 def _coarse(section: Section) -> CoarseMesh:

@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 from skfem import MeshTri1
 
-from ductwise.fem.arrays import Complexes, Indices, Reals
+from ductwise.fem.arrays import Complexes, Flags, Indices, Reals
 from ductwise.fem.mesh.blending import Blending
 from ductwise.geometry.outline import coordinates
 
@@ -53,6 +53,26 @@ class Mesh:
         """The straight triangles as scikit-fem's mesh."""
         places = coordinates(self.points).T.copy()
         return MeshTri1(places, self.triangles.T.copy(), validate=False, sort_t=False)
+
+    def part(self, elements: Flags) -> "Mesh":
+        """Return the mesh of these elements alone. Each keeps its map and its shape functions."""
+        vertices, triangles = np.unique(self.triangles[elements], return_inverse=True)
+        kept_facets, facets = np.unique(self.facets[elements], return_inverse=True)
+        kept_curved = elements[self.curved]
+        return Mesh(
+            points=self.points[vertices],
+            triangles=triangles,
+            facets=facets,
+            facet_count=len(kept_facets),
+            vertices=self.vertices[elements],
+            spans=self.spans[elements],
+            facet_edges=self.facet_edges[elements],
+            parents=self.parents[elements],
+            blending=self.blending,
+            curved=(elements.cumsum() - 1)[self.curved[kept_curved]],
+            curved_by=self.curved_by[kept_curved],
+            powers=None if self.powers is None else self.powers[elements],
+        )
 
     def rim_numbering(self, order: int) -> Indices:
         """Return the numbers (E, 3·order) of the unknowns on each element's vertices and facets."""

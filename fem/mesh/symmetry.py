@@ -62,16 +62,21 @@ class _UnsuitableMirror(Exception):
     """A slit, a cusp or a contact lies on the mirror line."""
 
 
-def sector_of(section: Section, heated: Sequence[bool], slack: float) -> Sector | None:
+def sector_of(
+    section: Section, heated: Sequence[bool], slack: float, upright_only: bool = False
+) -> Sector | None:
     """Return the smallest usable sector, or None if the section must be solved whole.
 
     `heated` has a flag for each edge. Walls and heating must be symmetric to within the fraction
-    `slack` of the section's size.
+    `slack` of the section's size. With `upright_only`, no mirror line but the vertical one is used.
     """
     if section.is_mended:
         return None
     centre = section.moments.first / section.moments.area
-    mirrors = _first_mirrors(section, heated, centre, slack)
+    if upright_only:
+        mirrors = [1j] if _mirror_test(section, heated, centre, slack)(1j) else []
+    else:
+        mirrors = _first_mirrors(section, heated, centre, slack)
     if not mirrors:
         return None
     lines = mirrors[:1]

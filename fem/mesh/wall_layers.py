@@ -1,7 +1,7 @@
 """Thin layers of elements along heated walls, for the thermal boundary layer."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from functools import cache
 from itertools import pairwise
 
@@ -29,21 +29,29 @@ def first_depth(diameter: float, x_star: float, slip_velocity: float = 0.0) -> f
 
 
 def grade_walls(
-    grading: Grading, is_graded: Callable[[int], bool], depth: float, growth: float = GROWTH
+    grading: Grading,
+    is_graded: Callable[[int], bool],
+    depth: float,
+    growth: float = GROWTH,
+    unlayered: Container[int] = (),
 ) -> None:
-    """Cut the triangles on the chosen edges of the section into layers that grow from `depth`."""
+    """Cut the triangles on the chosen edges of the section into layers that grow from `depth`.
+
+    `unlayered` are the coarse triangles behind those edges, if the mesh goes on there.
+    """
     left, walls = grading.left, grading.walls
     on_wall = {vertex for side, edge in walls.items() if is_graded(edge) for vertex in side}
     # A side that joins two wall vertices through the fluid needs a vertex off the wall.
     for a, b in list(left):
         across = (a, b) not in walls or not is_graded(walls[a, b])
-        if across and a in on_wall and b in on_wall and (a, b) in left:
+        joins_walls = across and a in on_wall and b in on_wall and (a, b) in left
+        if joins_walls and left[a, b][1] not in unlayered:
             grading.split(a, b, 0.5)
     chain = _spoke_cutter(grading, on_wall, depth, growth)
     touching = [
         (a, b, c, parent)
         for (a, b), (c, parent) in left.items()
-        if a in on_wall and c not in on_wall
+        if a in on_wall and c not in on_wall and parent not in unlayered
     ]
     for a, b, c, _ in touching:
         del left[a, b], left[b, c], left[c, a]
@@ -95,7 +103,7 @@ def _spoke_cutter(
     # spokes.
     heights = {end: length for length, _, end in grading.leaving(on_wall)}
     for (a, b), (c, _) in grading.left.items():
-        if a in on_wall and b in on_wall:
+        if a in on_wall and b in on_wall and c not in on_wall:
             base = points[b] - points[a]
             heights[c] = min(heights[c], cross(base, points[c] - points[a]) / (abs(base) + 1e-300))
 

@@ -75,6 +75,10 @@ class MarchStation(NamedTuple):
     """T_wall − T_bulk at zero heat flux, which dissipation causes, over μū²/k."""
     residual: float
     """The residual at which this step's iteration ended."""
+    velocity_excess: Reals
+    """The field of u less that of developed flow with constant properties."""
+    temperature_rise: Reals | None
+    """With varying properties under a heat input, the field of T − T_inlet in K; else None."""
 
 
 class _StepSolution(NamedTuple):
@@ -94,15 +98,17 @@ class March:
         self.jump_length = duct.jump_length / duct.hydraulic_diameter
         """The length of the temperature jump, over Dh."""
         self.momentum = MomentumEquation(transport, duct)
-        self._transport = transport
-        self._duct = duct
+        self.transport = transport
+        self.duct = duct
         self._heated_perimeter = duct.heated_perimeter / duct.hydraulic_diameter
         self._developed_peak = float(self.momentum.developed.values.max())
         self._rms_weights = np.sqrt(abs(transport.uniform_load) / transport.area)
 
         prandtl = setup.prandtl
+        wall_shape = setup.varying_properties.wall_shape if setup.varying_properties else None
         self._heating = [
-            EnergyEquation(transport, duct, each, prandtl) for each in setup.conditions
+            EnergyEquation(transport, duct, each, prandtl, wall_shape=wall_shape)
+            for each in setup.conditions
         ]
         # These are all the energy equations: those of the heating, and then that of dissipation.
         self._energy = list(self._heating)
@@ -155,6 +161,8 @@ class March:
                 hot_spot=self._hot_spot(),
                 scaled_adiabatic_rise=self._scaled_adiabatic_rise() * conductivity / viscosity,
                 residual=solution.residual,
+                velocity_excess=solution.velocity.field - momentum.developed.field,
+                temperature_rise=self._rise_field(solution.temperatures),
             )
             steps.advance([equation.conductance for equation in self._heating if equation.decays])
 
@@ -173,7 +181,7 @@ class March:
         decades = LEAD_DECADES + max(math.log10(lead / DEVELOPMENT_LENGTH), 0)
         steps = math.ceil(per_decade * decades)
         start = lead / 10 ** (steps / per_decade)
-        march = March(self._transport, self._duct, MarchSetup(uniform_inlet=True))
+        march = March(self.transport, self.duct, MarchSetup(uniform_inlet=True))
         for _ in islice(march.stations(start, per_decade), steps + 1):
             pass
         return march.momentum.parallel_flow(march.momentum.earlier_fields[-1])
@@ -300,7 +308,7 @@ class March:
         variation = self.setup.varying_properties
         if variation is None:
             return 1.0, 1.0
-        values = [self._transport.values(field) for field in temperatures]
+        values = [self.transport.values(field) for field in temperatures]
         return variation.properties(self._temperature_rise(variation, *values))
 
     def _bulk_properties(self) -> tuple[float, float]:
@@ -324,11 +332,20 @@ class March:
             scaled = np.clip(1 - math.exp(equation.log_bulk_difference()) * heating, 0, 1)
         else:
             # The field is for a unit of heat into the sector, which gets only its share of it.
-            scaled = self._duct.share * heating
+            scaled = self.duct.share * heating
         rise = variation.heating_scale * np.maximum(scaled, 0)
         if dissipation is None:
             return rise
         return rise + variation.dissipation_scale * np.maximum(dissipation, 0)
+
+    def _rise_field(self, temperatures: list[Reals]) -> Reals | None:
+        """Return `MarchStation.temperature_rise`. It is left out under T, which has no solid."""
+        variation = self.setup.varying_properties
+        if variation is None or self._heating[0].decays:
+            return None
+        heating, *dissipation = temperatures
+        rise = variation.heating_scale * self.duct.share * heating
+        return rise + variation.dissipation_scale * sum(dissipation)
 
     def _nusselt(self, conductivity: float) -> tuple[float, ...]:
         """Return the local Nu = Q·Dh/(k·P_h·(θ_w − θ_bulk)) of each condition."""
@@ -338,7 +355,7 @@ class March:
     def _nusselt_integral(self) -> float:
         """Return ∫ Nu dx⁺ = −Pr·A/(Dh·P_h)·ln((T_bulk − T_wall)/(T_inlet − T_wall)) under T."""
         logarithm = sum(equation.log_bulk_differences[-1] for equation in self._energy)
-        return -logarithm * self.setup.prandtl * self._transport.area / self._heated_perimeter
+        return -logarithm * self.setup.prandtl * self.transport.area / self._heated_perimeter
 
     def _hot_spot(self) -> float:
         """Return `MarchStation.hot_spot` at the last accepted station."""

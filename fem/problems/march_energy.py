@@ -2,9 +2,11 @@
 
     Equation           Pr·(u·∂θ/∂x + ∇φ·∇θ) = ∇·(k∇θ) + s
     Heated walls, T    θ + ℓ_j·∂θ/∂n = 0
-    Heated walls, H1   θ + ℓ_j·∂θ/∂n = θ_w,  with θ_w such that ∮ k·∂θ/∂n = Q
+    Heated walls, H1   θ + ℓ_j·∂θ/∂n = g·θ_w,  with θ_w such that ∮ k·∂θ/∂n = Q
     Heated walls, H2   k·∂θ/∂n = Q/P_h
     Weak form          Pr·∫ (u·∂θ/∂x + ∇φ·∇θ)·v + ∫ k·∇θ·∇v = ∫ s·v + ∮ k·(∂θ/∂n)·v
+
+The shape g is 1, unless a solid makes the wall's temperature uneven. Its mean is always 1.
 
 For given u, μ and k the equation is linear. So the temperature is split into two fields, which are
 solved apart: that of the walls' heating, with s = 0 and Q = 1, and that of viscous dissipation,
@@ -20,6 +22,7 @@ changes of its coefficients goes to the right side.
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -64,8 +67,13 @@ class EnergyEquation:
         condition: WallCondition,
         prandtl: float,
         is_dissipation: bool = False,
+        wall_shape: Callable[[float], Reals] | None = None,
     ) -> None:
-        """The field is that of viscous dissipation if `is_dissipation`, else of the heating."""
+        """The field is that of viscous dissipation if `is_dissipation`, else of the heating.
+
+        `wall_shape` is that of `VaryingProperties`.
+        """
+        self._wall_shape = wall_shape
         self._transport = transport
         self._condition = condition
         self._prandtl = prandtl
@@ -139,8 +147,17 @@ class EnergyEquation:
             shared[key] = EnergyFactorisation(frozen, solve, heat_balance)
         self._frozen, self._solve, self._heat_balance = shared[key]
         if self._condition == "H1":
-            # This is the solution for θ_w = 1 and no load.
-            self._wall_response = transport.one - self._solve(transport.load(self._frozen.storage))
+            self._wall_response = self._response_to_wall()
+
+    def _response_to_wall(self) -> Reals:
+        """Return the solution for θ_w = 1 and no load."""
+        transport = self._transport
+        if self._wall_shape is None:
+            return transport.one - self._solve(transport.load(self._frozen.storage))
+        assert self._wall_condition, "H1 fixes the temperature at the walls"
+        shape = self._wall_shape(self._difference.x)
+        shape = shape / (self._wall_mean_load @ shape)
+        return self._solve(transport.wall_value_load(self._wall_condition, shape))
 
     def iterate(
         self,

@@ -18,6 +18,9 @@ class VaryingProperties:
     """The heating's temperature scale in K: T_wall − T_inlet under T, else (heat per length)/k."""
     dissipation_scale: float
     """The dissipation's temperature scale μ·ū²/k, in K."""
+    wall_shape: Callable[[float], Reals] | None = None
+    """Where a solid makes the wall's temperature uneven under H1: takes an x⁺, and gives a field
+    whose values on the heated walls are in proportion to their rise above the inlet temperature."""
 
 
 @dataclass(frozen=True)

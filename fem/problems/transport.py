@@ -80,18 +80,19 @@ class Transport:
 
         self.one = np.zeros(self.size)
         """The field that is 1 everywhere."""
-        self.one[self._dofs] = space.one
+        self.one[self.dofs] = space.one
         self.uniform_load = self.load(1.0)
         """∫ v. Its product with a field is the field's integral."""
         # The cross flow's potential is free by a constant, so it is fixed at one vertex.
-        vertex = self._diagonal_slots[self._dofs[self.weights[:, 0].argmax(), 2:3]]
+        vertex = self._diagonal_slots[self.dofs[self.weights[:, 0].argmax(), 2:3]]
         pinned = WallEntries(vertex, np.array([PENALTY]))
         self._solve_potential = self.solver(self.matrix(_LAPLACIAN), pinned)
 
     def _use_numbering(self, dofs: Indices) -> None:
         """Lay out the sparse pattern for these numbers of each element's unknowns, (E, n)."""
         size = self.size
-        self._dofs = dofs
+        self.dofs = dofs
+        """(E, n): the place in a vector of each element's unknowns."""
         # An entry's key is column·size + row, which sorts the entries as the CSC format needs.
         keys = dofs[:, None, :].astype(np.int64) * size + dofs[:, :, None]
         pattern, slots = np.unique(keys.ravel(), return_inverse=True)
@@ -103,11 +104,11 @@ class Transport:
 
     def values(self, field: Reals) -> Reals:
         """Return a field's values at the quadrature points, (E, q)."""
-        return field[self._dofs] @ self._values
+        return field[self.dofs] @ self._values
 
     def load(self, density: Reals | float) -> Reals:
         """Return ∫ density·v, the form `source`, for a density at the quadrature points."""
-        return scatter(self._dofs, (density * self.weights) @ self._values.T, self.size)
+        return scatter(self.dofs, (density * self.weights) @ self._values.T, self.size)
 
     def _weighted_gradient(self, slopes: Reals) -> Reals:
         """Multiply a field's slopes, its derivatives by the reference coordinates, by the metric.
@@ -118,7 +119,7 @@ class Transport:
 
     def drift(self, potential: Reals) -> Reals:
         """Return the cross flow ∇φ of a potential, (2, E, q), as a weighted gradient."""
-        return self._weighted_gradient(potential[self._dofs] @ self._gradients)
+        return self._weighted_gradient(potential[self.dofs] @ self._gradients)
 
     def cross_flow(self, acceleration: Reals) -> Reals:
         """Return the `drift` that continuity asks for, given ∂u/∂x at the quadrature points.
@@ -129,13 +130,13 @@ class Transport:
 
     def shear_squared(self, velocity: Reals) -> Reals:
         """Return |∇u|² at the quadrature points, (E, q)."""
-        slopes = velocity[self._dofs] @ self._gradients
+        slopes = velocity[self.dofs] @ self._gradients
         return (self._weighted_gradient(slopes) * slopes).sum(axis=0) / self.weights
 
     def apply(self, coefficients: TransportCoefficients, field: Reals, density: Reals) -> Reals:
         """Return the form `transport` of a known field plus the form `source`, as one load."""
         storage, diffusivity, drift = coefficients
-        by_element = field[self._dofs]
+        by_element = field[self.dofs]
         slopes = by_element @ self._gradients
         integrand = (storage * (by_element @ self._values) + density) * self.weights
         integrand += (drift * slopes).sum(axis=0)
@@ -143,7 +144,7 @@ class Transport:
         if isinstance(diffusivity, np.ndarray) or diffusivity != 0:
             flux = diffusivity * self._weighted_gradient(slopes)
             load += (flux @ self._gradients.mT).sum(axis=0)
-        return scatter(self._dofs, load, self.size)
+        return scatter(self.dofs, load, self.size)
 
     def upwinding(
         self, coefficients: TransportCoefficients, is_fixed_at_walls: bool
@@ -218,18 +219,24 @@ class Transport:
             elements, mass = self.space.wall_mass(facets)
             slots, shared = np.unique(self._slots[elements, :rim, :rim], return_inverse=True)
             return WallEntries(slots, scatter(shared, mass / length))
-        fixed = np.unique(self._dofs[:, :rim][facets @ self.space.reference.on_facet])
+        fixed = np.unique(self.dofs[:, :rim][facets @ self.space.reference.on_facet])
         return WallEntries(self._diagonal_slots[fixed], np.full(len(fixed), PENALTY))
+
+    def wall_value_load(self, wall: WallEntries, field: Reals) -> Reals:
+        """Return the load under which a wall's condition holds with this field in place of zero."""
+        entries = np.zeros(self._matrix.nnz)
+        entries[wall.slots] = wall.entries
+        return np.asarray(self.sparse(entries) @ field)
 
     def wall_mean_load(self, facets: Flags) -> Reals:
         """Return the load whose product with a field is the field's mean on these facets."""
-        load = scatter(self._dofs, self.space.wall_load(facets), self.size)
+        load = scatter(self.dofs, self.space.wall_load(facets), self.size)
         return load / (load @ self.one)
 
     def wall_peak(self, facets: Flags, field: Reals) -> float:
         """Return a field's largest value at the ends and the Gauss points of these facets."""
         elements = facets.any(axis=1)
-        by_element, chosen = field[self._dofs[elements]], facets[elements]
+        by_element, chosen = field[self.dofs[elements]], facets[elements]
         inside = (by_element @ self.space.reference.facet_values.T).reshape(len(by_element), 3, -1)
         at_ends = by_element[:, np.array(FACETS)]
         return float(max(inside[chosen].max(), at_ends[chosen].max()))

@@ -7,7 +7,7 @@ from pytest import approx
 
 import ductwise
 from ductwise.channels.iteration import coupling
-from ductwise.channels.laminar import marcher, solid_response
+from ductwise.channels.laminar import marcher
 from tests.channels.rigs import COPPER, LIQUID, SLOT, circle, codes, tube
 
 SODIUM = {"density": 900, "viscosity": 4e-4, "conductivity": 80, "specific_heat": 1340}
@@ -128,7 +128,7 @@ def test_two_doubtful_sizes_are_both_kept(name):
 @pytest.mark.parametrize("name", ANALYSES)
 def test_each_solver_that_falls_short_says_so_once(name, monkeypatch):
     monkeypatch.setattr(marcher, "LARGEST_STEP_CHANGE", -1)
-    monkeypatch.setattr(solid_response, "TOLERANCE", 0)
+    monkeypatch.setattr(coupling, "TOLERANCE", 0)
     monkeypatch.setattr("ductwise.channels.answers.conjugate.TOLERANCE", 0)
     monkeypatch.setattr(coupling, "LARGEST_BALANCE_CHANGE", -1)
     march, solid, balance = messages(analyse(name, 0.02, COPPER, 1e-4), "not_converged")

@@ -5,8 +5,8 @@ import pytest
 from pytest import approx
 
 import ductwise
+from ductwise.channels.sink.answer import rate_heat_sink
 from ductwise.channels.sink.arrangement import arrange
-from ductwise.channels.sink.assessment import assess
 from ductwise.service.example_requests import examples
 from tests.design.sinks import WATER, copper, drilled
 
@@ -137,7 +137,10 @@ def test_boiling_in_every_channel_is_warned_of_once_where_it_is_worst():
 @pytest.mark.filterwarnings("error")
 def test_an_optimisers_assessment_carries_all_its_warnings():
     request = ductwise.HeatSinkRequest(**drilled(count=3, mass_flow=0.02))
-    assert codes(assess(request, arrange(request))) == ["transitional_flow", "uncooled_margin"]
+    assert codes(rate_heat_sink(request, arrange(request))) == [
+        "transitional_flow",
+        "uncooled_margin",
+    ]
 
 
 PLATE = drilled()["solid"]

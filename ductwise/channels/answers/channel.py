@@ -17,11 +17,15 @@ from ductwise.channels.results import (
     Totals,
     WallTemperatures,
 )
+from ductwise.channels.solid_response import SolidResponse
 from ductwise.channels.state import FRICTION_DOMINATES, ChannelState, OperatingPoint
-from ductwise.channels.stations import interpolate_stations, profile_positions
+from ductwise.channels.stations import STATIONS, interpolate_stations, profile_positions
 from ductwise.channels.warnings import warn_about_rating
 from ductwise.fem.arrays import Reals
 from ductwise.models.regimes import regime_of
+
+# See `_conjugate_nusselt`.
+SHARE_OF_MEAN = 1e-3
 
 
 @reports_warnings
@@ -114,7 +118,7 @@ def _profiles(state: ChannelState, fractions: Reals) -> ChannelProfiles:
     # Nu is unbounded at the inlet itself, so its first value is taken half way to the second.
     inside = np.maximum(fractions, fractions[1] / 2)
     return ChannelProfiles(
-        x=(fractions * state.dimensions.heated_length).tolist(),
+        x=(fractions * state.dimensions.path_length).tolist(),
         pressure=(state.flow.outlet_pressure + gauge).tolist(),
         bulk_temperature=listed(temperatures.bulk),
         wall_temperature=listed(temperatures.wall),
@@ -133,14 +137,32 @@ def _local_nusselt(state: ChannelState) -> Reals:
     difference that cooling makes.
     """
     exchange = state.point.solution.exchange
+    solid = state.point.solid
     without_friction = exchange.nusselt.local
+    heat_flux = state.heat_flux * np.ones_like(STATIONS)
+    if solid:
+        without_friction, heat_flow = _conjugate_nusselt(state, solid)
+        heat_flux *= heat_flow
     if state.fluid.is_gas or state.condition == "T" or not state.is_heated:
         return without_friction
-    coefficients = exchange.local_coefficients(state.flow)
-    friction_share = exchange.adiabatic_wall_rise * coefficients / state.heat_flux
+    coefficients = without_friction * exchange.conductivity / state.diameter
+    friction_share = exchange.adiabatic_wall_rise * coefficients / heat_flux
     if friction_share.min() > -FRICTION_DOMINATES:
         return without_friction / (1 + friction_share)
     return without_friction
+
+
+def _conjugate_nusselt(state: ChannelState, solid: SolidResponse) -> tuple[Reals, Reals]:
+    """Return Nu = q″·Dh/(k·(T_wall − T_bulk)) at the stations, and q″ over its mean.
+
+    Where the solid has carried nearly all heat upstream, that is 0/0. Each of the two is therefore
+    given a small share of its mean, so that Nu tends to the mean one there.
+    """
+    rises, means = solid.stations, solid.means
+    heat_flow = np.maximum(solid.heat_flow(STATIONS), 0) + SHARE_OF_MEAN
+    difference = np.maximum(rises.wall - rises.bulk, 0) + SHARE_OF_MEAN * (means.wall - means.bulk)
+    coefficients = heat_flow / (difference * state.dimensions.heated_area)
+    return coefficients * state.diameter / state.point.solution.exchange.conductivity, heat_flow
 
 
 def _laminar_solution(state: ChannelState) -> LaminarSolution:

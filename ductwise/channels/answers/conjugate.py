@@ -6,15 +6,16 @@ from ductwise.base.warnings import warn
 from ductwise.channels.answers.channel import solid_temperatures
 from ductwise.channels.answers.method import describe_heat_transfer
 from ductwise.channels.conjugate_results import AxialProfiles, ConjugateResult, Rise
-from ductwise.channels.laminar.solid_response import TOLERANCE, SolidResponse
 from ductwise.channels.operating_point import predict_channel
 from ductwise.channels.pumping import ideal_pumping_power
 from ductwise.channels.requests import ChannelRequest, ConjugateRequest
+from ductwise.channels.solid_response import SolidResponse
 from ductwise.channels.state import ChannelState
 from ductwise.channels.stations import interpolate_stations, profile_positions
 from ductwise.channels.warnings import warn_about_rating
 from ductwise.fem.arrays import Reals
-from ductwise.sections.accuracy import Solver, describe_solver, warn_if_not_converged
+from ductwise.fem.plate.accuracy import TOLERANCE
+from ductwise.sections.accuracy import describe_solver
 
 
 def rate_conjugate(request: ConjugateRequest) -> ConjugateResult:
@@ -34,7 +35,9 @@ def rate_conjugate(request: ConjugateRequest) -> ConjugateResult:
     solid = solid_temperatures(point)
     assert solid and point.solid, "a solid under a heat input is always solved"
     inlet = request.inlet_temperature
-    solver, error = _accuracy(state, started)
+    error = point.solid.error
+    assert error is not None, "the last response is always checked"
+    space = point.solid.solution.level.reduced.section.space
     return ConjugateResult(
         geometry=state.geometry.summary,
         fluid=state.fluid.describe(flow.properties),
@@ -60,7 +63,7 @@ def rate_conjugate(request: ConjugateRequest) -> ConjugateResult:
         energy_imbalance=_energy_imbalance(state),
         error=error,
         method=describe_heat_transfer(state),
-        solver=solver,
+        solver=describe_solver(space, error, TOLERANCE, started),
     )
 
 
@@ -80,24 +83,17 @@ def _profiles(state: ChannelState, solid: SolidResponse, fractions: Reals) -> Ax
         bulk=(bulk_rest + power * rises.bulk).tolist(),
         wall=(wall_rest + power * rises.wall).tolist(),
         heated=(wall_rest + power * rises.heated).tolist(),
-        heat_flux=(state.heat_flux * rises.heat_flow).tolist(),
+        heat_flux=(state.heat_flux * solid.heat_flow(fractions)).tolist(),
     )
 
 
 def _energy_imbalance(state: ChannelState) -> float:
-    """Return [ṁ·cp·(T_out − T_in) − Q − Q_friction]/(|Q| + Q_friction)."""
+    """Return [ṁ·cp·(T_out − T_in) − Q − Q_friction]/(|Q| + Q_friction).
+
+    T_out follows from the heat that the conjugate solution's own fluid carries through the outlet.
+    """
     flow = state.flow
     carried = flow.capacity_rate * (state.outlet_temperature - state.fluid.inlet_temperature)
     imbalance = carried - state.heat - flow.friction_heat
     scale = abs(state.heat) + flow.friction_heat
     return imbalance / scale if scale else imbalance
-
-
-def _accuracy(state: ChannelState, started: float) -> tuple[Solver, float]:
-    """Return the report on the solid's finite elements, and their estimated relative error."""
-    assert state.model.solid_solver
-    space, error = state.model.solid_solver.accuracy()
-    # Wherever the laminar conjugate solution is used, it has warned of this same error already.
-    if state.flow.turbulent_share == 1:
-        warn_if_not_converged(error, TOLERANCE)
-    return describe_solver(space, error, TOLERANCE, started), error

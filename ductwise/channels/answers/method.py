@@ -31,6 +31,8 @@ def describe_heat_transfer(state: ChannelState) -> str:
     if regime == "laminar":
         slip = " with slip and temperature jump" if state.has_slip else ""
         ending = _ending_about_march(state) if state.point.is_marched else "."
+        if state.is_conjugate:
+            return f"Conjugate solution of fluid and solid in three dimensions{slip}{ending}"
         text = f"Exact thermal entrance curve ({state.condition}){slip}{ending}"
     elif regime == "transitional":
         text = (
@@ -41,9 +43,7 @@ def describe_heat_transfer(state: ChannelState) -> str:
         text = f"{_name_turbulent_correlation(state)}."
     if not state.is_conjugate:
         return text
-    if regime == "laminar":
-        return f"Conjugate solution of fluid and solid, corrected by the local h of: {text}"
-    return f"Conjugate solution of the solid, under an h that is uniform round the wall: {text}"
+    return f"Conjugate solution, with a turbulent h that is uniform round the wall: {text}"
 
 
 def _describe_pressure_drop(state: ChannelState) -> str:

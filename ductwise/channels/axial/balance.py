@@ -15,8 +15,8 @@ from ductwise.channels.geometry import ChannelGeometry
 from ductwise.channels.laminar.corrections import MarchCorrections, default_corrections
 from ductwise.channels.laminar.nusselt import NusseltCurve
 from ductwise.channels.laminar.section_numbers import LaminarNumbers
-from ductwise.channels.laminar.solid_response import SolidResponse
 from ductwise.channels.mean_flow import MeanFlow
+from ductwise.channels.solid_response import SolidResponse
 from ductwise.channels.stations import STATIONS, on_stations, on_whole_grid
 from ductwise.fem.adaptive.march import AxialFunction
 from ductwise.fem.arrays import Reals
@@ -248,6 +248,7 @@ class AxialBalance:
             rise = energy.gas_adiabatic_wall_rise(flow, dynamic_temperature, pressures.mach)
         return HeatExchange(
             nusselt=nusselt,
+            turbulent_factor=local.turbulent.nusselt,
             conductivity=conductivity,
             adiabatic_wall_rise=rise,
             hot_spot=corrections.hot_spot,

@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 from ht.conv_internal import turbulent_Gnielinski
 
 from ductwise.base.errors import InputError
@@ -53,6 +54,25 @@ def blend_with_turbulent_nusselt(
     corrected_share = turbulent_local / profile.local * ordinary_fluid_share(flow)
     factors = 1 + corrected_share * (property_factor - 1)
     return NusseltProfile(profile.local * factors, profile.intervals * interval_means(factors))
+
+
+def weighted_turbulent_nusselt(
+    geometry: ChannelGeometry, flow: MeanFlow, condition: WallCondition, property_factor: Reals
+) -> Reals:
+    """Return the turbulent term of that rule at the stations, without its entrance factor."""
+    if flow.turbulent_share == 0:
+        return np.zeros_like(property_factor)
+    weighted = flow.turbulent_share * developed_turbulent_nusselt(geometry, flow, condition)
+    return weighted * (1 + ordinary_fluid_share(flow) * (property_factor - 1))
+
+
+def heated_entrance_factor(diameters: Reals) -> Reals:
+    """Return the local factor under a heat input, whose harmonic mean is Hausen's mean factor.
+
+    With a = (Dh/x)^(2/3), it is (1 + a)²/(1 + 5a/3).
+    """
+    excess = diameters ** (-2 / 3)
+    return np.asarray((1 + excess) ** 2 / (1 + 5 * excess / 3))
 
 
 def turbulent_entrance_factors(diameters: Reals) -> NusseltCurve:

@@ -26,17 +26,18 @@ HIGHEST_MEAN_RISE = 50.0
 def estimate_pressure_drop(flow: MeanFlow, request: ChannelWithFluid) -> float:
     """Return the pressure drop in Pa, to a few tens of percent.
 
-        Δp₀ = (2·f·L/Dh + K/2 + λ_entrance)·ρū²
+        Δp₀ = [passes·(2·f·L/Dh + λ_entrance) + K/2]·ρū²
 
     That is a liquid's. A gas expands at a constant temperature and is not accelerated, so that
     p_in² − p_out² = 2·p·Δp₀, where p is the pressure at which ρ is taken. The `request` gives the
     loss coefficient K, and says whether the velocity has to develop.
     """
     length_ratio = flow.dimensions.whole_length / flow.dimensions.diameter
-    loss = 2 * developed_friction_factor(flow) * length_ratio + request.loss_coefficient / 2
+    loss = 2 * developed_friction_factor(flow) * length_ratio
     if request.has_uniform_inlet:
         x_plus = np.array(length_ratio / flow.laminar_reynolds)
         loss += float(approximate_entrance_loss(x_plus)) * entrance_loss_decay(flow)
+    loss = flow.dimensions.passes * loss + request.loss_coefficient / 2
     incompressible = loss * flow.mass_flux * flow.velocity
     if flow.properties.phase == "liquid":
         return incompressible

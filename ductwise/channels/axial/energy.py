@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ductwise.channels.laminar.nusselt import NusseltProfile
-from ductwise.channels.laminar.solid_response import SolidResponse
 from ductwise.channels.mean_flow import MeanFlow, linear_ramp
+from ductwise.channels.solid_response import SolidResponse
 from ductwise.channels.stations import INTERVAL_WIDTHS, STATIONS, interval_means, length_average
 from ductwise.fem.arrays import Reals
 from ductwise.fem.duct import WallCondition
@@ -38,6 +38,8 @@ class HeatExchange(NamedTuple):
     """What couples the wall to the bulk, at the stations."""
 
     nusselt: NusseltProfile
+    turbulent_factor: Reals
+    """The factor on a turbulent Nu for properties that vary."""
     conductivity: Reals
     """The fluid's, at the bulk temperature, in W/(m·K)."""
     adiabatic_wall_rise: Reals
@@ -198,7 +200,7 @@ def _response_to_even_heat(flow: MeanFlow, exchange: HeatExchange) -> _ResponseP
 def _response_of_solid(solid: SolidResponse) -> _ResponsePerWatt:
     rises = solid.stations
     return _ResponsePerWatt(
-        heat_share=rises.bulk / rises.bulk[-1],
+        heat_share=solid.heat_share,
         wall_resistance=rises.wall - rises.bulk,
         extreme_resistance=rises.wall_peak - rises.bulk,
         conductance=1 / (solid.means.wall - solid.means.bulk),

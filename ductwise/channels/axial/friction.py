@@ -15,6 +15,7 @@ from ductwise.channels.stations import (
     interval_increments,
     interval_means,
     on_whole_grid,
+    place_in_pass,
     sum_from_inlet,
     whole_grid_widths,
 )
@@ -119,18 +120,26 @@ def laminar_losses(
     developed = 2 * interval_means(fre * viscosity_ratio) * widths * flow.laminar_x_plus
     entrance = np.zeros_like(widths)
     if entrance_loss:
-        x_plus = sum_from_inlet(widths) * flow.laminar_x_plus
-        entrance = np.diff(entrance_loss(x_plus))
+        entrance = _entrance_increments(flow, entrance_loss)
         share = flow.turbulent_share
         if share > 0:
             # Turbulent flow is not marched, so the marched loss gives way to the approximate one.
-            entrance += share * (np.diff(approximate_entrance_loss(x_plus)) - entrance)
+            entrance += share * (_entrance_increments(flow, approximate_entrance_loss) - entrance)
     heated = heated_intervals(flow.dimensions)
     uncorrected = developed[heated] + entrance[heated]
     factors = interval_increments(marched_factor * sum_from_inlet(uncorrected)) / uncorrected
     developed[heated] *= factors
     entrance[heated] *= factors
     return FrictionLosses(developed, entrance)
+
+
+def _entrance_increments(flow: MeanFlow, entrance_loss: AxialFunction) -> Reals:
+    """Return what an entrance loss adds in each interval. Every pass has its own entrance."""
+    passes = flow.dimensions.passes
+    lengths = sum_from_inlet(whole_grid_widths(flow.dimensions))
+    passes_before, within = place_in_pass(lengths / passes, passes)
+    of_one_pass = entrance_loss(np.array(flow.laminar_x_plus))
+    return np.diff(passes_before * of_one_pass + entrance_loss(within * flow.laminar_x_plus))
 
 
 def blend_with_turbulent_losses(

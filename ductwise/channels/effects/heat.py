@@ -25,7 +25,7 @@ def dissipation_volume_of(state: ChannelState) -> float | None:
         return None
     mean = state.flow.properties
     dimensions = state.dimensions
-    flux = state.heat * dimensions.diameter / (4 * dimensions.area * dimensions.heated_length)
+    flux = state.heat * dimensions.diameter / (4 * dimensions.area * dimensions.path_length)
     return scaling.dissipation_volume(
         mean.viscosity, mean.density, state.flow.reynolds, state.developed_fre, flux
     )

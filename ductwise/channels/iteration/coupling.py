@@ -30,8 +30,10 @@ from ductwise.channels.iteration.march_history import MarchHistory, MarchInputs
 from ductwise.channels.iteration.targets import FlowResidual, FlowTarget
 from ductwise.channels.laminar.marcher import MarchHeating
 from ductwise.channels.laminar.section_numbers import GasSlip, LaminarNumbers
-from ductwise.channels.laminar.solid_response import SolidResponse
+from ductwise.channels.solid_response import SolidResponse
 from ductwise.channels.state import ChannelModel
+from ductwise.fem.adaptive.march import MarchSolution
+from ductwise.fem.plate.accuracy import TOLERANCE
 
 MOST_ROUNDS = 30
 MOST_MARCHES = 10
@@ -81,10 +83,11 @@ class CoupledSolver:
         # A given wall temperature leaves the solid nothing to do.
         self._solid_solver = None if boundary.condition == "T" else model.solid_solver
         self._marches = MarchHistory()
+        self._marched_fields: MarchSolution | None = None
         self._last_state: AxialState | None = None
         self._has_converged = True
         self.is_marched = False
-        """Whether a march has corrected Nu."""
+        """Whether a march has changed Nu."""
         self.balance = AxialBalance(
             geometry=model.geometry,
             fluid=fluid,
@@ -215,7 +218,7 @@ class CoupledSolver:
 
     def _update_march(self, solution: AxialSolution) -> bool:
         """March again if no earlier march holds for this flow and heat."""
-        # The solid bends the bulk temperature, so its response is guessed before the first march.
+        # The solid sets the wall's temperatures, so it is solved once before the first march.
         awaits_solid = self._solid_solver is not None and self.balance.solid is None
         if solution.flow.turbulent_share == 1 or awaits_solid:
             return False
@@ -227,9 +230,11 @@ class CoupledSolver:
             self._has_converged = False
             return False
         marcher = self._model.marcher
-        corrections = marcher.corrections(solution.flow, heating)
+        corrections, self._marched_fields = marcher.march(solution.flow, heating)
         self._marches.add(inputs, corrections)
-        self.is_marched = bool((corrections.mean_nusselt != 1).any())
+        self.is_marched = self._marched_fields is not None and (
+            heating.has_solid or bool((corrections.mean_nusselt != 1).any())
+        )
         if marcher.entrance_loss:
             self.balance = replace(self.balance, entrance_loss=marcher.entrance_loss)
         return True
@@ -239,28 +244,42 @@ class CoupledSolver:
         inlet = self._fluid.inlet_temperature
         wall = self.balance.boundary.wall_temperature
         reached = np.concatenate([[inlet], temperatures.bulk, temperatures.wall])
+        # One march stands for all passes, and starts where the middle one does.
+        passes = solution.flow.dimensions.passes
+        pass_inlet = inlet + (passes - 1) / (2 * passes) * (temperatures.outlet - inlet)
+        solid = self.balance.solid
         return MarchHeating(
             condition=self.balance.boundary.condition,
             isobar=self.balance.isobar,
-            inlet_temperature=inlet,
+            inlet_temperature=pass_inlet,
             heat=temperatures.power if wall is None else wall - inlet,
             temperature_range=(float(reached.min()), float(reached.max())),
+            has_solid=self._solid_solver is not None,
+            cell=solid.cell if solid else None,
         )
 
     def _update_solid(self, solution: AxialSolution) -> bool:
         """Take the solid's new response if it differs from the one in use."""
         if self._solid_solver is None:
             return False
-        flow = solution.flow
-        # Until the first march has corrected Nu, a guess does, and saves the conjugate solution.
-        awaits_march = len(self._marches) == 0 and flow.turbulent_share < 1
-        conductances = solution.exchange.conductances(flow)
-        response = self._solid_solver.respond(flow, conductances, exactly=not awaits_march)
+        march = self._marched_fields
+        if solution.flow.turbulent_share == 1:
+            march = None
+        elif len(self._marches) == 0:
+            march = self._model.marcher.unheated_velocity(
+                solution.flow, self._march_heating(solution)
+            )
+        response = self._solid_solver.respond(solution, self.balance.numbers.duct, march)
         previous = self.balance.solid
-        is_stale = previous is None or _relative_change(previous, response) > SOLID_TOLERANCE
-        if is_stale:
+        if previous is None or _relative_change(previous, response) > SOLID_TOLERANCE:
             self.balance = replace(self.balance, solid=response)
-        return is_stale
+            return True
+        if previous.error is not None:
+            return False
+        # Only now that nothing else changes is the error worth its cost. It may raise the order.
+        checked = self._solid_solver.checked(previous)
+        self.balance = replace(self.balance, solid=checked)
+        return checked.solution is not previous.solution
 
     def solve_greatest_flow(self, choked: AxialSolution) -> AxialSolution:
         """Return the flow that just escapes choking, at whichever end's pressure is given."""
@@ -324,8 +343,9 @@ class CoupledSolver:
         self.balance.numbers.warn_if_not_converged()
         if len(self._marches) > 0:
             self._model.marcher.warn_if_not_converged()
-        if self._solid_solver:
-            self._solid_solver.warn_if_not_converged()
+        solid_error = self.balance.solid.error if self.balance.solid else None
+        if solid_error and solid_error > TOLERANCE:
+            warn("not_converged", f"The conjugate solution is only good to {solid_error:.1e}.")
         if not self._has_converged or solution.last_change > LARGEST_BALANCE_CHANGE:
             message = "The flow and the temperatures did not settle; this is the last estimate."
             warn("not_converged", message)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ductwise.channels.mean_flow import MeanFlow
-from ductwise.channels.stations import STATIONS
+from ductwise.channels.stations import STATIONS, place_in_pass
 from ductwise.fem.adaptive.march import AxialFunction, MarchSolution
 from ductwise.fem.arrays import Reals
 from ductwise.fem.duct import WallCondition
@@ -50,7 +50,8 @@ def default_corrections(flow: MeanFlow) -> MarchCorrections:
     1, by our own rule: tanh √(x*/0.05).
     """
     ones = np.ones_like(STATIONS)
-    x_star = STATIONS * flow.laminar_x_plus / flow.properties.prandtl
+    _, within_pass = place_in_pass(STATIONS, flow.dimensions.passes)
+    x_star = within_pass * flow.laminar_x_plus / flow.properties.prandtl
     scaled_adiabatic_rise = np.tanh(np.sqrt(x_star / LAYER_FILLS_SECTION))
     return MarchCorrections(ones, ones, ones, ones, scaled_adiabatic_rise)
 

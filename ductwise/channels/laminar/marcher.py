@@ -1,6 +1,8 @@
 """Decides what a channel needs marched, and keeps the mesh and the marches that can be reused."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,7 +16,7 @@ from ductwise.channels.laminar.corrections import (
     nusselt_corrections,
 )
 from ductwise.channels.mean_flow import MeanFlow
-from ductwise.channels.stations import STATIONS
+from ductwise.channels.stations import STATIONS, place_in_pass
 from ductwise.fem.adaptive.march import AxialFunction, MarchSolution, marching
 from ductwise.fem.adaptive.march_mesh import (
     MESH_TOLERANCE,
@@ -25,6 +27,7 @@ from ductwise.fem.adaptive.march_mesh import (
 )
 from ductwise.fem.arrays import Reals
 from ductwise.fem.duct import Duct, WallCondition
+from ductwise.fem.plate.temperatures import ChannelTemperatures
 from ductwise.fem.problems.march import March
 from ductwise.fem.problems.march_setup import MarchSetup, VaryingProperties
 from ductwise.fem.problems.transport import Transport
@@ -82,6 +85,16 @@ class MarchHeating:
     """Under T the wall's rise over the inlet temperature in K, and else the power in W."""
     temperature_range: tuple[float, float]
     """The lowest and the highest temperature that the balances expect, in K."""
+    has_solid: bool = False
+    """If so, Nu comes from the conjugate solution, which needs only the march's fields."""
+    cell: ChannelTemperatures | None = None
+    """The latest conjugate solution, which tells how the temperature varies round the wall."""
+
+
+class MarchOutcome(NamedTuple):
+    corrections: MarchCorrections
+    fields: MarchSolution | None
+    """The march whose velocity is the channel's; None if that is the developed one."""
 
 
 def is_reusable(setup: MarchSetup) -> bool:
@@ -103,7 +116,7 @@ def march_setup(flow: MeanFlow, heating: MarchHeating, uniform_inlet: bool) -> M
     # The march takes the heat and the dissipation μū²/k as temperatures, in K.
     heat = heating.heat
     if heating.condition != "T":
-        heat *= flow_ratio / (dimensions.heated_length * mean.conductivity)
+        heat *= flow_ratio / (dimensions.path_length * mean.conductivity)
     dissipation = 0.0
     if flow.is_heated_by_friction:
         dissipation = mean.viscosity * (flow_ratio * flow.velocity) ** 2 / mean.conductivity
@@ -116,8 +129,9 @@ def march_setup(flow: MeanFlow, heating: MarchHeating, uniform_inlet: bool) -> M
     bulk_warming = flow.friction_heat / flow.capacity_rate if properties_vary else 0.0
     friction_matters = bool(max(dissipation, bulk_warming / BULK_WARMING_DISCOUNT) > negligible)
     velocity_develops = uniform_inlet and (is_heated or flow.laminar_x_plus < LONG_X_PLUS)
+    velocity_corrects_nusselt = velocity_develops and not heating.has_solid
     has_hot_spot = is_heated and heating.condition == "H2"
-    if not (properties_vary or friction_matters or velocity_develops or has_hot_spot):
+    if not (properties_vary or friction_matters or velocity_corrects_nusselt or has_hot_spot):
         return MarchSetup(uniform_inlet)
 
     def relative_properties(rises: Reals) -> tuple[Reals, Reals]:
@@ -165,9 +179,10 @@ class Marcher:
     Throughout, `end` is the x⁺ at which the heated length ends.
     """
 
-    def __init__(self, duct: Duct, uniform_inlet: bool) -> None:
+    def __init__(self, duct: Duct, uniform_inlet: bool, upright_only: bool = False) -> None:
+        """`upright_only` is that of `Duct.smallest_sector`."""
         self.uniform_inlet = uniform_inlet
-        self._duct = duct.smallest_sector(MESH_TOLERANCE)
+        self._duct = duct.smallest_sector(MESH_TOLERANCE, upright_only)
         self._transport: Transport | None = None
         # The depth of the wall layers over Dh, and the order, that the mesh was made for.
         self._layer_depth = np.inf
@@ -187,47 +202,89 @@ class Marcher:
         """The x⁺ in which the velocity develops; 0 if it has not been marched."""
         return self._velocity_march.hydrodynamic_length() if self._velocity_march else 0.0
 
-    def corrections(self, flow: MeanFlow, heating: MarchHeating) -> MarchCorrections:
-        """March whatever matters in this flow, and return the corrections at the stations."""
+    def unheated_velocity(self, flow: MeanFlow, heating: MarchHeating) -> MarchSolution | None:
+        """Return the march of the velocity alone; None if that arrives developed.
+
+        It is made on the mesh that the heated march will need.
+        """
+        if not self.uniform_inlet:
+            return None
+        end = flow.laminar_x_plus
+        with marching():
+            self._prepare_mesh(march_setup(flow, heating, True), end, heating.has_solid)
+            self._march_velocity(_VELOCITY_ALONE, end)
+        return self._velocity_march
+
+    def march(self, flow: MeanFlow, heating: MarchHeating) -> MarchOutcome:
+        """March whatever matters in one pass of this flow."""
         setup = march_setup(flow, heating, self.uniform_inlet)
         end = flow.laminar_x_plus
-        default = default_corrections(flow)
         self._thermal_march_converged = True
         if not (setup.uniform_inlet or setup.conditions):
-            return default
+            return MarchOutcome(default_corrections(flow), None)
         with marching():
-            self._prepare_mesh(setup, end)
+            self._prepare_mesh(setup, end, heating.has_solid)
             if setup.uniform_inlet:
                 self._march_velocity(setup, end)
             if not setup.conditions:
-                return default
+                return MarchOutcome(default_corrections(flow), self._velocity_march)
+            if setup.varying_properties and heating.cell:
+                shape = self._wall_shape(heating.cell, end)
+                uneven = replace(setup.varying_properties, wall_shape=shape)
+                setup = replace(setup, varying_properties=uneven)
             actual = self._march(setup, end)
             is_reference = not (setup.uniform_inlet or setup.varying_properties)
-            reference = actual if is_reference else self._march_reference(setup, end)
-        has_failed = actual.largest_residual > LARGEST_STEP_CHANGE or actual.has_oscillated.any()
+            reference = None
+            if not heating.has_solid:
+                reference = actual if is_reference else self._march_reference(setup, end)
+        has_oscillated = actual.has_oscillated.any() and not heating.has_solid
+        has_failed = actual.largest_residual > LARGEST_STEP_CHANGE or has_oscillated
         self._thermal_march_converged = not has_failed
+        corrections = self._corrections(flow, actual, reference)
+        return MarchOutcome(corrections, None if is_reference else actual)
 
-        x_plus = STATIONS * end
-        local, mean = nusselt_corrections(actual, reference, heating.condition, x_plus)
-        friction = default.friction
-        if setup.varying_properties:
-            friction = friction_correction(
-                actual, self.entrance_loss, setup.unheated_length, x_plus
+    def _corrections(
+        self, flow: MeanFlow, actual: MarchSolution, reference: MarchSolution | None
+    ) -> MarchCorrections:
+        """Return the corrections at the stations. Without a `reference`, Nu gets none."""
+        setup, passes, end = actual.setup, flow.dimensions.passes, flow.laminar_x_plus
+        x_plus = place_in_pass(STATIONS, passes)[1] * end
+        corrections = default_corrections(flow)
+        if reference:
+            local, mean = nusselt_corrections(actual, reference, setup.conditions[0], x_plus)
+            hot_spot = actual.interpolate(actual.column("hot_spot"))(x_plus)
+            corrections = corrections._replace(
+                local_nusselt=local, mean_nusselt=mean, hot_spot=hot_spot
             )
-        scaled_adiabatic_rise = default.scaled_adiabatic_rise
+        if setup.varying_properties:
+            # This factor counts from the inlet. Of several passes, each gets that of a whole one.
+            reached = x_plus if passes == 1 else np.full_like(x_plus, end)
+            friction = friction_correction(
+                actual, self.entrance_loss, setup.unheated_length, reached
+            )
+            corrections = corrections._replace(friction=friction)
         if setup.with_dissipation:
-            scaled_adiabatic_rise = marched_adiabatic_rise(actual, x_plus)
-        hot_spot = actual.interpolate(actual.column("hot_spot"))(x_plus)
-        return MarchCorrections(friction, local, mean, hot_spot, scaled_adiabatic_rise)
+            rise = marched_adiabatic_rise(actual, x_plus)
+            corrections = corrections._replace(scaled_adiabatic_rise=rise)
+        return corrections
 
-    def _prepare_mesh(self, setup: MarchSetup, end: float) -> None:
+    def _wall_shape(self, cell: ChannelTemperatures, end: float) -> Callable[[float], Reals]:
+        """Return the conjugate solution's temperatures as the march's `wall_shape`."""
+        transport = self._transport
+        assert transport, "the mesh is prepared first"
+        grid = cell.problem.grid
+        fields = np.empty((grid.size, transport.size))
+        fields[:, transport.dofs] = cell.fluid_fields(transport.space)
+        return lambda x_plus: grid.at(fields, [x_plus / end * grid.edges[-1]])[0]
+
+    def _prepare_mesh(self, setup: MarchSetup, end: float, has_solid: bool) -> None:
         """Make a new mesh, unless the last one resolves these boundary layers well enough."""
         thermal_x_plus = RESOLVED_FRACTION * min(end, LAYER_FILLS_SECTION * setup.prandtl)
         depth = layer_depth(thermal_x_plus, setup.prandtl, setup.uniform_inlet)
         if setup.uniform_inlet:
             viscous_x_plus = RESOLVED_FRACTION * min(end, LAYER_FILLS_SECTION)
             depth = min(depth, layer_depth(viscous_x_plus, 1, True))
-        order = USUAL_ORDER if setup.conditions else LOW_ORDER
+        order = USUAL_ORDER if setup.conditions or has_solid else LOW_ORDER
         if depth >= self._layer_depth / THINNER_LAYER_FACTOR and order <= self._order:
             return
         if self._transport:

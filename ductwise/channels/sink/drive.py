@@ -23,6 +23,7 @@ from ductwise.channels.operating_point import (
 )
 from ductwise.channels.requests import ChannelRequest
 from ductwise.channels.results import ChannelResult
+from ductwise.channels.sink.arrangement import SinkArrangement
 from ductwise.channels.sink.pump import Pump, SystemCurve
 from ductwise.channels.sink.request import HeatSinkRequest
 from ductwise.channels.state import ChannelModel, ChannelState
@@ -58,10 +59,15 @@ class SinkOperation:
     """The warnings about the pump's curve."""
 
 
-def find_sink_operation(request: HeatSinkRequest, count: float) -> SinkOperation:
-    """Rate one of `count` channels. The count need not be whole while an optimiser searches."""
-    one = _request_for_one_channel(request, count)
+def find_sink_operation(request: HeatSinkRequest, arrangement: SinkArrangement) -> SinkOperation:
+    """Rate one of the parallel channels, through all passes.
+
+    Here `count` is always their number, which need not be whole while an optimiser searches.
+    """
+    count = arrangement.channels_per_pass
+    one = _request_for_one_channel(request, arrangement.power, count)
     geometry = build_channel_geometry(one)
+    geometry = replace(geometry, dimensions=replace(geometry.dimensions, passes=request.passes))
     fluid = ChannelFluid(one.fluid, one.inlet_temperature, one.outlet_pressure)
     model = ChannelModel(one, geometry)
     boundary = thermal_boundary_of(one, model)
@@ -101,10 +107,12 @@ def find_sink_operation(request: HeatSinkRequest, count: float) -> SinkOperation
     )
 
 
-def _request_for_one_channel(request: HeatSinkRequest, count: float) -> ChannelRequest:
+def _request_for_one_channel(
+    request: HeatSinkRequest, power: float, count: float
+) -> ChannelRequest:
     fields = {name: getattr(request, name) for name in SHARED_FIELDS}
     fields["length"] = request.footprint.length
-    fields["power"] = request.power / count
+    fields["power"] = power / count
     fields["count"] = max(round(count), 1)
     if request.mass_flow:
         fields["mass_flow"] = request.mass_flow / count

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Literal
 
 from ductwise.channels.requests import InletVelocity
-from ductwise.channels.sink.request import Extent, HeatSinkRequest
+from ductwise.channels.sink.request import Extent, HeatSinkRequest, HeatSource, Turns
 from ductwise.channels.sink.results import HeatSinkResult
 from ductwise.channels.solid import HeatSink, Plate
 from ductwise.fluids.properties import ATMOSPHERE, Fluid
@@ -27,19 +27,25 @@ def heat_sink(
     pump_curve: Sequence[Sequence[float]] | FilePath | None = None,
     count: int | None = None,
     source: Extent | FieldValues | None = None,
+    sources: Sequence[HeatSource | FieldValues] | None = None,
     interface_resistance: float = 0.0,
+    passes: int = 1,
+    turns: Turns | FieldValues | None = None,
     inlet_velocity: InletVelocity = "uniform",
     loss_coefficient: float = 0.0,
     outlet_pressure: float = ATMOSPHERE,
     roughness: float | None = None,
+    fields: bool = False,
     columns: Mapping[str, str] | Sequence[str] | None = None,
     decimal: Literal[".", ","] | None = None,
     sheet: str | None = None,
 ) -> HeatSinkResult:
-    """The operating point and the peak temperature of a heat sink of equal, parallel channels.
+    """The operating point and the temperatures of a heat sink or cold plate of equal channels.
+
+    The whole plate is solved, with every channel and its coolant.
 
     peak − inlet temperature = power·(interface + spreading + conduction + convection + coolant).
-    The last three come from one channel and its solid, solved together.
+    The last three are those of one evenly heated channel.
 
     Parameters
     ----------
@@ -57,7 +63,7 @@ def heat_sink(
     footprint
         The base's `width` across the channels and `length` along them, [m]. Required.
     power
-        The chip's whole heat, [W]. Required.
+        The chip's whole heat, [W]. Give this or `sources`.
     mass_flow
         Of all channels, [kg/s]. Give exactly one of this and the next four.
     volume_flow
@@ -69,11 +75,18 @@ def heat_sink(
     pump_curve
         Points [m³/s, Pa] of a pump or a fan, or the path of a table with units.
     count
-        Number of channels; as many as fit if not given.
+        Number of channels; as many as fit in equal passes if not given.
     source
         The centred chip's `width` and `length`; the whole base if not given, [m].
+    sources
+        In place of `power` and `source`: each has a `width`, a `length` and a `power`, and may have
+        a `name`, an `interface_resistance`, a `face`, and `x` and `y` from the footprint's centre.
     interface_resistance
-        Of the paste or solder under the chip, [m²·K/W].
+        Of the paste or solder under each source that has none of its own, [m²·K/W].
+    passes
+        The channels form so many equal groups, which the coolant passes in series.
+    turns
+        How the passes are joined.
     inlet_velocity
         `uniform` as behind a manifold, or `developed`.
     loss_coefficient
@@ -82,23 +95,25 @@ def heat_sink(
         Absolute pressure at the outlet, [Pa].
     roughness
         Height of the walls' roughness, [m].
+    fields
+        Whether to add the temperature maps of the faces.
     columns, decimal, sheet
         How to read the table of a `pump_curve`; see `explain_table`.
 
     Returns
     -------
     HeatSinkResult
-        The number of channels, the flow, the pressure drop, the peak temperature, and the thermal
-        resistance in its parts.
+        The number of channels, the flow, the pressure drop, each source's temperatures, each
+        channel's heat, and the thermal resistance in its parts.
 
     Notes
     -----
-    Single-phase flow, shared evenly among the channels. The chip's flux is even, and all of its
+    Single-phase flow, shared evenly among the channels. Each source's flux is even, and all
     heat goes into the coolant. Above Re = 2300, friction and h come from correlations.
 
     References
     ----------
-    Tuckerman and Pease (1981); Muzychka, Culham and Yovanovich (2003) for spreading.
+    Tuckerman and Pease (1981).
 
     Examples
     --------
@@ -110,11 +125,11 @@ def heat_sink(
     >>> sink.count, round(sink.outlet_temperature)
     (50, 305)
     """
+    from ductwise.channels.sink.answer import rate_heat_sink
     from ductwise.channels.sink.arrangement import arrange
-    from ductwise.channels.sink.assessment import assess
     from ductwise.channels.sink.pump_table import with_pump_table
     from ductwise.tables.options import table_options_among
 
-    fields = with_pump_table(locals(), table_options_among(locals()))
-    request = request_from(HeatSinkRequest, fields)
-    return assess(request, arrange(request))
+    keywords = with_pump_table(locals(), table_options_among(locals()))
+    request = request_from(HeatSinkRequest, keywords)
+    return rate_heat_sink(request, arrange(request))

@@ -1,9 +1,9 @@
 """The answer for a whole heat sink."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, PrivateAttr
 
 from ductwise.base.outputs import Output
 from ductwise.base.warnings import Notice
@@ -16,28 +16,67 @@ if TYPE_CHECKING:
 
 LITRES_A_MINUTE = 6e4
 """One m³/s in L/min."""
+SAVED_EARLIER = "Null only in an answer saved before 1.2.0."
 
 
 class ThermalResistance(Output):
-    """From the chip's hottest point to the inlet. The last three parts are for even heating."""
+    """From the hottest source's peak to the inlet. The last three parts are for even heating."""
 
-    interface: float = Field(description="Of the paste or solder, over the chip's area, in K/W.")
+    interface: float = Field(
+        description="The rise across that source's paste or solder, over the total power, in K/W."
+    )
     spreading: float = Field(
-        description="What the peak gains because the heat enters on the chip's area and not "
-        "evenly under the channels, in K/W."
+        description="What the peak gains because the heat enters under the sources and not "
+        "evenly under the channels, and because it flows from pass to pass, in K/W."
     )
     conduction: float = Field(
         description="From the hottest point to the mean wetted wall at the outlet, in K/W."
     )
     convection: float = Field(description="From that wall to the coolant at the outlet, in K/W.")
     coolant: float = Field(description="The coolant's own rise, with friction's heat, in K/W.")
-    total: float = Field(description="(peak − inlet temperature)/power: their sum, in K/W.")
+    total: float = Field(description="(peak − inlet temperature)/total power: their sum, in K/W.")
+
+
+class SourceTemperatures(Output):
+    """One heat source, and its temperatures on its own side of the interface."""
+
+    name: str | None = Field(description="As it was given.")
+    face: Literal["bottom", "top"] = Field(description="The face that it heats.")
+    x: float = Field(description="Of its centre from the footprint's, along the channels, in m.")
+    y: float = Field(description="Of its centre from the footprint's, across the channels, in m.")
+    width: float = Field(description="Across the channels, in m.")
+    length: float = Field(description="Along the channels, in m.")
+    power: float = Field(description="Its heat, in W.")
+    peak_temperature: float = Field(description="Of its hottest point, in K.")
+    mean_temperature: float = Field(description="Averaged over its area, in K.")
+    interface_rise: float = Field(description="The part of both that its interface adds, in K.")
+    peak_x: float = Field(description="The x of its hottest point, in m.")
+    peak_y: float = Field(description="The y of its hottest point, in m.")
+
+
+class SinkChannel(Output):
+    """One channel of the plate."""
+
+    number: int = Field(description="Counted from 1, at the lowest y.")
+    pass_number: int = Field(description="The pass that it belongs to, counted from 1.")
+    y: float = Field(description="Of its middle from the footprint's centre, in m.")
+    heat: float = Field(description="What it takes up from the metal, in W.")
+    outlet_temperature: float = Field(description="Its bulk temperature at its own outlet, in K.")
+
+
+class FaceMaps(Output):
+    """The metal's temperatures on a grid of uneven spacing, with one row for each y."""
+
+    x: list[float] = Field(description="Along the channels, from the footprint's centre, in m.")
+    y: list[float] = Field(description="Across the channels, from the footprint's centre, in m.")
+    bottom: list[list[float]] = Field(description="The bottom face, in K.")
+    top: list[list[float]] | None = Field(description="A plate's top face, in K; null for fins.")
 
 
 class SinkProfiles(Output):
     """Along the channels, on the line through the hottest point."""
 
-    x: list[float] = Field(description="Distance from the inlet, in m.")
+    x: list[float] = Field(description="Distance from the inlet of the first pass, in m.")
     base: list[float] = Field(description="The heated face's temperature, in K.")
     coolant: list[float] = Field(description="Bulk temperature in the channel there, in K.")
 
@@ -56,13 +95,14 @@ class SinkMethod(Output):
 
     flow: str = Field(description="The flow through each channel.")
     solid: str = Field(description="Conduction and convection.")
-    spreading: str = Field(description="Spreading from the chip.")
+    spreading: str = Field(description="Spreading from the sources.")
 
 
 class HeatSinkResult(Drawable):
     """The operating point and the temperatures of a heat sink. Flows and powers are totals."""
 
     count: int = Field(description="Number of channels.")
+    passes: int = Field(default=1, description="Number of passes.")
     pitch: float = Field(description="From the middle of one channel to the next, in m.")
     mass_flow: float = Field(description="In kg/s.")
     volume_flow: float = Field(description="At inlet temperature and outlet pressure, in m³/s.")
@@ -73,18 +113,46 @@ class HeatSinkResult(Drawable):
     )
     outlet_temperature: float = Field(description="Of the coolant from all channels, mixed, in K.")
     peak_temperature: float = Field(
-        description="The hottest point on the chip's side of the interface, in K."
+        description="The highest `peak_temperature` of any source, in K."
     )
     thermal_resistance: ThermalResistance = Field(description="The total and its parts.")
+    error: float | None = Field(
+        default=None,
+        description="Estimated relative numerical error of the total resistance. It leaves out the "
+        f"error of any correlation. {SAVED_EARLIER}",
+    )
+    energy_imbalance: float | None = Field(
+        default=None,
+        description="The heat that the plate's solution has the coolant carry off, over the power, "
+        f"less 1. {SAVED_EARLIER}",
+    )
+    sources: list[SourceTemperatures] = Field(
+        default_factory=list,
+        description="Each source in the order given, or the one chip of `power` and `source`.",
+    )
+    channels: list[SinkChannel] = Field(
+        default_factory=list,
+        description="Each channel from the lowest y. Of more than 2,000, a sample is listed.",
+    )
     profiles: SinkProfiles = Field(description="Temperatures along the channels.")
+    fields: FaceMaps | None = Field(default=None, description="Null unless `fields` was asked for.")
     curves: FlowCurves = Field(description="The heat sink's curve, and the pump's.")
     channel: ChannelResult = Field(
-        description="The rating of one channel, with an even share of the flow and of the heat."
+        description="The rating of one channel through all passes, with an even share of the flow "
+        "and of the heat."
     )
     method: SinkMethod = Field(description="How the results were obtained.")
     warnings: list[Notice] = Field(
         default_factory=list, description="What to know about this answer."
     )
+
+    _maps: FaceMaps | None = PrivateAttr(default=None)
+
+    def with_maps_to_draw(self, maps: FaceMaps) -> Self:
+        """Return the answer with the maps for its picture, which its JSON need not hold."""
+        answer = self.model_copy()
+        answer._maps = maps
+        return answer
 
     def _draw(self) -> "Figure":
         from ductwise.pictures.heat_sinks import draw_heat_sink

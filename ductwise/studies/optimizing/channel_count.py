@@ -12,9 +12,10 @@ from typing import Any, NamedTuple
 
 from ductwise.base.field_paths import FieldPath, is_within, parse_path
 from ductwise.base.validation import parse
-from ductwise.channels.sink.arrangement import ROUND_OFF, arrange
-from ductwise.channels.sink.assessment import assess
+from ductwise.channels.sink.answer import rate_heat_sink
+from ductwise.channels.sink.arrangement import arrange
 from ductwise.channels.sink.request import HeatSinkRequest
+from ductwise.fem.plate.layout import ROUND_OFF
 from ductwise.studies.optimizing.problem import OptimizationProblem
 from ductwise.studies.optimizing.trial import Trial, TrialPoint
 
@@ -107,5 +108,5 @@ def heat_sink_trial(fields: dict[str, Any], point: TrialPoint) -> Trial:
         point,
         channel_count=arrangement.count,
         fitting_count=request.footprint.width / arrangement.pitch,
-        result=assess(request, arrangement),
+        result=rate_heat_sink(request, arrangement),
     )

@@ -1,0 +1,235 @@
+"""Rates an arranged heat sink, and builds the answer of `heat_sink`."""
+
+import numpy as np
+
+from ductwise.base.errors import InputError
+from ductwise.base.warnings import pass_on, reports_warnings, warn
+from ductwise.channels.results import ChannelResult
+from ductwise.channels.sink.arrangement import SinkArrangement
+from ductwise.channels.sink.drive import find_sink_operation
+from ductwise.channels.sink.hottest_channels import check_hottest_channels
+from ductwise.channels.sink.request import HeatSinkRequest
+from ductwise.channels.sink.results import (
+    FaceMaps,
+    FlowCurves,
+    HeatSinkResult,
+    SinkChannel,
+    SinkMethod,
+    SinkProfiles,
+    SourceTemperatures,
+    ThermalResistance,
+)
+from ductwise.channels.sink.whole_plate import WholePlate, solve_whole_plate
+from ductwise.channels.warnings import warn_about_rating
+from ductwise.fem.arrays import Reals
+from ductwise.fem.plate.accuracy import TOLERANCE
+from ductwise.fem.plate.layout import Span
+from ductwise.fem.plate.temperatures import FacePeak
+
+# In K. A smaller difference of two temperatures is mostly round-off.
+LEAST_RISE = 1e-8
+# The maps and the profiles have so many even points along and across the channels, and a few more
+# on each source.
+POINTS_ALONG = 61
+POINTS_ACROSS = 121
+POINTS_ON_SOURCE = 5
+
+
+@reports_warnings
+def rate_heat_sink(request: HeatSinkRequest, arrangement: SinkArrangement) -> HeatSinkResult:
+    """Find the operating point from one channel, and the temperatures from the whole plate."""
+    operation = find_sink_operation(request, arrangement)
+    channel, state = operation.channel, operation.state
+    _check_power(arrangement, channel)
+    counts, weights = zip(*arrangement.whole_counts(), strict=True)
+    plates = [solve_whole_plate(state, arrangement, count) for count in counts]
+    plate = plates[0]
+    error = max(each.error for each in plates)
+
+    hottest_walls = check_hottest_channels(plate)
+    warn_about_rating(state, [] if arrangement.is_evenly_heated else hottest_walls)
+    pass_on(operation.notices)
+    arrangement.warn_if_margin_is_heated()
+    if error > TOLERANCE and not arrangement.is_evenly_heated:
+        warn("not_converged", f"The plate's temperatures are only good to {error:.1e}.")
+    if arrangement.passes > 1:
+        warn(
+            "turn_losses_left_out",
+            "A turn only mixes the coolant, and the pressure drop leaves its loss out. Add about "
+            "1 to 3.5 for each turn to loss_coefficient.",
+        )
+
+    peaks = [plate.faces[patch.face].peak(patch) for patch in plate.layout.patches]
+    sources = _source_temperatures(arrangement, plates, weights, peaks)
+    hottest = max(range(len(sources)), key=lambda index: sources[index].peak_temperature)
+    maps = _face_maps(plate, peaks)
+    parallel = arrangement.channels_per_pass
+    result = HeatSinkResult(
+        count=plate.layout.count,
+        passes=arrangement.passes,
+        pitch=arrangement.pitch,
+        mass_flow=request.mass_flow or parallel * channel.mass_flow,
+        volume_flow=request.volume_flow or parallel * channel.volume_flow,
+        pressure_drop=channel.pressure_drop,
+        pumping_power=operation.pumping_power,
+        outlet_temperature=channel.outlet_temperature,
+        peak_temperature=sources[hottest].peak_temperature,
+        thermal_resistance=_resistance(request, arrangement, channel, sources[hottest]),
+        error=error,
+        energy_imbalance=plate.solution.energy_imbalance,
+        sources=sources,
+        channels=_channels(plate),
+        profiles=_profiles(plate, hottest, peaks[hottest]),
+        fields=maps if request.fields else None,
+        curves=FlowCurves(heat_sink=operation.curve, pump=request.pump_curve),
+        channel=channel,
+        method=_method(channel, arrangement),
+    )
+    return result.with_maps_to_draw(maps)
+
+
+def _check_power(arrangement: SinkArrangement, channel: ChannelResult) -> None:
+    power = arrangement.power
+    film = channel.wall_temperature.mean - channel.bulk_temperature
+    # Friction may warm the wall too, so the power's own part is judged by conduction in the fluid.
+    length = arrangement.count * arrangement.footprint.length
+    if min(film, power / (length * channel.fluid.conductivity)) < LEAST_RISE:
+        raise InputError(
+            "negligible_power",
+            f"A power of {power:g} W warms the wall by under {LEAST_RISE:g} K over the coolant, "
+            "so no resistance can be found from it. The power is the chip's whole heat, in W.",
+        )
+
+
+def _from_centre(plate: WholePlate, x: Reals | float, y: Reals | float) -> tuple[Reals, Reals]:
+    """Return the solver's positions in m from the footprint's centre."""
+    layout, unit = plate.layout, plate.state.geometry.length_unit
+    return unit * np.subtract(x, layout.length / 2), unit * np.subtract(y, layout.cooled_width / 2)
+
+
+def _source_temperatures(
+    arrangement: SinkArrangement,
+    plates: list[WholePlate],
+    weights: tuple[float, ...],
+    peaks: list[FacePeak],
+) -> list[SourceTemperatures]:
+    """Return each source's temperatures: the face's under it, plus the rise across its interface.
+
+    `peaks` are those on the first plate.
+    """
+    sources = []
+    for index, (source, peak) in enumerate(zip(arrangement.sources, peaks, strict=True)):
+        on_plates = []
+        for plate in plates:
+            patch = plate.layout.patches[index]
+            face = plate.faces[patch.face]
+            own_peak = peak if plate is plates[0] else face.peak(patch)
+            on_plates.append((own_peak.temperature, face.mean(patch)))
+        highest, mean = np.dot(weights, on_plates).tolist()
+        flux = source.power / (source.width * source.length)
+        interface_rise = flux * (source.interface_resistance or 0.0)
+        peak_x, peak_y = _from_centre(plates[0], peak.x, peak.y)
+        sources.append(
+            SourceTemperatures(
+                **source.model_dump(exclude={"interface_resistance"}),
+                peak_temperature=highest + interface_rise,
+                mean_temperature=mean + interface_rise,
+                interface_rise=interface_rise,
+                peak_x=float(peak_x),
+                peak_y=float(peak_y),
+            )
+        )
+    return sources
+
+
+def _resistance(
+    request: HeatSinkRequest,
+    arrangement: SinkArrangement,
+    channel: ChannelResult,
+    hottest: SourceTemperatures,
+) -> ThermalResistance:
+    """Split the hottest source's rise. What even heating lacks of it is `spreading`."""
+    assert channel.solid_temperature, "a solid under a heat input is always solved"
+    inlet, power = request.inlet_temperature, arrangement.power
+    even_peak, even_wall = channel.solid_temperature.peak, channel.wall_temperature.outlet
+    gain = hottest.peak_temperature - hottest.interface_rise - even_peak
+    return ThermalResistance(
+        interface=hottest.interface_rise / power,
+        spreading=gain / power,
+        conduction=(even_peak - even_wall) / power,
+        convection=(even_wall - channel.outlet_temperature) / power,
+        coolant=(channel.outlet_temperature - inlet) / power,
+        total=(hottest.peak_temperature - inlet) / power,
+    )
+
+
+def _channels(plate: WholePlate) -> list[SinkChannel]:
+    solution = plate.solution
+    _, y = _from_centre(plate, 0.0, (solution.cells + 0.5) * plate.layout.pitch)
+    columns = (
+        solution.cells + 1,
+        solution.pass_of_cell + 1,
+        y,
+        plate.heats,
+        plate.outlet_temperatures,
+    )
+    return [
+        SinkChannel(number=number, pass_number=in_pass, y=y, heat=heat, outlet_temperature=outlet)
+        for number, in_pass, y, heat, outlet in zip(
+            *(each.tolist() for each in columns), strict=True
+        )
+    ]
+
+
+def _points(whole: Span, count: int, sources: list[Span], peaks: list[float]) -> Reals:
+    """Return even points over the footprint, with more on each source and at its peak."""
+    on_sources = (np.linspace(*span, POINTS_ON_SOURCE) for span in sources)
+    points = np.unique(np.concatenate([np.linspace(*whole, count), *on_sources, peaks]))
+    is_distinct = np.diff(points, prepend=-np.inf) > 1e-9 * whole.size
+    return points[is_distinct]
+
+
+def _points_along(plate: WholePlate, peaks: list[FacePeak]) -> Reals:
+    spans = [patch.along for patch in plate.layout.patches]
+    return _points(Span(0.0, plate.layout.length), POINTS_ALONG, spans, [peak.x for peak in peaks])
+
+
+def _face_maps(plate: WholePlate, peaks: list[FacePeak]) -> FaceMaps:
+    layout = plate.layout
+    spans = [patch.across for patch in layout.patches]
+    x = _points_along(plate, peaks)
+    y = _points(layout.whole_width, POINTS_ACROSS, spans, [peak.y for peak in peaks])
+    maps = {name: face.at(x, y).tolist() for name, face in plate.faces.items()}
+    x_metres, y_metres = _from_centre(plate, x, y)
+    return FaceMaps(
+        x=x_metres.tolist(), y=y_metres.tolist(), bottom=maps["bottom"], top=maps.get("top")
+    )
+
+
+def _profiles(plate: WholePlate, source: int, peak: FacePeak) -> SinkProfiles:
+    """Return the temperatures on the line through one source's peak, and in the nearest channel."""
+    layout, solution = plate.layout, plate.solution
+    x = _points_along(plate, [peak])
+    place = int(abs(solution.cells - layout.cell_at(np.array(peak.y))).argmin())
+    toward_x = x / layout.length
+    bulk, _ = plate.along_channel(
+        place, 1 - toward_x if solution.pass_of_cell[place] % 2 else toward_x
+    )
+    face = plate.faces[layout.patches[source].face]
+    return SinkProfiles(
+        x=(x * plate.state.geometry.length_unit).tolist(),
+        base=face.at(x, [peak.y])[0].tolist(),
+        coolant=bulk.tolist(),
+    )
+
+
+def _method(channel: ChannelResult, arrangement: SinkArrangement) -> SinkMethod:
+    flow = "Shared evenly among the channels; a real manifold may share it less evenly."
+    if arrangement.passes > 1:
+        flow += " Each turn mixes the coolant, and each pass starts with the inlet's velocity."
+    return SinkMethod(
+        flow=flow,
+        solid=channel.method.heat_transfer,
+        spreading="One solution of the whole plate, with every channel, its coolant and the "
+        "margins. All channels have the velocity profile of the evenly heated one.",
+    )
