@@ -183,6 +183,9 @@ _HEAT_SINKS = {
     "uncooled_margin": WarningCode(
         "A source reaches more than half a pitch past the row of channels."
     ),
+    "uneven_viscosity": WarningCode(
+        "The channels under a source are so hot that they would take another share of the flow."
+    ),
     "turn_losses_left_out": WarningCode("The pressure drop leaves out the turns between passes."),
     "pump_nearly_shut": WarningCode(
         "The flow is under 1/1000 of the curve's highest, which suggests that the curve is not "

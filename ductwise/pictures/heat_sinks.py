@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from ductwise.pictures.plates import PlateDrawing, draw_plate
 from ductwise.pictures.style import BLUE, GREEN, INK, ORANGE, RED, label, new_figure
 
 FlowPressurePairs = Sequence[tuple[float, float]]
@@ -13,6 +14,9 @@ FlowPressurePairs = Sequence[tuple[float, float]]
 
 # These factors turn such a pair into L/min and kPa.
 TO_PLOT_UNITS = np.array([6e4, 1e-3])
+# In inches.
+FIGURE_WIDTH = 9.5
+CHARTS_HEIGHT = 6.0
 
 
 def draw_heat_sink(
@@ -21,15 +25,23 @@ def draw_heat_sink(
     sink: FlowPressurePairs,
     pump: FlowPressurePairs | None,
     profiles: tuple[Sequence[float], Sequence[float], Sequence[float]],
-    peak: float,
+    peak: tuple[float, float],
+    plate: PlateDrawing | None,
 ) -> Figure:
     """Plot a heat sink's thermal resistances, its operating point, and its temperatures.
 
     All values are in SI units. `profiles` holds the distance from the inlet, and the temperatures
-    of the base and the coolant there. `peak` is the chip's highest temperature.
+    of the base and the coolant there. `peak` is the distance and the temperature of the hottest
+    source's peak. The `plate` goes above all that.
     """
-    figure = new_figure(9.5, 6.6)
-    axes = figure.subplot_mosaic([["parts", "flow"], ["along", "along"]])
+    plate_height = plate.height_in_figure(FIGURE_WIDTH) if plate else 0.0
+    figure = new_figure(FIGURE_WIDTH, plate_height + CHARTS_HEIGHT)
+    charts: Any = figure
+    if plate:
+        rows = figure.add_gridspec(2, 1, height_ratios=[plate_height, CHARTS_HEIGHT])
+        draw_plate(figure.add_subfigure(rows[0]), plate)
+        charts = figure.add_subfigure(rows[1])
+    axes = charts.subplot_mosaic([["parts", "flow"], ["along", "along"]])
     _draw_resistances(axes["parts"], resistances)
     _draw_operating_point(axes["flow"], operating_point, sink, pump)
     _draw_temperatures(axes["along"], *profiles, peak)
@@ -68,11 +80,14 @@ def _draw_temperatures(
     distance: Sequence[float],
     base: Sequence[float],
     coolant: Sequence[float],
-    peak: float,
+    peak: tuple[float, float],
 ) -> None:
     x = 1e3 * np.array(distance)
-    axes.plot(x, base, color=RED, label="heated face of the base")
+    axes.plot(x, base, color=RED, label="heated face")
     axes.plot(x, coolant, color=BLUE, label="coolant")
-    axes.plot(x[np.argmax(base)], peak, "o", color=INK, label=f"chip's peak, {peak:.1f} K")
-    label(axes, "distance from the inlet (mm)", "temperature (K)", "Through the hottest point")
+    place, highest = peak
+    axes.plot(1e3 * place, highest, "o", color=INK, label=f"source's peak, {highest:.1f} K")
+    label(
+        axes, "distance from the first inlet (mm)", "temperature (K)", "Through the hottest point"
+    )
     axes.legend(frameon=False)

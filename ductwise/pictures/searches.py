@@ -15,7 +15,7 @@ MAX_PANELS = 6
 COLUMNS = 3
 
 TrialHistory = Sequence[Mapping[str, Any]]
-"""The trials in order, each with the `values` of its variables, its `objective`, and `feasible`."""
+"""The trials in order, each with its `values`, its `objective`, `feasible` and `relaxed`."""
 
 
 def draw_search(
@@ -67,10 +67,16 @@ def _mark_trials(axes: Any, places: Sequence[float], trials: TrialHistory) -> No
     y = np.array([trial["objective"] for trial in trials], float)
     feasible = np.array([trial["feasible"] for trial in trials])
     refused = np.isnan(y)
-    kinds = ((feasible, BLUE, "feasible"), (~feasible & ~refused, GREY, "past a constraint"))
-    for chosen, colour, text in kinds:
+    relaxed = np.array([trial["relaxed"] for trial in trials])
+    kinds = (
+        (feasible & ~relaxed, BLUE, "full", "feasible"),
+        (feasible & relaxed, BLUE, "none", "fractional channels"),
+        (~feasible & ~refused, GREY, "full", "past a constraint"),
+    )
+    for chosen, colour, fill, text in kinds:
         if chosen.any():
-            axes.plot(x[chosen], y[chosen], "o", color=colour, markersize=4, label=text)
+            style = {"color": colour, "fillstyle": fill, "markersize": 4}
+            axes.plot(x[chosen], y[chosen], "o", label=text, **style)
     if refused.any():
         edge = axes.get_xaxis_transform()
         axes.plot(

@@ -31,7 +31,7 @@ HIGHEST_ORDER = 6
 SHARE_OF_CHANGE = 0.35
 UNSEEN_ERROR = 1e-3
 # The order is not raised if the vector between two cells would then be longer than this.
-LONGEST_SIDE_VECTOR = 1200
+LONGEST_SIDE_VECTOR = 900
 
 
 class CheckedPlate(NamedTuple):

@@ -44,7 +44,7 @@ class BlockJoint(NamedTuple):
 def _joined(left: Block, right: Block) -> Block:
     size = len(left.matrix) // 2
     first, second = slice(None, size), slice(size, None)
-    inverse = np.linalg.inv(left.matrix[second, second] + right.matrix[first, first])
+    inverse = np.asarray(np.linalg.inv(left.matrix[second, second] + right.matrix[first, first]))
     from_ends = inverse @ np.hstack([left.matrix[second, first], right.matrix[first, second]])
     to_ends = np.vstack([left.matrix[first, second], right.matrix[second, first]])
     matrix = to_ends @ -from_ends
@@ -132,7 +132,8 @@ class LoadedChain:
             matrix[rows] = end.on_share @ self._row.matrix[rows]
             matrix[rows, rows] += end.on_vector
             values[rows] = end.value - end.on_share @ offset[rows]
-        return np.array(self._descend(self._row, 0, np.linalg.solve(matrix, values), cells))
+        ends = np.asarray(np.linalg.solve(matrix, values))
+        return np.array(self._descend(self._row, 0, ends, cells))
 
     def _descend(self, block: Block, first: int, ends: Reals, cells: Indices) -> list[Reals]:
         """Return the vectors of the wanted cells within a block, given those at its ends."""

@@ -13,7 +13,7 @@ from ductwise.fem.plate.cell import ReducedFlow, ReducedSection
 from ductwise.fem.plate.coolant import Coolant
 from ductwise.fem.plate.cross_section import CrossSection
 from ductwise.fem.plate.flow_modes import FlowModes
-from ductwise.fem.plate.layout import ROUND_OFF, PlateLayout, Span
+from ductwise.fem.plate.layout import ROUND_OFF, Face, PlateLayout, Span
 from ductwise.fem.plate.meshes import PlateMeshes
 from ductwise.fem.plate.shifted import ShiftedProblem, ShiftedProblems
 from ductwise.fem.plate.side_modes import SideModes, fit_side_modes
@@ -134,7 +134,7 @@ class PlateModel:
     def _face_loads(self, section: CrossSection) -> WeightedLoads:
         """Return the even heating of a cell, and each different part of a source that one has."""
         layout = self.layout
-        weights = {("bottom", Span(0.0, layout.pitch)): 1.0}
+        weights: dict[tuple[Face, Span], float] = {("bottom", Span(0.0, layout.pitch)): 1.0}
         for patch in layout.patches:
             for cell in layout.load_changes.tolist():
                 span = layout.within_cell(patch, cell)

@@ -73,7 +73,7 @@ class ShiftedProblem:
     def unit_responses(self, loads: Reals) -> Reals:
         """Return the responses to these loads, each scaled to an energy of 1."""
         fields = self.solve(loads)
-        return fields / np.sqrt(np.vecdot(fields, loads, axis=0))
+        return fields / np.sqrt(np.vecdot(fields.T, loads.T))
 
     def rate_derivatives(self, fields: Reals) -> Reals:
         """Return roughly how responses change with ln σ, so that they serve other rates too."""

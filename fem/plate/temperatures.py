@@ -90,7 +90,8 @@ class ChannelTemperatures:
         problem = self.problem
         reduced, grid = problem.reduced, problem.grid
         conductance = problem.coolant.solid_conductivity * reduced.uniform @ reduced.solid_along
-        arriving = -np.linalg.solve(grid.mass, grid.stiffness @ (self.amplitudes @ conductance))
+        leaving = grid.stiffness @ (self.amplitudes @ conductance)
+        arriving = np.asarray(np.linalg.solve(grid.mass, -leaving))
         return self._interpolated(1 + problem.length * arriving[None], fractions)[0]
 
 

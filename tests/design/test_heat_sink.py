@@ -45,7 +45,7 @@ def test_the_parts_add_up_under_a_chip(rated):
     assert total - parts["interface"] - parts["spreading"] == approx(rated.thermal_resistance.total)
     assert max(sink.profiles.base) == approx(sink.peak_temperature - 20)
     assert 0.01 < sink.profiles.x[np.argmax(sink.profiles.base)] < 0.014
-    assert len(sink.plot().axes) == 3
+    assert len(sink.plot().axes) == 5
 
 
 @pytest.mark.parametrize("drive", ["volume_flow", "pressure_drop", "pumping_power", "pump_curve"])
@@ -131,7 +131,7 @@ def test_boiling_under_the_chip_is_warned_of_though_the_mean_channel_is_cool():
 def test_boiling_in_every_channel_is_warned_of_once_where_it_is_worst():
     sink = ductwise.heat_sink(**copper(fluid="water", mass_flow=0.01, power=1700, source=CHIP))
     assert codes(sink) == codes(sink.channel) == ["boiling_at_wall"]
-    assert sink.warnings[0].message.startswith("Under the chip: ")
+    assert sink.warnings[0].message.startswith("In channel 2")
 
 
 @pytest.mark.filterwarnings("error")
@@ -150,7 +150,7 @@ PLATE = drilled()["solid"]
     ("changes", "code", "words"),
     [
         ({"source": {"width": 0.03, "length": 0.01}}, "source_too_large", "source.width"),
-        ({"source": {"width": 0.01, "length": 1e-5}}, "invalid_dimensions", "source.length"),
+        ({"source": {"width": 0.01, "length": 1e-6}}, "invalid_dimensions", "source.length"),
         ({"footprint": {"width": 3e-4, "length": 0.02}}, "no_channel_fits", "0.0004 m"),
         ({"section": {"type": "rectangle", "width": 0.2, "height": 1}}, "no_channel_fits", "unit"),
         ({"count": 51}, "too_many_channels", "only 50 fit"),

@@ -209,7 +209,7 @@ def textbook_sink(monkeypatch, answer):
         changes = {"thermal_resistance": resistance, "pumping_power": power}
         return answer.model_copy(update=changes | {"count": round(layout.count)})
 
-    monkeypatch.setattr(channel_count, "assess", assess)
+    monkeypatch.setattr(channel_count, "rate_heat_sink", assess)
     return formulas
 
 
@@ -237,13 +237,13 @@ def test_whole_numbers_of_channels_against_a_fine_grid(textbook_sink, seed, coun
 
 
 def test_only_the_best_trials_warnings_reach_the_answer(textbook_sink, monkeypatch):
-    quiet_assess = channel_count.assess
+    quiet_assess = channel_count.rate_heat_sink
 
     def assess(request, layout):
         warn("uncooled_margin", f"The fin is {request.solid.fin!r} m thick.")
         return quiet_assess(request, layout)
 
-    monkeypatch.setattr(channel_count, "assess", assess)
+    monkeypatch.setattr(channel_count, "rate_heat_sink", assess)
     best = optimize(
         copper(mass_flow=1, count=20), SIZES, "heat_sink", minimize="thermal_resistance.total"
     )

@@ -1,13 +1,17 @@
 """Rates an arranged heat sink, and builds the answer of `heat_sink`."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ductwise.base.errors import InputError
 from ductwise.base.warnings import pass_on, reports_warnings, warn
 from ductwise.channels.results import ChannelResult
 from ductwise.channels.sink.arrangement import SinkArrangement
-from ductwise.channels.sink.drive import find_sink_operation
-from ductwise.channels.sink.hottest_channels import check_hottest_channels
+from ductwise.channels.sink.drive import SinkOperation, find_sink_operation
+from ductwise.channels.sink.hottest_channels import (
+    check_hottest_channels,
+    warn_if_viscosity_differs,
+)
 from ductwise.channels.sink.request import HeatSinkRequest
 from ductwise.channels.sink.results import (
     FaceMaps,
@@ -24,7 +28,6 @@ from ductwise.channels.warnings import warn_about_rating
 from ductwise.fem.arrays import Reals
 from ductwise.fem.plate.accuracy import TOLERANCE
 from ductwise.fem.plate.layout import Span
-from ductwise.fem.plate.temperatures import FacePeak
 
 # In K. A smaller difference of two temperatures is mostly round-off.
 LEAST_RISE = 1e-8
@@ -39,30 +42,17 @@ POINTS_ON_SOURCE = 5
 def rate_heat_sink(request: HeatSinkRequest, arrangement: SinkArrangement) -> HeatSinkResult:
     """Find the operating point from one channel, and the temperatures from the whole plate."""
     operation = find_sink_operation(request, arrangement)
-    channel, state = operation.channel, operation.state
+    channel = operation.channel
     _check_power(arrangement, channel)
     counts, weights = zip(*arrangement.whole_counts(), strict=True)
-    plates = [solve_whole_plate(state, arrangement, count) for count in counts]
+    plates = [solve_whole_plate(operation.state, arrangement, count) for count in counts]
     plate = plates[0]
     error = max(each.error for each in plates)
+    _warn_about_heat_sink(arrangement, operation, plate, error)
 
-    hottest_walls = check_hottest_channels(plate)
-    warn_about_rating(state, [] if arrangement.is_evenly_heated else hottest_walls)
-    pass_on(operation.notices)
-    arrangement.warn_if_margin_is_heated()
-    if error > TOLERANCE and not arrangement.is_evenly_heated:
-        warn("not_converged", f"The plate's temperatures are only good to {error:.1e}.")
-    if arrangement.passes > 1:
-        warn(
-            "turn_losses_left_out",
-            "A turn only mixes the coolant, and the pressure drop leaves its loss out. Add about "
-            "1 to 3.5 for each turn to loss_coefficient.",
-        )
-
-    peaks = [plate.faces[patch.face].peak(patch) for patch in plate.layout.patches]
-    sources = _source_temperatures(arrangement, plates, weights, peaks)
+    sources = _source_temperatures(arrangement, plates, weights)
     hottest = max(range(len(sources)), key=lambda index: sources[index].peak_temperature)
-    maps = _face_maps(plate, peaks)
+    maps = _face_maps(plate)
     parallel = arrangement.channels_per_pass
     result = HeatSinkResult(
         count=plate.layout.count,
@@ -79,13 +69,34 @@ def rate_heat_sink(request: HeatSinkRequest, arrangement: SinkArrangement) -> He
         energy_imbalance=plate.solution.energy_imbalance,
         sources=sources,
         channels=_channels(plate),
-        profiles=_profiles(plate, hottest, peaks[hottest]),
+        profiles=_profiles(plate, hottest),
         fields=maps if request.fields else None,
         curves=FlowCurves(heat_sink=operation.curve, pump=request.pump_curve),
         channel=channel,
         method=_method(channel, arrangement),
     )
     return result.with_maps_to_draw(maps)
+
+
+def _warn_about_heat_sink(
+    arrangement: SinkArrangement, operation: SinkOperation, plate: WholePlate, error: float
+) -> None:
+    """Give all warnings, or refuse a coolant that boils in any channel."""
+    # Where no heat crosses the sides, the rated channel tells all.
+    hottest_walls = check_hottest_channels(plate) if plate.layout.has_side_flux else []
+    warn_about_rating(operation.state, hottest_walls)
+    pass_on(operation.notices)
+    arrangement.warn_if_margin_is_heated()
+    if hottest_walls:
+        warn_if_viscosity_differs(operation.state, hottest_walls[0])
+    if error > TOLERANCE and plate.layout.has_side_flux:
+        warn("not_converged", f"The plate's temperatures are only good to {error:.1e}.")
+    if arrangement.passes > 1:
+        warn(
+            "turn_losses_left_out",
+            "A turn only mixes the coolant, and the pressure drop leaves its loss out. Add about "
+            "1 to 3.5 for each turn to loss_coefficient.",
+        )
 
 
 def _check_power(arrangement: SinkArrangement, channel: ChannelResult) -> None:
@@ -101,34 +112,25 @@ def _check_power(arrangement: SinkArrangement, channel: ChannelResult) -> None:
         )
 
 
-def _from_centre(plate: WholePlate, x: Reals | float, y: Reals | float) -> tuple[Reals, Reals]:
+def _from_centre(plate: WholePlate, x: ArrayLike, y: ArrayLike) -> tuple[Reals, Reals]:
     """Return the solver's positions in m from the footprint's centre."""
     layout, unit = plate.layout, plate.state.geometry.length_unit
     return unit * np.subtract(x, layout.length / 2), unit * np.subtract(y, layout.cooled_width / 2)
 
 
 def _source_temperatures(
-    arrangement: SinkArrangement,
-    plates: list[WholePlate],
-    weights: tuple[float, ...],
-    peaks: list[FacePeak],
+    arrangement: SinkArrangement, plates: list[WholePlate], weights: tuple[float, ...]
 ) -> list[SourceTemperatures]:
-    """Return each source's temperatures: the face's under it, plus the rise across its interface.
-
-    `peaks` are those on the first plate.
-    """
+    """Return each source's temperatures: the face's under it, plus its interface's rise."""
+    peaks = np.dot(weights, [[peak.temperature for peak in plate.peaks] for plate in plates])
+    means = np.dot(weights, [plate.means for plate in plates])
     sources = []
-    for index, (source, peak) in enumerate(zip(arrangement.sources, peaks, strict=True)):
-        on_plates = []
-        for plate in plates:
-            patch = plate.layout.patches[index]
-            face = plate.faces[patch.face]
-            own_peak = peak if plate is plates[0] else face.peak(patch)
-            on_plates.append((own_peak.temperature, face.mean(patch)))
-        highest, mean = np.dot(weights, on_plates).tolist()
+    for source, place, highest, mean in zip(
+        arrangement.sources, plates[0].peaks, peaks.tolist(), means.tolist(), strict=True
+    ):
         flux = source.power / (source.width * source.length)
         interface_rise = flux * (source.interface_resistance or 0.0)
-        peak_x, peak_y = _from_centre(plates[0], peak.x, peak.y)
+        peak_x, peak_y = _from_centre(plates[0], place.x, place.y)
         sources.append(
             SourceTemperatures(
                 **source.model_dump(exclude={"interface_resistance"}),
@@ -152,7 +154,7 @@ def _resistance(
     assert channel.solid_temperature, "a solid under a heat input is always solved"
     inlet, power = request.inlet_temperature, arrangement.power
     even_peak, even_wall = channel.solid_temperature.peak, channel.wall_temperature.outlet
-    gain = hottest.peak_temperature - hottest.interface_rise - even_peak
+    gain = hottest.peak_temperature - (even_peak + hottest.interface_rise)
     return ThermalResistance(
         interface=hottest.interface_rise / power,
         spreading=gain / power,
@@ -189,16 +191,18 @@ def _points(whole: Span, count: int, sources: list[Span], peaks: list[float]) ->
     return points[is_distinct]
 
 
-def _points_along(plate: WholePlate, peaks: list[FacePeak]) -> Reals:
+def _points_along(plate: WholePlate) -> Reals:
     spans = [patch.along for patch in plate.layout.patches]
-    return _points(Span(0.0, plate.layout.length), POINTS_ALONG, spans, [peak.x for peak in peaks])
+    return _points(
+        Span(0.0, plate.layout.length), POINTS_ALONG, spans, [peak.x for peak in plate.peaks]
+    )
 
 
-def _face_maps(plate: WholePlate, peaks: list[FacePeak]) -> FaceMaps:
+def _face_maps(plate: WholePlate) -> FaceMaps:
     layout = plate.layout
     spans = [patch.across for patch in layout.patches]
-    x = _points_along(plate, peaks)
-    y = _points(layout.whole_width, POINTS_ACROSS, spans, [peak.y for peak in peaks])
+    x = _points_along(plate)
+    y = _points(layout.whole_width, POINTS_ACROSS, spans, [peak.y for peak in plate.peaks])
     maps = {name: face.at(x, y).tolist() for name, face in plate.faces.items()}
     x_metres, y_metres = _from_centre(plate, x, y)
     return FaceMaps(
@@ -206,10 +210,10 @@ def _face_maps(plate: WholePlate, peaks: list[FacePeak]) -> FaceMaps:
     )
 
 
-def _profiles(plate: WholePlate, source: int, peak: FacePeak) -> SinkProfiles:
+def _profiles(plate: WholePlate, source: int) -> SinkProfiles:
     """Return the temperatures on the line through one source's peak, and in the nearest channel."""
-    layout, solution = plate.layout, plate.solution
-    x = _points_along(plate, [peak])
+    layout, solution, peak = plate.layout, plate.solution, plate.peaks[source]
+    x = _points_along(plate)
     place = int(abs(solution.cells - layout.cell_at(np.array(peak.y))).argmin())
     toward_x = x / layout.length
     bulk, _ = plate.along_channel(

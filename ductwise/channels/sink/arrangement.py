@@ -192,12 +192,17 @@ def _whole_count(request: HeatSinkRequest, pitch: float) -> int:
     if passes > fitting:
         detail = f"passes is {passes}, but only {fitting} channels fit. {sizes} wide."
         raise InputError("too_many_channels", detail)
-    if request.count and request.count % passes:
-        fewer = request.count - request.count % passes
-        nearest = [count for count in (fewer, fewer + passes) if 0 < count <= fitting]
+    if request.count:
+        check_equal_passes(request.count, passes)
+    return request.count or fitting - fitting % passes
+
+
+def check_equal_passes(count: int, passes: int) -> None:
+    """Refuse a number of channels that the passes do not divide."""
+    if count % passes:
+        nearby = max(count - count % passes, passes)
         raise InputError(
             "unequal_passes",
-            f"count is {request.count}, which {passes} passes do not divide: each pass has the "
-            f"same number of channels. Take a count of {' or '.join(map(str, nearest))}.",
+            f"count is {count}, which {passes} passes do not divide: each pass has the same number "
+            f"of channels. Take a multiple of {passes}, such as {nearby}.",
         )
-    return request.count or fitting - fitting % passes

@@ -2,13 +2,20 @@
 
 import numpy as np
 
+from ductwise.base.warnings import warn
 from ductwise.channels.sink.whole_plate import WholePlate
+from ductwise.channels.state import ChannelState
 from ductwise.channels.stations import STATIONS, profile_positions
 from ductwise.channels.warnings import WettedPoint
 from ductwise.fem.arrays import Reals
 
 # Each channel that is judged is looked at in so many places.
 CHECKED_POINTS = 81
+# All channels are given the flow and the velocity profile of the evenly heated one. That is warned
+# of where μ/ρ at the hottest wall differs from that channel's by more than these factors. In a
+# liquid, Nu then differs by 6% (Sieder and Tate, 1936).
+LIQUID_VISCOSITY_RATIO = 1.5
+GAS_VISCOSITY_RATIO = 1.15
 
 
 def check_hottest_channels(plate: WholePlate) -> list[WettedPoint]:
@@ -39,6 +46,25 @@ def check_hottest_channels(plate: WholePlate) -> list[WettedPoint]:
             for k in _hottest_and_last(wall):
                 points.append(WettedPoint(float(wall[k]), float(pressures[k]), f"In {channel}: "))
     return sorted(points, reverse=True)
+
+
+def warn_if_viscosity_differs(state: ChannelState, hottest: WettedPoint) -> None:
+    """Warn if the channels under a source are so hot that they flow unlike the rated one."""
+    rated = state.point.solution.temperatures.extreme_wall.max()
+    properties = state.point.isobar.at(np.array([rated, hottest.temperature]))
+    even, uneven = properties.viscosity / properties.density
+    if uneven > GAS_VISCOSITY_RATIO * even:
+        outcome = "They draw less than their share of the gas, so the real peak is higher."
+    elif even > LIQUID_VISCOSITY_RATIO * uneven:
+        outcome = "They draw more of the liquid and cool better, so the real peak is lower."
+    else:
+        return
+    warn(
+        "uneven_viscosity",
+        f"At the hottest wall, {hottest.temperature:.4g} K, the kinematic viscosity is "
+        f"{uneven / even:.2g} times that in an evenly heated channel, whose flow the hot channels "
+        f"are taken to have. {outcome}",
+    )
 
 
 def _hottest_and_last(temperatures: Reals) -> tuple[int, int]:

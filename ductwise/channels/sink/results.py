@@ -9,13 +9,14 @@ from ductwise.base.outputs import Output
 from ductwise.base.warnings import Notice
 from ductwise.channels.results import ChannelResult, PressureDrop
 from ductwise.pictures.figures import Drawable
-from ductwise.pictures.text import TextTable, quantities
+from ductwise.pictures.text import TextTable, evenly_spaced_rows, quantities
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 LITRES_A_MINUTE = 6e4
 """One m³/s in L/min."""
+PRINTED_CHANNELS = 9
 SAVED_EARLIER = "Null only in an answer saved before 1.2.0."
 
 
@@ -154,17 +155,41 @@ class HeatSinkResult(Drawable):
         answer._maps = maps
         return answer
 
+    def _named_sources(self) -> list[tuple[str, SourceTemperatures]]:
+        """Return each source with its name, or else with its place in the request."""
+        unnamed = "sources[{}]" if len(self.sources) > 1 else "chip"
+        return [(one.name or unnamed.format(k), one) for k, one in enumerate(self.sources)]
+
     def _draw(self) -> "Figure":
         from ductwise.pictures.heat_sinks import draw_heat_sink
+        from ductwise.pictures.plates import PlateDrawing
 
+        maps = self.fields or self._maps
+        plate = None
+        if maps:
+            heated = {"bottom", *(source.face for source in self.sources)}
+            plate = PlateDrawing(
+                x=maps.x,
+                y=maps.y,
+                faces={face: values for face, values in maps if face in heated},
+                sources=[dict(source, name=name) for name, source in self._named_sources()],
+                count=self.count,
+                pitch=self.pitch,
+                passes=self.passes,
+            )
         along = self.profiles
+        peak_distance = along.x[along.base.index(max(along.base))]
+        if self.sources:
+            hottest = max(self.sources, key=lambda source: source.peak_temperature)
+            peak_distance = hottest.peak_x + along.x[-1] / 2
         return draw_heat_sink(
             {name: value for name, value in self.thermal_resistance if name != "total"},
             (self.volume_flow, self.pressure_drop.total),
             self.curves.heat_sink,
             self.curves.pump,
             (along.x, along.base, along.coolant),
-            self.peak_temperature,
+            (peak_distance, self.peak_temperature),
+            plate,
         )
 
     def _tables(self, full: bool) -> Iterator[TextTable]:
@@ -173,6 +198,7 @@ class HeatSinkResult(Drawable):
             "Heat sink, with the flow shared evenly",
             [
                 ("Channels", self.count, f"at a pitch of {1e3 * self.pitch:.4g} mm"),
+                ("Passes", self.passes if self.passes > 1 else None, ""),
                 ("Mass flow", self.mass_flow, "kg/s"),
                 ("Volume flow", self.volume_flow, f"m³/s ({litres:.4g} L/min)"),
                 ("Reynolds number", self.channel.reynolds, f"({self.channel.regime})"),
@@ -180,18 +206,43 @@ class HeatSinkResult(Drawable):
                 ("Pumping power", self.pumping_power, "W"),
                 ("Outlet temperature", _with_celsius(self.outlet_temperature), ""),
                 ("Peak temperature", _with_celsius(self.peak_temperature), ""),
+                ("Estimated error", f"{self.error:.1%}" if self.error else None, "of the rise"),
             ],
         )
+        sources = [
+            (
+                name,
+                source.face,
+                source.power,
+                _with_celsius(source.peak_temperature),
+                _with_celsius(source.mean_temperature),
+            )
+            for name, source in self._named_sources()
+        ]
+        yield TextTable("", ("Source", "face", "W", "peak", "mean"), sources)
         total = self.thermal_resistance.total
         rows = [
             (name, f"{part:.4g}", f"{part / total:.0%}") for name, part in self.thermal_resistance
         ]
         yield TextTable("", ("Thermal resistance", "K/W", "share"), rows)
         if full:
+            yield self._channel_table()
             yield quantities(
                 "Pressure drop", [(name, part, "Pa") for name, part in self.pressure_drop]
             )
             yield TextTable("Method", (), list(self.method))
+
+    def _channel_table(self) -> TextTable:
+        """Return the channels' heats and outlet temperatures: of many, a few and the hottest."""
+        channels = self.channels
+        by_outlet = sorted(range(len(channels)), key=lambda k: channels[k].outlet_temperature)
+        shown = sorted({*evenly_spaced_rows(len(channels), PRINTED_CHANNELS), *by_outlet[-1:]})
+        rows = [
+            (one.number, one.pass_number, f"{one.heat:.4g}", _with_celsius(one.outlet_temperature))
+            for one in (channels[k] for k in shown)
+        ]
+        title = f"{len(rows)} of the {self.count} channels" if len(rows) < self.count else ""
+        return TextTable(title, ("Channel", "pass", "heat, W", "outlet"), rows)
 
 
 def _with_celsius(kelvin: float) -> str:

@@ -9,6 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ductwise.channels.answers.channel import solid_temperatures
 from ductwise.channels.sink.arrangement import SinkArrangement
 from ductwise.channels.solid_response import SolidResponse
 from ductwise.channels.solid_solver import coolant_stages
@@ -20,7 +21,7 @@ from ductwise.fem.plate.accuracy import FIRST_ORDER, refine, solve_plate, solvin
 from ductwise.fem.plate.layout import Face, PlateLayout
 from ductwise.fem.plate.model import PlateModel
 from ductwise.fem.plate.solution import PlateSolution
-from ductwise.fem.plate.temperatures import FaceTemperatures
+from ductwise.fem.plate.temperatures import FacePeak, FaceTemperatures
 
 # Where the properties vary, the passes are rated in up to this many groups, each at its own
 # temperature.
@@ -75,6 +76,22 @@ class WholePlate:
         within = np.where(passes % 2, 1 - toward_x, toward_x)
         offsets = self._solid_offset(self.path_fractions(passes, within))
         return replace(face, values=self._kelvin * face.values + offsets)
+
+    @cached_property
+    def peaks(self) -> list[FacePeak]:
+        """The hottest point of the face under each source."""
+        peaks = [self.faces[patch.face].peak(patch) for patch in self.layout.patches]
+        if self.layout.has_side_flux:
+            return peaks
+        # Each cell is the rated channel then, whose peak is kept to the last digit.
+        solid = solid_temperatures(self.state.point)
+        assert solid
+        return [peak._replace(temperature=solid.peak) for peak in peaks]
+
+    @cached_property
+    def means(self) -> list[float]:
+        """The mean temperature of the face under each source."""
+        return [self.faces[patch.face].mean(patch) for patch in self.layout.patches]
 
     def _bulk_temperatures(self, rises: Reals, path_fractions: Reals) -> Reals:
         """Return the coolant's temperatures by its enthalpy, from the solution's linear rises."""

@@ -1,19 +1,20 @@
 """A heat sink's number of channels in a search. Only `heat_sink` needs what is here.
 
-That number is whole, so the objective jumps whenever one more channel fits. The search therefore
-solves a continuous relaxation first, in which the count may have a fraction. It then holds the
-count at a whole number, and optimises the other variables again. Two margins keep the pitch in the
-range that belongs to the count which is held.
+That number is whole, and a multiple of the number of passes, so the objective jumps whenever more
+channels fit. The search therefore solves a continuous relaxation first, in which the count may have
+a fraction. It then holds the count at a whole number, and optimises the other variables again. Two
+margins keep the pitch in the range that belongs to the count which is held.
 """
 
 import math
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from ductwise.base.errors import InputError
 from ductwise.base.field_paths import FieldPath, is_within, parse_path
 from ductwise.base.validation import parse
 from ductwise.channels.sink.answer import rate_heat_sink
-from ductwise.channels.sink.arrangement import arrange
+from ductwise.channels.sink.arrangement import arrange, check_equal_passes
 from ductwise.channels.sink.request import HeatSinkRequest
 from ductwise.fem.plate.layout import ROUND_OFF
 from ductwise.studies.optimizing.problem import OptimizationProblem
@@ -32,9 +33,9 @@ class CountMargins(NamedTuple):
     """
 
     channels_fit: float
-    """ln(width/(N·pitch)), or with N = 1 if the count has a fraction."""
+    """ln(width/(N·pitch)), or with N = passes if the count has a fraction."""
     no_more_fit: float
-    """ln((N + 1)·pitch/width) if a count is held, and 1 otherwise."""
+    """ln((N + passes)·pitch/width) if a count is held, and 1 otherwise."""
 
 
 def has_channel_count(problem: OptimizationProblem) -> bool:
@@ -75,21 +76,46 @@ def with_count(problem: OptimizationProblem, point: TrialPoint, count: int) -> T
     return TrialPoint(tuple(values))
 
 
-def has_whole_count(trial: Trial) -> bool:
-    return trial.point.count_rule != "fraction" and trial.channel_count % 1 == 0
+def is_relaxed(trial: Trial) -> bool:
+    """Return whether a trial's passes have a fractional number of channels."""
+    return trial.point.count_rule == "fraction" or trial.channel_count % trial.passes != 0
+
+
+def whole_counts_beside(problem: OptimizationProblem, trial: Trial) -> list[int]:
+    """Return the counts that can be built just below and just above a trial's, the lower first.
+
+    One that lies outside the bounds of a varied `count` is left out.
+    """
+    per_pass = trial.channel_count / trial.passes
+    counts = sorted(
+        {trial.passes * max(rounded(per_pass), 1) for rounded in (math.floor, math.ceil)}
+    )
+    index = count_variable_index(problem)
+    if index is None:
+        return counts
+    variable = problem.variables[index]
+    within_bounds = [count for count in counts if variable.low <= count <= variable.high]
+    if not within_bounds:
+        detail = (
+            f"vary: no count within its bounds can be divided into {trial.passes} equal passes."
+        )
+        raise InputError("unequal_passes", detail)
+    return within_bounds
 
 
 def count_margins(trial: Trial) -> CountMargins:
     rule, count = trial.point.count_rule, trial.channel_count
-    must_fit = 1 if rule == "fraction" else count
+    must_fit = trial.passes if rule == "fraction" else count
     channels_fit = math.log(trial.fitting_count / must_fit)
     if not isinstance(rule, int):
         return CountMargins(channels_fit, no_more_fit=1.0)
-    no_more_fit = math.log((count + 1) / trial.fitting_count) - CLEARLY_TOO_NARROW
+    no_more_fit = math.log((count + trial.passes) / trial.fitting_count) - CLEARLY_TOO_NARROW
     return CountMargins(channels_fit, no_more_fit)
 
 
-def heat_sink_trial(fields: dict[str, Any], point: TrialPoint) -> Trial:
+def heat_sink_trial(
+    problem: OptimizationProblem, fields: dict[str, Any], point: TrialPoint
+) -> Trial:
     """Rate the heat sink of a request's `fields` with the point's number of channels.
 
     Unlike `heat_sink`, this takes a count with a fraction, and channels that do not quite fit. The
@@ -101,6 +127,8 @@ def heat_sink_trial(fields: dict[str, Any], point: TrialPoint) -> Trial:
         arrangement = arrange(request, 1)
         arrangement = replace(arrangement, count=request.footprint.width / arrangement.pitch)
     elif point.count_rule is None:
+        if fields["count"] and count_variable_index(problem) is None:
+            check_equal_passes(fields["count"], request.passes)
         arrangement = arrange(request, fields["count"])
     else:
         arrangement = arrange(request, point.count_rule)
@@ -108,5 +136,6 @@ def heat_sink_trial(fields: dict[str, Any], point: TrialPoint) -> Trial:
         point,
         channel_count=arrangement.count,
         fitting_count=request.footprint.width / arrangement.pitch,
+        passes=request.passes,
         result=rate_heat_sink(request, arrangement),
     )

@@ -10,6 +10,7 @@ from threading import Event
 from ductwise.base.errors import Failure, Unavailable
 from ductwise.base.progress import step
 from ductwise.studies.execution.executor import Executor
+from ductwise.studies.optimizing.channel_count import is_relaxed
 from ductwise.studies.optimizing.problem import OptimizationProblem
 from ductwise.studies.optimizing.results import SearchProgress
 from ductwise.studies.optimizing.scoring import TrialScorer, is_reproducible
@@ -79,7 +80,7 @@ class TrialEvaluator:
                 self._record(self._run_on_workers(self._executor, point, queue))
             else:
                 self._record(run_trial(self.problem, point))
-            step(self._progress())
+            step(self._progress(self.trials[point]))
         return [self.trials[point] for point in points]
 
     def close(self) -> None:
@@ -132,13 +133,14 @@ class TrialEvaluator:
     def _improves_on(self, incumbent: Trial | None, trial: Trial) -> bool:
         return incumbent is None or self.scorer.rank(trial) < self.scorer.rank(incumbent)
 
-    def _progress(self) -> SearchProgress:
-        best = self.relaxed_incumbent
+    def _progress(self, latest: Trial) -> SearchProgress:
+        best = self.incumbent
         if best is not None and not self.scorer.is_feasible(best):
             best = None
         return SearchProgress(
             evaluations=len(self.trials),
             max_evaluations=self.problem.max_evaluations,
+            relaxed=is_relaxed(latest),
             values=self.problem.by_path(best.point.values) if best else None,
             objective=best.objective if best else None,
             objective_path=self.problem.objective,

@@ -29,7 +29,12 @@ class Evaluation(Output):
     feasible: bool = Field(description="Whether it was answered and met every constraint.")
     count: int | float | None = Field(
         description="A heat sink's number of channels. It has a fraction in the first part of a "
-        "search, and such a point is never the result."
+        "search."
+    )
+    relaxed: bool = Field(
+        default=False,
+        description="Whether that number has a fraction, or does not fill the passes equally. Such "
+        "a point cannot be built, and is never the best so far or the result.",
     )
     refusal: str | None = Field(description="The code with which the point was refused.")
 
@@ -50,8 +55,13 @@ class SearchProgress(Output):
 
     evaluations: int = Field(description="Trial points so far.")
     max_evaluations: int = Field(description="The most that there will be; most runs need fewer.")
+    relaxed: bool = Field(
+        default=False,
+        description="Whether the latest trial had a fractional number of channels. Such a trial is "
+        "never the best so far.",
+    )
     values: ValuesByPath | None = Field(
-        description="The best feasible point so far, if there is one."
+        description="The best feasible point so far that can be built, if there is one."
     )
     objective: float | None = Field(description="Its objective.")
     objective_path: str = Field(exclude=True, description="The objective's path in the answer.")

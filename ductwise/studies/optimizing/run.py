@@ -10,7 +10,7 @@ from ductwise.base.errors import Failure, InputError
 from ductwise.base.progress import ProgressListener, reporting_to
 from ductwise.base.warnings import pass_on, reports_warnings, warn
 from ductwise.studies.execution.executor import Executor
-from ductwise.studies.optimizing.channel_count import has_channel_count
+from ductwise.studies.optimizing.channel_count import has_channel_count, is_relaxed
 from ductwise.studies.optimizing.evaluator import TrialEvaluator
 from ductwise.studies.optimizing.problem import OptimizationProblem, as_inner_request_error
 from ductwise.studies.optimizing.results import (
@@ -107,6 +107,7 @@ def _history_entry(evaluator: TrialEvaluator, trial: Trial) -> Evaluation:
         objective=None if trial.refusal else trial.objective,
         feasible=evaluator.scorer.is_feasible(trial),
         count=trial.channel_count if has_count else None,
+        relaxed=is_relaxed(trial),
         refusal=trial.refusal.code if trial.refusal else None,
     )
 

@@ -18,7 +18,7 @@ from ductwise.studies.optimizing.channel_count import (
     NEGLIGIBLE_VIOLATION,
     CountMargins,
     count_margins,
-    has_whole_count,
+    is_relaxed,
 )
 from ductwise.studies.optimizing.problem import OptimizationProblem
 from ductwise.studies.optimizing.trial import Trial
@@ -117,7 +117,7 @@ def is_reproducible(trial: Trial) -> bool:
 
     A heat sink would not, unless its number of channels is whole and suits its pitch.
     """
-    if trial.refusal or not has_whole_count(trial):
+    if trial.refusal or is_relaxed(trial):
         return False
     return min(count_margins(trial)) >= -NEGLIGIBLE_VIOLATION
 

@@ -1,7 +1,6 @@
 """The strategy of a search: where it starts, and how it deals with whole numbers."""
 
 import contextlib
-import math
 from dataclasses import replace
 from itertools import product
 from typing import NamedTuple
@@ -12,6 +11,7 @@ from ductwise.fem.arrays import Reals
 from ductwise.studies.optimizing.channel_count import (
     count_follows_pitch,
     count_variable_index,
+    whole_counts_beside,
     with_count,
 )
 from ductwise.studies.optimizing.evaluator import TrialEvaluator
@@ -151,7 +151,7 @@ def _search_whole_counts(relaxed: Subproblem) -> Termination:
     problem, scorer = relaxed.problem, relaxed.scorer
     optimum = relaxed.best()
     free = tuple(index for index in relaxed.free if index != count_variable_index(problem))
-    counts = {max(math.floor(optimum.channel_count), 1), math.ceil(optimum.channel_count)}
+    counts = whole_counts_beside(problem, optimum)
     allowed_loss = ACCEPTABLE_ROUNDING_LOSS * problem.tolerance
     good_enough = TrialRank(violation=0, objective=scorer.rank(optimum).objective + allowed_loss)
     terminations: dict[TrialRank, Termination] = {}
@@ -175,7 +175,7 @@ def _round_best_trials(evaluator: TrialEvaluator) -> None:
         for trial in sorted(evaluator.trials.values(), key=rank)[:ROUNDING_RESERVE]:
             if trial.refusal or (evaluator.incumbent and rank(evaluator.incumbent) <= rank(trial)):
                 break
-            count = max(math.floor(trial.channel_count), 1)
+            count = whole_counts_beside(evaluator.problem, trial)[0]
             (rounded,) = evaluator.evaluate([with_count(evaluator.problem, trial.point, count)])
             if evaluator.scorer.is_feasible(rounded):
                 break

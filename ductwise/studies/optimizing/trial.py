@@ -35,6 +35,8 @@ class Trial:
     """A heat sink's number of channels, which may have a fraction. It is 1 for other analyses."""
     fitting_count: float = 1.0
     """A heat sink's width over its pitch, unrounded. It is 1 for other analyses."""
+    passes: int = 1
+    """A heat sink's number of passes. A count that can be built is a multiple of it."""
     result: Any = None
     """The analysis's whole answer, with the warnings of this trial."""
     refusal: InputError | Failure | None = None

@@ -57,7 +57,7 @@ def _run_analysis(problem: OptimizationProblem, point: TrialPoint) -> Trial:
     for path, value in problem.by_path(point.values).items():
         fields = with_value(fields, parse_path(path), value)
     if has_channel_count(problem):
-        return heat_sink_trial(fields, point)
+        return heat_sink_trial(problem, fields, point)
     request = parse(problem.analysis.request, fields)
     if can_use_sensitivities(problem):
         # If only the sensitivities are refused, finite differences stand in for them.
