@@ -53,6 +53,9 @@ def main() -> None:
         press(tab, "Optimise")
         tab.wait_for_selector("#use-design", timeout=1000 * SEARCH_SECONDS)
         save(tab, "page-heat-sink.png")
+        tab.select_option("#sink-example", "Three power modules, four passes")
+        tab.wait_for_selector("#sink-results[aria-busy=false]")
+        tab.locator("#sink-map").screenshot(path=DOCS / "page-sources.png", animations="disabled")
 
 
 if __name__ == "__main__":

@@ -58,6 +58,7 @@ def test_a_heat_sink_runs_on_its_pump_curve(tab, service_url):
     # 72 mm²·K/W over 60 mm × 120 mm.
     expect(tab.locator("[data-part=interface] td").first).to_have_text("0.01")
     expect(tab.locator("#sink-results .chart polyline")).to_have_count(4)
+    expect(tab.locator("#sink-results")).to_contain_text(re.compile(r"error is about [\d.]+%"))
     expect(tab.locator("#sink-results .chart")).to_contain_text(["operating point", "peak"])
     assert fits_its_width(tab)
     assert "/v1/heat-sink'" in copied(tab, "#sink-copy", "curl")
@@ -99,7 +100,10 @@ def test_optimising_and_cancelling(tab, service_url):
     expect(tab.locator("#found")).to_contain_text("best so far")
     press(tab, "Cancel")
     expect(tab.locator("#search-status")).to_contain_text("Cancelled")
-    expect(tab.locator("#use-design")).to_be_visible()
+    # What a cancelled search offers can be built, so rating it gives the number that was shown.
+    offered = float(tab.inner_text("#found tr.selected td:last-child"))
+    press(tab, "Use this design")
+    assert headline(tab, "resistance") == pytest.approx(offered, rel=0.005)
 
 
 def test_a_section_becomes_a_heat_sink_that_has_an_answer(tab, service_url):

@@ -3,6 +3,8 @@
 //   path      where it goes in the request, such as "solid.fin"; without one it is not sent
 //   choices   {value: label}, or a Map: a drop-down list
 //   suggest   texts to choose from: a text field
+//   isText    a text field without suggestions
+//   isSigned  a number that may be negative
 //   lines     a text area of this height
 //   parse     turns the text into what is sent, or throws an Error that says what is wrong
 //   empty     what leaving it empty means; without this it is required
@@ -22,7 +24,7 @@ function step(event, isWhole) {
   event.preventDefault();
   const size = isWhole || !value ? 1 : 10 ** (Math.floor(Math.log10(Math.abs(value))) - 1);
   target.value = rounded(value + STEPS[key] * size);
-  target.dispatchEvent(new Event("input"));
+  target.dispatchEvent(new Event("input", { bubbles: true }));
 }
 
 function control(field, id, value, onChange) {
@@ -41,9 +43,12 @@ function control(field, id, value, onChange) {
   const typed = { ...common, placeholder: field.empty, autocomplete: "off", spellcheck: "false" };
   if (field.lines)
     return html("textarea", { ...typed, rows: field.lines, oninput: change }, String(value ?? ""));
+  if (field.isText) return html("input", { ...typed, value, oninput: change });
   if (!field.suggest) {
     const onkeydown = (event) => step(event, field.isWhole);
-    return html("input", { ...typed, value, inputmode: "decimal", oninput: change, onkeydown });
+    // A phone's keypad for decimals may have no minus sign.
+    const inputmode = field.isSigned ? "text" : "decimal";
+    return html("input", { ...typed, value, inputmode, oninput: change, onkeydown });
   }
   return [
     html("input", { ...typed, value, list: `${id}-list`, onchange: change }),
@@ -72,12 +77,13 @@ export function fieldRow(prefix, field, value, onChange) {
   );
 }
 
-/** `groups` is {title: fields}. `onChange` gets the field and its new text. */
+/** `groups` is {title: fields}, among which may be ready elements. `onChange` gets a field and its new text. */
 export function renderForm(box, groups, values, onChange) {
-  const rows = (fields) =>
-    fields
-      .filter(Boolean)
-      .map((field) => fieldRow(box.id, field, values[field.name], (text) => onChange(field, text)));
+  const row = (field) =>
+    field instanceof Element
+      ? field
+      : fieldRow(box.id, field, values[field.name], (text) => onChange(field, text));
+  const rows = (fields) => fields.filter(Boolean).map(row);
   const group = ([title, fields]) =>
     html("fieldset", {}, title && html("legend", {}, title), html("div", { class: "fields" }, rows(fields)));
   fill(box, Object.entries(groups).map(group));
@@ -98,16 +104,19 @@ export function valueOf(field, entered) {
   if (!text && field.empty === undefined) throw new Error("enter a value.");
   if (!text) return undefined;
   if (field.parse) return field.parse(text);
-  if (field.choices || field.suggest) return text;
+  if (field.choices || field.suggest || field.isText) return text;
   const number = parseNumber(text);
   if (Number.isNaN(number)) throw new Error(`write “${text}” as a plain number, such as 1500 or 1.5.`);
   return toSI(number, field.unit);
 }
 
-export const atPath = (object, path) => path.split(".").reduce((part, name) => part?.[name], object);
+/** The names and the indices in a path such as "sources[0].x". */
+const stepsOf = (path) => path.match(/[^.[\]]+/g);
+
+export const atPath = (object, path) => stepsOf(path).reduce((part, name) => part?.[name], object);
 
 function setPath(object, path, value) {
-  const names = path.split(".");
+  const names = stepsOf(path);
   const last = names.pop();
   names.reduce((part, name) => (part[name] ??= {}), object)[last] = value;
 }
@@ -128,7 +137,8 @@ export function requestFrom(fields, values, start = {}) {
 
 /** Marks the fields that a problem names, and no others. */
 export function markFaults(box, problem) {
-  const paths = (problem?.errors ?? []).map(({ field }) => field.replace(/\[.*/, ""));
+  // A member of a list has either a field of its own, or its place in the whole list's field.
+  const paths = (problem?.errors ?? []).flatMap(({ field }) => [field, field.replace(/\[.*/, "")]);
   for (const input of box.querySelectorAll("[data-path]")) {
     input.setAttribute("aria-invalid", paths.includes(input.dataset.path));
   }

@@ -10,9 +10,9 @@ import { moved, position, ringsOf } from "./polygon.js";
 const MOST_HANDLES = 150;
 const DOUBLE_CLICK_MS = 400;
 // A press that moves less than this only selects the point, and does not pull it onto the grid.
-const DRAG_PIXELS = 3;
-const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
-const LARGE_STEPS = 5;
+export const DRAG_PIXELS = 3;
+export const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
+export const LARGE_STEPS = 5;
 
 let lastPress = {};
 const idOf = ({ ring, index }) => `point-${ring}-${index}`;

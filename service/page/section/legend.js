@@ -5,7 +5,7 @@ import { fixed } from "../common/format.js";
 import { extent } from "../common/ranges.js";
 import { BANDS, palette } from "./colours.js";
 
-function colourBar(colours) {
+export function colourBar(colours) {
   const bar = html("canvas", { width: BANDS, height: 1, "aria-hidden": true });
   const image = new ImageData(new Uint8ClampedArray(palette(colours).buffer), BANDS);
   bar.getContext("2d").putImageData(image, 0, 0);

@@ -5,6 +5,7 @@ import { fieldsOf, requestFrom } from "../common/form.js";
 import { isSection, notesIn, saveState, state } from "../common/state.js";
 import { loopsOf } from "../editor/polygon.js";
 import { sinkGroups } from "./inputs.js";
+import { listedSources, sourceFields, sourceName } from "./sources.js";
 import { FIRST } from "./starts.js";
 
 // A picture of the outline needs no more.
@@ -19,9 +20,24 @@ export function changeDesign(changes) {
   saveState();
 }
 
+/** Unlike a change, this keeps none of the fields that the new design lacks. */
+export function replaceDesign(values) {
+  state.sink = values;
+  saveState();
+}
+
 /** {request} or {problem}. */
-export const designRequest = (values = design()) =>
-  requestFrom(fieldsOf(sinkGroups(values)), values, { section: values.section });
+export function designRequest(values = design()) {
+  const sources = listedSources(values);
+  const start = { section: values.section, ...(sources.length > 0 && { sources: [] }) };
+  let entered = requestFrom(fieldsOf(sinkGroups(values)), values, start);
+  for (const [index, source] of sources.entries()) {
+    if (entered.problem) break;
+    const named = (field) => ({ ...field, label: `${field.label} of ${sourceName(source, index)}` });
+    entered = requestFrom(sourceFields(values, index).map(named), source, entered.request);
+  }
+  return entered;
+}
 
 let last = {};
 

@@ -3,6 +3,7 @@ import { FLUID, INLET, LOSS, OUTLET_PRESSURE } from "../common/fluids.js";
 import { chosen, labelsOf } from "../common/form.js";
 import { cellsOf, parseNumber, rounded } from "../common/format.js";
 import { fromSI, toSI } from "../common/units.js";
+import { hasSourceList } from "./sources.js";
 
 const DRIVES = {
   pump_curve: { label: "A pump's or a fan's curve" },
@@ -12,6 +13,7 @@ const DRIVES = {
   pumping_power: { label: "Pumping power", unit: "W" },
 };
 const SOLIDS = { heat_sink: "Fins on a base, under a lid", plate: "Bores inside a plate" };
+const MARGINS = { base: "As thick as the base", full: "As high as the fins" };
 const FLOW_UNITS = ["L/min", "mL/min", "m³/h", "US gal/min", "CFM"];
 const PRESSURE_UNITS = ["kPa", "Pa", "bar", "psi", "m of water", "mm of water"];
 
@@ -77,9 +79,19 @@ export const solidFields = ({ solid }) =>
         }),
       ];
 
-export function sinkGroups(values) {
+function chipFields(values) {
   // The chip's sizes are given together or not at all.
   const chip = { empty: values.chipWidth || values.chipLength ? undefined : "whole base" };
+  return [
+    { name: "power", label: "Power", unit: "W", path: "power", wide: true },
+    length("chipWidth", "Chip width", "source.width", chip),
+    length("chipLength", "Chip length", "source.length", chip),
+  ];
+}
+
+/** `sourceForm` is the element with the list of sources, if the groups are to be shown. */
+export function sinkGroups(values, sourceForm) {
+  const isListed = hasSourceList(values);
   return {
     Metal: [
       { name: "solid", label: "Construction", choices: SOLIDS, path: "solid.type", wide: true },
@@ -87,6 +99,22 @@ export function sinkGroups(values) {
       length("width", "Total width", "footprint.width", { title: "Of the base, across the channels." }),
       length("length", "Length", "footprint.length", { title: "Of the base, along the channels." }),
       { name: "count", label: "Channels", path: "count", empty: "all that fit", isWhole: true },
+      {
+        name: "passes",
+        label: "Passes",
+        path: "passes",
+        empty: "1",
+        isWhole: true,
+        title: "The channels form so many equal groups, which the coolant passes one after another.",
+      },
+      values.solid !== "plate" && {
+        name: "margin",
+        label: "Margin beside the outermost fins",
+        path: "solid.margin",
+        choices: MARGINS,
+        empty: "base",
+        wide: true,
+      },
       {
         name: "conductivity",
         label: "Conductivity",
@@ -96,10 +124,8 @@ export function sinkGroups(values) {
         wide: true,
       },
     ],
-    Chip: [
-      { name: "power", label: "Power", unit: "W", path: "power", wide: true },
-      length("chipWidth", "Chip width", "source.width", chip),
-      length("chipLength", "Chip length", "source.length", chip),
+    [isListed ? "Sources" : "Chip"]: [
+      ...(isListed ? [] : chipFields(values)),
       {
         name: "interface",
         label: "Paste or solder",
@@ -108,6 +134,7 @@ export function sinkGroups(values) {
         empty: "none",
         wide: true,
       },
+      sourceForm,
     ],
     Coolant: [
       FLUID,

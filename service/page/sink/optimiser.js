@@ -6,31 +6,37 @@ import { atPath } from "../common/form.js";
 import { counted, rounded, short } from "../common/format.js";
 import { addCopyButtons } from "../common/snippets.js";
 import { fromSI } from "../common/units.js";
-import { changeDesign, design } from "./design.js";
-import { AIMS, keepRanges, LIMITS, searchRequest, variables } from "./goal.js";
+import { design, replaceDesign } from "./design.js";
+import { AIMS, keepRanges, limitFields, searchRequest, variables } from "./goal.js";
+import { listedSources } from "./sources.js";
 
 const DIGITS = 5;
 
 let running = null;
 let redraw;
 
-/** Rounding a size up would often leave room for one channel less. */
-function roundedDown(size) {
-  const step = 10 ** (Math.floor(Math.log10(size)) - DIGITS + 1);
-  return rounded(Math.floor(rounded(size / step)) * step);
+/** Rounding away from zero would often leave room for one channel less, or push a source over the edge. */
+function roundedTowardZero(value) {
+  if (!value) return 0;
+  const step = 10 ** (Math.floor(Math.log10(Math.abs(value))) - DIGITS + 1);
+  return rounded(Math.trunc(rounded(value / step)) * step);
 }
 
 /** The design with the given values, by path, in place of its own. */
 function withValues(start, values) {
   const changed = structuredClone(start);
-  for (const { path, name, shown } of variables(start).filter((one) => one.path in values)) {
-    (path.startsWith("section.") ? changed.section : changed)[name] = roundedDown(shown(values[path]));
+  const ownerOf = ({ path, isPlace, source }) => {
+    if (isPlace) return listedSources(changed)[source];
+    return path.startsWith("section.") ? changed.section : changed;
+  };
+  for (const variable of variables(start).filter(({ path }) => path in values)) {
+    ownerOf(variable)[variable.name] = roundedTowardZero(variable.shown(values[variable.path]));
   }
   return changed;
 }
 
 function take(values) {
-  changeDesign({ ...values, isTyped: true, search: design().search });
+  replaceDesign({ ...values, isTyped: true, search: design().search });
   redraw();
 }
 
@@ -56,7 +62,7 @@ function comparison(start, request, { values, objective, result, limits = [] }) 
     ? [
         { path: "count", label: "Channels" },
         { path: "thermal_resistance.total", ...AIMS["thermal_resistance.total"] },
-        ...LIMITS,
+        ...limitFields(start),
       ]
     : [{ path: request.minimize, ...AIMS[request.minimize] }];
   const line = ({ path, label, unit }) => {
@@ -112,6 +118,8 @@ async function optimise(ratingOf) {
       say(
         `${counted(progress.evaluations, "design")} tried. The search ends by itself, or after ${progress.max_evaluations}.`,
       );
+      // The trial may be `relaxed`, with a fraction of a channel, but `values` is always a design that
+      // can be built. So the page shows and keeps only that, and nothing of the trial itself.
       if (progress.values) fill(byId("search-result"), comparison(start, request, (best = progress)));
     }
     return { error: { detail: "The connection ended before the search did." } };

@@ -2,13 +2,15 @@
 import { chart } from "../common/chart.js";
 import { card, hint, html, row, table } from "../common/dom.js";
 import { headlines, numberWarnings } from "../common/warnings.js";
-import { prefixed, short, words } from "../common/format.js";
+import { fixed, prefixed, short, words } from "../common/format.js";
 import { celsius, flowUnit, fromSI, volumeFlow } from "../common/units.js";
+import { channelShares } from "./channel-shares.js";
 import { diagram } from "./diagram.js";
+import { sourceName } from "./sources.js";
 
 const PARTS = {
   interface: "paste or solder",
-  spreading: "from a small chip",
+  spreading: "from uneven heating",
   conduction: "through the metal",
   convection: "wall to coolant",
   coolant: "its own warming",
@@ -38,7 +40,18 @@ export function sinkHeadlines(answer, notes) {
   ]);
 }
 
-function resistanceTable({ total, ...parts }, power) {
+export function sourceTable(request, { sources, peak_temperature: highest }) {
+  const nameOf = (index) => (request.sources ? sourceName(sources[index], index) : "chip");
+  const degrees = (kelvin) => fixed(fromSI(kelvin, "°C"), 1);
+  const line = ({ power, peak_temperature: peak, mean_temperature: mean }, index) =>
+    row([nameOf(index), short(power), degrees(peak), degrees(mean)], {
+      class: sources.length > 1 && peak === highest && "selected",
+    });
+  return table({ id: "source-temperatures" }, ["Source", "W", "peak (°C)", "mean (°C)"], sources.map(line));
+}
+
+function resistanceTable({ thermal_resistance: { total, ...parts }, sources }) {
+  const power = sources.reduce((sum, source) => sum + source.power, 0);
   const largest = Math.max(...Object.values(parts));
   const line = ([name, value]) => {
     const bar = html("i", { class: "bar", style: { width: `${(100 * Math.max(value, 0)) / largest}%` } });
@@ -66,20 +79,24 @@ function pumpChart({ curves, volume_flow: flow, pressure_drop: { total: drop } }
   });
 }
 
-function temperatureChart({ profiles: { x, base, coolant }, peak_temperature: peak }) {
-  const along = (values) => values.map((value, k) => [fromSI(x[k], "mm"), fromSI(value, "°C")]);
+function temperatureChart({ footprint }, { profiles, sources, peak_temperature: peak }) {
+  const { x: fromEdge, base, coolant } = profiles;
+  const { peak_x: peakX } = sources.find((source) => source.peak_temperature === peak);
+  // The map and the sources measure x from the footprint's centre, so this chart does too.
+  const x = fromEdge.map((distance) => fromSI(distance - footprint.length / 2, "mm"));
+  const along = (values) => values.map((value, k) => [x[k], fromSI(value, "°C")]);
   return chart({
     height: 200,
-    x: { label: "Distance from the inlet (mm)" },
+    x: { label: "x, along the channels (mm)" },
     y: { label: "Temperature (°C)" },
     series: [
-      { name: "heated face of the base", points: along(base), colour: 1 },
+      { name: "heated face", points: along(base), colour: 1 },
       { name: "coolant", points: along(coolant), colour: 0 },
     ],
     marks: [
       {
-        point: [fromSI(x[base.indexOf(Math.max(...base))], "mm"), fromSI(peak, "°C")],
-        label: "peak, on the chip",
+        point: [fromSI(peakX, "mm"), fromSI(peak, "°C")],
+        label: "peak, on the source",
       },
     ],
   });
@@ -89,9 +106,17 @@ export const sinkCards = (request, answer, measured) => [
   card(
     "The channels",
     diagram(request, answer, measured),
-    hint("The flow is taken to be shared evenly among them."),
+    hint(`The flow is taken to be shared evenly among ${answer.passes > 1 ? "those of each pass" : "them"}.`),
   ),
-  card("Parts of the resistance", resistanceTable(answer.thermal_resistance, request.power)),
+  card(
+    "Parts of the resistance",
+    resistanceTable(answer),
+    hint(
+      `The total's numerical error is about ${short(100 * answer.error, 1)}%. `,
+      "That leaves out the error of any correlation.",
+    ),
+  ),
   card("Operating point", pumpChart(answer)),
-  card("Temperatures along the hottest channel", temperatureChart(answer)),
+  card("Temperatures along the hottest line", temperatureChart(request, answer)),
+  channelShares(answer),
 ];

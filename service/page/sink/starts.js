@@ -1,4 +1,4 @@
-// Designs to start from: three examples, and one that is fitted round any section.
+// Designs to start from: four examples, and one that is fitted round any section.
 import { WATER } from "../common/fluids.js";
 import { rounded } from "../common/format.js";
 import { boundsOf } from "../common/ranges.js";
@@ -25,7 +25,10 @@ const COLD_PLATE = {
   curve: "0 40\n1.2 35\n2.4 24\n3.6 7",
   loss: 1.5,
 };
-const BARE = { ...COLD_PLATE, chipWidth: "", chipLength: "", interface: "", loss: "" };
+const BARE = {
+  ...COLD_PLATE,
+  ...{ chipWidth: "", chipLength: "", sources: undefined, interface: "", passes: "", loss: "" },
+};
 
 export const EXAMPLES = {
   "Copper cold plate, 700 W": COLD_PLATE,
@@ -40,6 +43,26 @@ export const EXAMPLES = {
     section: { type: "circle", unit: "mm", diameter: 4 },
     ...{ solid: "plate", pitch: 10, below: 3, above: 3, width: 60, length: 120, conductivity: 170 },
     ...{ power: 500, chipWidth: 40, chipLength: 80, inlet: 25, drive: "volume_flow", given: 12 },
+  },
+  "Three power modules, four passes": {
+    ...BARE,
+    section: { type: "circle", unit: "mm", diameter: 6 },
+    ...{ solid: "plate", pitch: 16, below: 3, above: 3, width: 140, length: 200, conductivity: 170 },
+    ...{ count: 8, passes: 4, interface: 20, fluid: "MEG-30%", inlet: 40, drive: "volume_flow", given: 9 },
+    sources: [
+      { name: "inverter", power: 600, length: 110, width: 60, x: -30, y: -25 },
+      { name: "rectifier", power: 250, length: 90, width: 34, x: 40, y: 40 },
+      {
+        name: "brake resistor",
+        power: 100,
+        length: 40,
+        width: 40,
+        x: 60,
+        y: -30,
+        face: "top",
+        interface: 50,
+      },
+    ],
   },
 };
 export const FIRST = COLD_PLATE;

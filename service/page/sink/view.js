@@ -1,4 +1,4 @@
-// The Heat sink view: a chip, a metal base with many channels, and a pump.
+// The Heat sink view: heat sources, a metal base with many channels, and a pump.
 import { call, following } from "../common/api.js";
 import { byId, fill, option, showError } from "../common/dom.js";
 import { isAboutUnit, warning } from "../common/warnings.js";
@@ -8,12 +8,16 @@ import { addCopyButtons } from "../common/snippets.js";
 import { state } from "../common/state.js";
 import { goTo } from "../common/views.js";
 import { inPageWords } from "../table/reading.js";
-import { changeDesign, design, designNotes, designRequest, measure } from "./design.js";
+import { changeDesign, design, designNotes, designRequest, measure, replaceDesign } from "./design.js";
 import { sameOperatingPoint, sinkGroups } from "./inputs.js";
 import { renderGoal } from "./goal.js";
+import { drawMap, setUpMap } from "./map.js";
 import { forgetSearch, setUpOptimiser } from "./optimiser.js";
 import { readPumpFile } from "./pump-file.js";
-import { sinkCards, sinkHeadlines } from "./results.js";
+import { sinkCards, sinkHeadlines, sourceTable } from "./results.js";
+import { changeSource } from "./source-edits.js";
+import { openFaultySource, openSource, showPlace, sourceForm } from "./source-form.js";
+import { hasSourceList, withSourceNamed } from "./sources.js";
 import { constructionFor, EXAMPLES, fittedDesign, metalRound } from "./starts.js";
 
 // A rating takes about a second, so it waits for the typing to stop.
@@ -26,23 +30,41 @@ const ratingOf = (request) =>
   JSON.stringify(request) === JSON.stringify(rated.request) ? rated.answer : undefined;
 
 async function rate() {
-  const notes = designNotes();
-  const { request, problem } = designRequest();
+  const [values, notes] = [design(), designNotes()];
+  const { request, problem } = designRequest(values);
   if (problem) return { problem };
   if (ratingOf(request)) return { ...rated, notes };
   const measured = await measure(request.section);
   if (measured.problem) return measured;
-  return { ...(await call("v1/heat-sink", request)), request, notes, measured: measured.answer };
+  const { answer, problem: refusal } = await call("v1/heat-sink", { ...request, fields: true });
+  return { answer, problem: withSourceNamed(refusal, values), request, notes, measured: measured.answer };
+}
+
+function redrawMap() {
+  const { request } = designRequest();
+  byId("sink-map").classList.toggle("outdated", !request || !ratingOf(request));
+  drawMap(rated);
+}
+
+/** The map's card stays in its place among the others, or a drag would end with each answer. */
+function showRating({ request, answer, notes, measured }) {
+  const map = byId("sink-map");
+  for (const card of [...byId("sink-results").children]) if (card !== map) card.remove();
+  map.before(sinkHeadlines(answer, notes));
+  map.after(...sinkCards(request, answer, measured));
+  fill(byId("source-results"), sourceTable(request, answer));
 }
 
 function show(outcome) {
-  const { answer, problem, request, notes, measured } = outcome;
+  const { answer, problem } = outcome;
   showError(byId("sink-error"), problem);
   markFaults(byId("sink-inputs"), problem);
+  openFaultySource();
   byId("sink-results").classList.toggle("stale", !answer);
   if (!answer) return;
   rated = outcome;
-  fill(byId("sink-results"), sinkHeadlines(answer, notes), sinkCards(request, answer, measured));
+  showRating(rated);
+  redrawMap();
 }
 
 const refresh = following(rate, show, { busy: byId("sink-results"), pause: PAUSE_MS });
@@ -51,11 +73,36 @@ function changed() {
   byId("sink-take").hidden = JSON.stringify(state.section) === JSON.stringify(design().section);
   byId("sink-polygon").textContent = polygonNote(design().section);
   renderGoal();
+  redrawMap();
   refresh();
 }
 
+/** The design is no longer the example, nor the one that the optimiser started from. */
+function leaveStart() {
+  byId("sink-example").value = "";
+  forgetSearch();
+}
+
+function sourcesChanged() {
+  leaveStart();
+  renderInputs();
+  changed();
+}
+
+/** One step of a move in the picture. The rating waits until the source is dropped. */
+function moveSource(index, [x, y]) {
+  const wasListed = hasSourceList(design());
+  changeSource(index, { x, y });
+  if (wasListed) showPlace(index);
+  else renderInputs();
+  leaveStart();
+  byId("sink-map").classList.add("outdated");
+  drawMap(rated);
+}
+
 function renderInputs() {
-  renderForm(byId("sink"), sinkGroups(design()), design(), ({ name, choices }, text) => {
+  const groups = sinkGroups(design(), sourceForm(changed, sourcesChanged));
+  renderForm(byId("sink"), groups, design(), ({ name, choices }, text) => {
     if (name === "drive") changeDesign({ given: rated.answer ? sameOperatingPoint(text, rated.answer) : "" });
     if (name === "solid" && rated.measured) changeDesign({ ...metalRound(rated.measured), ...design() });
     changeDesign({ [name]: text, isTyped: true });
@@ -117,8 +164,7 @@ export function setUpSink() {
   examples.append(...Object.keys(EXAMPLES).map((name) => option(name, name)));
   examples.onchange = () => {
     if (!examples.value) return;
-    state.sink = null;
-    changeDesign(EXAMPLES[examples.value]);
+    replaceDesign(EXAMPLES[examples.value]);
     enterSink();
   };
   byId("sink-inputs").addEventListener("input", ({ target }) => {
@@ -127,6 +173,7 @@ export function setUpSink() {
     forgetSearch();
   });
   byId("sink-take").onclick = buildSinkFromSection;
+  setUpMap({ onPick: openSource, onMove: moveSource, onDrop: changed }, redrawMap);
   setUpOptimiser(enterSink, ratingOf);
   addCopyButtons(byId("sink-copy"), "heat_sink", () => designRequest().request);
 }
