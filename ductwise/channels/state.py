@@ -29,7 +29,11 @@ FRICTION_DOMINATES = 0.8
 class ChannelModel:
     """One channel, with the finite-element solutions that all of its flows share."""
 
-    def __init__(self, request: ChannelDescription, geometry: ChannelGeometry) -> None:
+    def __init__(
+        self, request: ChannelDescription, geometry: ChannelGeometry, checks_solid: bool = True
+    ) -> None:
+        self.checks_solid = checks_solid
+        """Whether to estimate the solid's error. A whole plate that follows estimates its own."""
         self.request = request
         self.geometry = geometry
         self.numbers = LaminarNumbers(geometry)

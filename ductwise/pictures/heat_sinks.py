@@ -88,6 +88,9 @@ def _draw_temperatures(
     place, highest = peak
     axes.plot(1e3 * place, highest, "o", color=INK, label=f"source's peak, {highest:.1f} K")
     label(
-        axes, "distance from the first inlet (mm)", "temperature (K)", "Through the hottest point"
+        axes,
+        "distance from the edge at the inlet (mm)",
+        "temperature (K)",
+        "Through the hottest point",
     )
     axes.legend(frameon=False)

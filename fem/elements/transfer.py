@@ -7,17 +7,18 @@ import numpy as np
 import shapely
 
 from ductwise.fem.arrays import Complexes, Indices, Reals
-from ductwise.fem.elements.hierarchical import shape_functions, shape_gradients
+from ductwise.fem.elements.hierarchical import shape_functions
 from ductwise.fem.elements.sampling import lattice
 from ductwise.fem.elements.space import Space
 from ductwise.fem.mesh.mesh import Mesh
 from ductwise.geometry.curves import cross
 
-# To find a point in it, a curved element's map is replaced by a polynomial of this order.
-MAP_ORDER = 4
-NEWTON_STEPS = 3
-# An element is tried for the points in its bounding box, widened by this share of its diagonal.
+# An element's bounding box is that of a lattice of this order, widened by a share of its diagonal.
+BOX_LATTICE = 4
 BOX_MARGIN = 0.02
+NEWTON_STEPS = 4
+# Newton's method keeps within this many times an element's size of its middle.
+NEWTON_REACH = 0.8
 
 
 @cache
@@ -57,21 +58,21 @@ def locate(mesh: Mesh, points: Complexes) -> tuple[Indices, Reals, Reals]:
     Two meshes follow a curved wall a little differently, so a point may lie just outside. It is
     then moved onto the element that it misses least.
     """
-    outlines = mesh.frames(lattice(MAP_ORDER)[0])[0]
-    point_of, element_of = _candidates(outlines, points)
+    assert mesh.powers is None, "the maps of tips are not inverted"
+    point_of, element_of = _candidates(mesh.frames(lattice(BOX_LATTICE)[0])[0], points)
     wanted = points[point_of]
-    first, second = mesh.spans[element_of].T
-    x, y = _components(wanted - mesh.vertices[element_of, 0], first, second)
-
+    origins, (first, second) = mesh.vertices[element_of, 0], mesh.spans[element_of].T
+    x, y = _into_triangle(*_components(wanted - origins, first, second))
+    reached = origins + x * first + y * second
     curved = np.flatnonzero(np.isin(element_of, mesh.curved))
     if curved.size:
-        maps = outlines[element_of[curved]] @ _lattice_to_coefficients(MAP_ORDER)
-        x[curved], y[curved] = _invert_maps(maps, wanted[curved], x[curved], y[curved])
+        x[curved], y[curved], reached[curved] = _invert_maps(
+            mesh, element_of[curved], wanted[curved]
+        )
 
-    depth_inside = np.minimum(np.minimum(x, y), 1 - x - y)
-    ranking = np.lexsort((-depth_inside, point_of))
+    ranking = np.lexsort((abs(reached - wanted), point_of))
     best = ranking[np.unique(point_of[ranking], return_index=True)[1]]
-    return element_of[best], *_into_triangle(x[best], y[best])
+    return element_of[best], x[best], y[best]
 
 
 def _candidates(outlines: Complexes, points: Complexes) -> tuple[Indices, Indices]:
@@ -93,16 +94,30 @@ def _components(vector: Complexes, first: Complexes, second: Complexes) -> tuple
     return cross(vector, second) / determinant, cross(first, vector) / determinant
 
 
-def _invert_maps(maps: Complexes, wanted: Complexes, x: Reals, y: Reals) -> tuple[Reals, Reals]:
-    """Find by Newton's method where each polynomial map (rows, n) reaches its wanted point."""
+def _invert_maps(
+    mesh: Mesh, elements: Indices, wanted: Complexes
+) -> tuple[Reals, Reals, Complexes]:
+    """Find by Newton's method where curved elements come nearest to their wanted points.
+
+    Return the reference coordinates, and the points that they map to.
+    """
+    rows = mesh.curved.searchsorted(elements)
+    first, second = mesh.spans[elements].T
+    reach = NEWTON_REACH * np.maximum(abs(first), np.maximum(abs(second), abs(second - first)))
+
+    def frames_at(x: Reals, y: Reals) -> Complexes:
+        return mesh.blend(np.column_stack([1 - x - y, x, y])[:, :, None], rows)[..., 0]
+
+    x = y = np.full(len(wanted), 1 / 3)
     for _ in range(NEWTON_STEPS):
-        # A map is regular only within its element, so each step starts from there.
-        x, y = _into_triangle(x, y)
-        position = (maps.T * shape_functions(MAP_ORDER, x, y)).sum(axis=0)
-        by_x, by_y = (maps.T * shape_gradients(MAP_ORDER, x, y)).sum(axis=1)
+        position, by_x, by_y = frames_at(x, y)
         step_x, step_y = _components(wanted - position, by_x, by_y)
-        x, y = x + step_x, y + step_y
-    return x, y
+        # A step along a thin layer leaves it sideways for a while, but must not go far.
+        off_x, off_y = x + step_x - 1 / 3, y + step_y - 1 / 3
+        shortening = reach / np.maximum(abs(off_x * first + off_y * second), reach)
+        x, y = 1 / 3 + shortening * off_x, 1 / 3 + shortening * off_y
+    x, y = _into_triangle(x, y)
+    return x, y, frames_at(x, y)[0]
 
 
 def _into_triangle(x: Reals, y: Reals) -> tuple[Reals, Reals]:

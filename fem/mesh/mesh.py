@@ -91,8 +91,11 @@ class Mesh:
         inside = len(self.triangles) * (order - 1) * (order - 2) // 2
         return len(self.points) + self.facet_count * (order - 1) + inside
 
-    def blend(self, points: Reals, rows: slice = slice(None)) -> Complexes:
-        """Return the frames (3, rows, q) of these rows of `curved` at barycentric points (3, q)."""
+    def blend(self, points: Reals, rows: slice | Indices = slice(None)) -> Complexes:
+        """Return the frames (3, rows, q) of these rows of `curved` at barycentric points (3, q).
+
+        In a mesh without tips, each row may have points of its own, (rows, 3, q).
+        """
         assert self.blending is not None
         curved, walls = self.curved[rows], self.curved_by[rows]
         vertices, spans = self.vertices[curved], self.spans[curved]
@@ -103,7 +106,7 @@ class Mesh:
         for column in walls.T[1:]:
             also = (column >= 0).nonzero()[0]
             if also.size:
-                own = moved if powers is None else moved[also]
+                own = moved if moved.ndim == 2 else moved[also]
                 frame[:, also] += self.blending.displace(
                     column[also], vertices[also], spans[also], own
                 )

@@ -29,10 +29,17 @@ EDGE_ELEMENT_ACROSS = 0.12
 # nearer than this x*.
 RESOLVED_FRACTION = 0.02
 NEAREST_RESOLVED = 1e-8
+# One channel alone is cheap, and reports its heat flux and Nu, which are singular at the inlet. It
+# has this element there. Its resolved x* is smaller by the second number, and at most the third.
+SINGLE_INLET_ELEMENT = 2e-4
+SINGLE_REFINEMENT = 0.2
+SINGLE_RESOLVED = 1e-5
 # Behind the edge of a source a new boundary layer starts, whose Nu is taken to be this.
 EDGE_NUSSELT = 20.0
-# The elements at the edges of a margin's side are this share of its thickness.
-MARGIN_ELEMENT = 0.25
+# These are shares of the floor's thickness: a margin's elements beside the cell, and the cell's
+# elements at the step up from a low margin.
+MARGIN_ELEMENT = 0.12
+STEP_ELEMENT = 0.12
 
 
 class PlateMeshes:
@@ -56,6 +63,8 @@ class PlateMeshes:
         depth = math.inf
         if coolant.turbulent_share < 1:
             x_star = RESOLVED_FRACTION * coolant.x_star * self.shortest_source / layout.length
+            if not layout.has_side_flux:
+                x_star = min(x_star * SINGLE_REFINEMENT, SINGLE_RESOLVED)
             depth = first_depth(diameter, max(x_star, NEAREST_RESOLVED))
         self.cell: CellMesh = mesh_cell(self._with_vertices(), depth)
 
@@ -74,8 +83,9 @@ class PlateMeshes:
     def _edges_along(self) -> Reals:
         layout = self._layout
         length = layout.length
-        far_end = INLET_ELEMENT if layout.passes > 1 else OUTLET_ELEMENT
-        features = [Feature(0.0, INLET_ELEMENT * length), Feature(length, far_end * length)]
+        inlet = INLET_ELEMENT if layout.has_side_flux else SINGLE_INLET_ELEMENT
+        far_end = inlet if layout.passes > 1 else OUTLET_ELEMENT
+        features = [Feature(0.0, inlet * length), Feature(length, far_end * length)]
         for patch in layout.patches:
             # Round the end of a narrow strip, the temperature changes within the strip's width.
             largest = min(EDGE_ELEMENT_ALONG * patch.along.size, patch.across.size)
@@ -90,7 +100,12 @@ class PlateMeshes:
         box = self._cell.box
         if box is None or not self._layout.has_side_flux:
             return self._cell
-        cuts: dict[str, list[float]] = {LEFT: [box.floor], RIGHT: [box.floor]}
+        heights = [box.floor]
+        if self._layout.margin_width and not self._layout.has_full_margins:
+            # The heat flux is singular at the step from a low margin up to the fin.
+            near = STEP_ELEMENT * min(box.floor, box.height - box.floor)
+            heights += [box.floor - near, box.floor + near]
+        cuts: dict[str, list[float]] = {LEFT: heights, RIGHT: heights}
         for face, wall in (("bottom", HEATED), ("top", TOP)):
             features = [
                 Feature(edge.position % box.pitch + image * box.pitch, edge.size)
@@ -103,11 +118,18 @@ class PlateMeshes:
             cuts[wall] = graded_edges(box.pitch, features, box.pitch)[1:-1].tolist()
         return self._cell.with_vertices(cuts)
 
-    def in_margin(self, height: float, is_left: bool) -> tuple[Reals, Reals]:
+    @property
+    def margin_height(self) -> float:
+        box = self._cell.box
+        assert box, "only flat cells have margins"
+        return box.height if self._layout.has_full_margins else box.floor
+
+    def in_margin(self, is_left: bool) -> tuple[Reals, Reals]:
         """Return the ends of a margin's elements outward from the cell, and up from the face."""
         layout = self._layout
         box = self._cell.box
-        assert box
+        assert box, "only flat cells have margins"
+        height = self.margin_height
         at_side = MARGIN_ELEMENT * box.floor
         outward = [Feature(0.0, at_side)]
         upward = [Feature(box.floor, at_side)]

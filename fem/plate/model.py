@@ -15,22 +15,26 @@ from ductwise.fem.plate.cross_section import CrossSection
 from ductwise.fem.plate.flow_modes import FlowModes
 from ductwise.fem.plate.layout import ROUND_OFF, Face, PlateLayout, Span
 from ductwise.fem.plate.meshes import PlateMeshes
-from ductwise.fem.plate.shifted import ShiftedProblem, ShiftedProblems
-from ductwise.fem.plate.side_modes import SideModes, fit_side_modes
+from ductwise.fem.plate.shifted import ShiftedProblems
+from ductwise.fem.plate.side_modes import MarginSize, SideModeFit, SideModes
 from ductwise.geometry.cells import Cell
 
 # At order 3, the reduced basis and the side modes may miss these shares of a response's energy.
 BASIS_TOLERANCE = 5e-4
 SIDE_TOLERANCE = 1e-3
-# Convection is not symmetric, so the basis needs more of the fluid's responses than their energy
-# says. They count this many times.
-LAMINAR_IMPORTANCE = 30.0
+# Convection is not symmetric, so the basis needs more of the coolant's responses than their energy
+# says. They are few, and count this many times.
+COOLANT_IMPORTANCE = 200.0
 # Each further order divides them by this, so that comparing two orders shows their errors too.
 TOLERANCE_GAIN = 5.0
 # The basis is made from responses that grow at rates from 1/length up to this over the length of
 # the shortest source. Two successive rates differ by at most the second factor.
 FASTEST_RATE = 30.0
 RATE_RATIO = 31.0
+# One channel alone reports Nu, which at a low Pe depends on the first few diameters. It has few
+# loads, so it can afford these in place of FASTEST_RATE and BASIS_TOLERANCE.
+FASTEST_SINGLE_RATE = 900.0
+SINGLE_TOLERANCE = 2e-6
 # A model serves flows whose x*, ratio of conductivities and film lie within this factor of its own.
 SIMILAR_FACTOR = 2.0
 
@@ -88,7 +92,10 @@ class PlateModel:
     def _reduce(self, section: CrossSection, modes: FlowModes, coolant: Coolant) -> ReducedSection:
         """Find the side modes and the reduced basis of a cross-section."""
         length, shortest = self.layout.length, self.meshes.shortest_source
-        span = FASTEST_RATE * length / shortest
+        fastest, basis_tolerance = FASTEST_SINGLE_RATE, SINGLE_TOLERANCE
+        if self.layout.has_side_flux:
+            fastest, basis_tolerance = FASTEST_RATE, BASIS_TOLERANCE
+        span = fastest * length / shortest
         rates = np.geomspace(1, span, 1 + math.ceil(math.log(span, RATE_RATIO))) / length
         gain = TOLERANCE_GAIN ** (section.space.order - 3)
         shifted = ShiftedProblems(section, modes, coolant, length)
@@ -100,7 +107,10 @@ class PlateModel:
         faces = self._face_loads(section)
         sides = None
         if self.layout.has_side_flux:
-            sides = self._side_modes(section, [*problems.values()], faces, coolant, gain)
+            width = self.layout.margin_width
+            margin = MarginSize(width, self.meshes.margin_height) if width else None
+            fit = SideModeFit(section, coolant.solid_conductivity)
+            sides = fit.modes([*problems.values()], faces, margin, SIDE_TOLERANCE / gain)
         groups = [faces, _coolant_loads(section, coolant), *_side_loads(section, sides)]
 
         basis = section.one[:, None]
@@ -108,28 +118,13 @@ class PlateModel:
             step(f"Solid and fluid: {section.size:,} unknowns across", index, len(rates))
             problem = problems.pop(index, None) or shifted.at(rate)
             # Heating that changes faster than the shortest source holds little of the energy.
-            tolerance = BASIS_TOLERANCE / gain * max(rate * shortest, 1)
+            tolerance = basis_tolerance / gain * max(rate * shortest, 1)
             if index == 0:
                 bulk = WeightedLoads(section.bulk_load[:, None], np.ones(1))
                 basis = add_responses(basis, problem, [*groups, bulk], tolerance)
             else:
                 basis = add_responses(basis, problem, groups, tolerance)
         return ReducedSection(section, orthonormalised(basis, slowest), sides)
-
-    def _side_modes(
-        self,
-        section: CrossSection,
-        problems: list[ShiftedProblem],
-        faces: WeightedLoads,
-        coolant: Coolant,
-        gain: float,
-    ) -> SideModes:
-        layout, box = self.layout, self.cell.box
-        assert box, "only flat cells have sides"
-        has_low_margins = layout.margin_width > 0 and not layout.has_full_margins
-        floor = box.floor if has_low_margins else None
-        conductivity = coolant.solid_conductivity
-        return fit_side_modes(section, problems, faces, floor, conductivity, SIDE_TOLERANCE / gain)
 
     def _face_loads(self, section: CrossSection) -> WeightedLoads:
         """Return the even heating of a cell, and each different part of a source that one has."""
@@ -150,8 +145,8 @@ def _coolant_loads(section: CrossSection, coolant: Coolant) -> WeightedLoads:
     """Return the loads by which the solid's conduction along x and the coolant act on a section."""
     wall, bulk = section.wall_load, section.bulk_load
     loads = np.column_stack([section.solid_load - wall, wall, wall - bulk, bulk])
-    weight = LAMINAR_IMPORTANCE * coolant.laminar_weight
-    return WeightedLoads(loads, np.array([1, 1, weight, weight]))
+    weight = coolant.laminar_weight
+    return WeightedLoads(loads, COOLANT_IMPORTANCE * np.array([1, 1, weight, weight]))
 
 
 def _side_loads(section: CrossSection, sides: SideModes | None) -> list[WeightedLoads]:

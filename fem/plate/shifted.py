@@ -46,13 +46,14 @@ class ShiftedProblems:
         amplitudes = self._flow.velocity_amplitudes(self._coolant.marched_x_plus(fraction))[:, 0]
         convection = rate * self._coolant.laminar_capacity_rate * amplitudes @ self._flow.convection
         axial = self._section.fluid_matrix(convection) + rate**2 * self._along
-        return ShiftedProblem(self._across + axial, axial)
+        return ShiftedProblem(rate, self._across + axial, axial)
 
 
 class ShiftedProblem:
     """The factorised matrix of one rate, of which `axial` is σ·C + σ²·M. Fields are columns."""
 
-    def __init__(self, matrix: csr_array, axial: csr_array) -> None:
+    def __init__(self, rate: float, matrix: csr_array, axial: csr_array) -> None:
+        self.rate = rate
         self.matrix = matrix
         self._axial = axial
         try:

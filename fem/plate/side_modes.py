@@ -2,11 +2,14 @@
 
 Between fins it keeps to the base, and in a plate it bends round the bores. So the few shapes that
 matter are picked from all polynomials on the facets of the side, as those that carry the heat of
-the cell's own loads. Two cells are joined by equal means of their temperatures under each shape.
+the cell's own loads, and of its margins. Two neighbours are joined by equal means of their
+temperatures under each shape.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -21,6 +24,10 @@ from ductwise.geometry.cells import LEFT, RIGHT
 # A flux that the mesh cannot feel would seem to cost nothing. Each polynomial is therefore given
 # at least this energy, as a multiple of (its flux times its facet's length)²/k.
 LEAST_ENERGY = 1e-3
+# Mismatches of any shape up to this degree in z count with this energy. That brings them in at the
+# higher orders, so that the modes converge also for loads that were not thought of.
+ANY_SHAPE_DEGREE = 4
+ANY_SHAPE_ENERGY = 3e-4
 
 
 @dataclass(frozen=True)
@@ -30,8 +37,8 @@ class SideModes:
     facets: LineSpace
     coefficients: Reals
     """(facets·order, modes)."""
-    in_floor: int = 0
-    """The first so many modes vanish above the channels' floor."""
+    beside_margin: int = 0
+    """The first so many modes vanish above the margins, which may be lower than the cells."""
 
     @property
     def count(self) -> int:
@@ -59,76 +66,108 @@ class SideModes:
         )
 
 
-def fit_side_modes(
-    section: CrossSection,
-    problems: Sequence[ShiftedProblem],
-    face_loads: WeightedLoads,
-    floor: float | None,
-    solid_conductivity: float,
-    tolerance: float,
-) -> SideModes:
-    """Pick the modes for these rates. Given the `floor` of low margins, the first lie below it."""
-    facets = section.trace(LEFT).line
-    order = facets.order
-    polynomials = SideModes(facets, np.eye(order * len(facets.widths)))
-    least_energy = LEAST_ENERGY * np.repeat(facets.widths, order) ** 2 / solid_conductivity
-    joints = [
-        _joint(section, problem, polynomials, face_loads, least_energy) for problem in problems
-    ]
-
-    modes = np.zeros((polynomials.count, 0))
-    if floor is not None:
-        is_low = np.repeat(facets.edges[:-1] + facets.widths / 2 < floor, order)
-        modes = _with_fluxes(modes, joints, np.flatnonzero(is_low), tolerance)
-    in_floor = modes.shape[1]
-    modes = _with_fluxes(modes, joints, np.arange(polynomials.count), tolerance)
-    return SideModes(facets, orthonormalised(modes, joints[0].resistance), in_floor)
+class MarginSize(NamedTuple):
+    width: float
+    height: float
+    """That of the cell, or of its floor, which is an edge of the side's facets."""
 
 
 @dataclass(frozen=True)
 class _Joint:
-    """Two neighbouring cells at one rate, in terms of the polynomials on the side between them."""
+    """Two neighbours at one rate, in terms of the polynomials on the side between them."""
 
     resistance: Reals
     """The difference of their temperatures that each flux from one to the other causes."""
     mismatches: Reals
-    """(polynomials, loads): the differences that the loads cause while no heat crosses."""
+    """(polynomials, loads): the differences that loads cause while no heat crosses."""
 
 
-def _joint(
-    section: CrossSection,
-    problem: ShiftedProblem,
-    polynomials: SideModes,
-    face_loads: WeightedLoads,
-    least_energy: Reals,
-) -> _Joint:
-    left, right = (balanced(section, loads) for loads in polynomials.cell_loads(section))
-    from_left, from_right = problem.solve(left), problem.solve(right)
-    resistance = left.T @ from_left + right.T @ from_right + np.diag(least_energy)
+class SideModeFit:
+    """Picks the side modes of a cross-section."""
 
-    # One cell may simply be hotter than the other. That flux also arrives at the far sides.
-    hotter = polynomials.loads_on(polynomials.facets).sum(axis=0)
-    plain_flux = np.linalg.solve(resistance, hotter)
-    plain_flux /= np.sqrt(plain_flux @ hotter)
-    faces = problem.unit_responses(face_loads.loads) * np.sqrt(face_loads.weights)
-    mismatches = [
-        resistance @ plain_flux,
-        left.T @ from_right @ plain_flux,
-        right.T @ from_left @ plain_flux,
-        left.T @ faces,
-        right.T @ faces,
-    ]
-    return _Joint(resistance, np.column_stack(mismatches))
+    def __init__(self, section: CrossSection, solid_conductivity: float) -> None:
+        self._section = section
+        self._conductivity = solid_conductivity
+        self._facets = facets = section.trace(LEFT).line
+        self._polynomials = SideModes(facets, np.eye(facets.order * len(facets.widths)))
+        self._loads = [balanced(section, loads) for loads in self._polynomials.cell_loads(section)]
+        lengths = np.repeat(facets.widths, facets.order)
+        self._least_resistance = np.diag(LEAST_ENERGY * lengths**2 / solid_conductivity)
+        heights = 2 * facets.nodes / facets.edges[-1] - 1
+        shapes = legendre.legvander(heights, ANY_SHAPE_DEGREE)
+        self._any_shapes = self._polynomials.loads_on(facets).T @ shapes
+        """Mismatches, of which the first is that where one neighbour is simply hotter."""
+
+    def modes(
+        self,
+        problems: Sequence[ShiftedProblem],
+        face_loads: WeightedLoads,
+        margin: MarginSize | None,
+        tolerance: float,
+    ) -> SideModes:
+        """Return the modes for these rates. Those that a margin touches come first."""
+        responses = [[problem.solve(loads) for loads in self._loads] for problem in problems]
+        modes = np.zeros((self._polynomials.count, 0))
+        if margin:
+            middles = self._facets.edges[:-1] + self._facets.widths / 2
+            touched = np.flatnonzero(np.repeat(middles < margin.height, self._facets.order))
+            for problem, from_sides in zip(problems, responses, strict=True):
+                for loads, fields in zip(self._loads, from_sides, strict=True):
+                    joint = self._margin_joint(loads.T @ fields, margin, problem.rate, touched)
+                    modes = _with_fluxes(modes, joint, touched, tolerance)
+        beside_margin = modes.shape[1]
+        for problem, (from_left, from_right) in zip(problems, responses, strict=True):
+            faces = problem.unit_responses(face_loads.loads) * np.sqrt(face_loads.weights)
+            joint = self._cell_joint(from_left, from_right, faces)
+            modes = _with_fluxes(modes, joint, np.arange(len(modes)), tolerance)
+        return SideModes(self._facets, modes, beside_margin)
+
+    def _cell_joint(self, from_left: Reals, from_right: Reals, faces: Reals) -> _Joint:
+        """Join two cells, given one's responses to the polynomials and to its face loads."""
+        left, right = self._loads
+        resistance = left.T @ from_left + right.T @ from_right + self._least_resistance
+        any_shapes = _of_unit_energy(self._any_shapes, resistance, slice(None))
+        plain_flux = np.linalg.solve(resistance, any_shapes[:, 0])
+        mismatches = [
+            any_shapes[:, 0],
+            # That flux also arrives at the cells' far sides.
+            left.T @ from_right @ plain_flux,
+            right.T @ from_left @ plain_flux,
+            left.T @ faces,
+            right.T @ faces,
+            math.sqrt(ANY_SHAPE_ENERGY) * any_shapes[:, 1:],
+        ]
+        return _Joint(resistance, np.column_stack(mismatches))
+
+    def _margin_joint(
+        self, of_cell: Reals, margin: MarginSize, rate: float, touched: Indices
+    ) -> _Joint:
+        """Join a cell, whose side has the resistance `of_cell`, to a margin.
+
+        Each mode of the margin's height decays outward at μ = √(λ + σ²), and so resists a flux by
+        1/(k·μ·tanh(μ·width)). Its uniform mode only makes the margin hotter.
+        """
+        edges = self._facets.edges
+        upward = LineSpace(edges[: abs(edges - margin.height).argmin() + 1], self._facets.order)
+        eigenvalues, shapes = upward.eigenmodes
+        decay, shapes = np.sqrt(eigenvalues[1:] + rate**2), shapes[:, 1:]
+        fluxes = self._polynomials.loads_on(upward).T @ shapes
+        of_margin = fluxes / (self._conductivity * decay * np.tanh(decay * margin.width)) @ fluxes.T
+        resistance = of_cell + of_margin + self._least_resistance
+        heated_from_below = fluxes @ (shapes[0] / decay**2)
+        mismatches = np.column_stack([self._any_shapes[:, 0], heated_from_below])
+        return _Joint(resistance, _of_unit_energy(mismatches, resistance, touched))
 
 
-def _with_fluxes(
-    modes: Reals, joints: Sequence[_Joint], allowed: Indices, tolerance: float
-) -> Reals:
+def _of_unit_energy(mismatches: Reals, resistance: Reals, allowed: Indices | slice) -> Reals:
+    """Scale each mismatch so that removing it by the allowed polynomials takes an energy of 1."""
+    fluxes = np.linalg.solve(resistance[allowed][:, allowed], mismatches[allowed])
+    return np.asarray(mismatches / np.sqrt(np.vecdot(fluxes.T, mismatches[allowed].T)))
+
+
+def _with_fluxes(modes: Reals, joint: _Joint, allowed: Indices, tolerance: float) -> Reals:
     """Extend the modes by the fluxes of the allowed polynomials that remove the mismatches."""
-    for joint in joints:
-        fluxes = np.zeros_like(joint.mismatches)
-        resistance = joint.resistance[np.ix_(allowed, allowed)]
-        fluxes[allowed] = np.linalg.solve(resistance, joint.mismatches[allowed])
-        modes = orthonormalised(modes, joint.resistance)
-        modes = extended(modes, joint.resistance, fluxes, tolerance)
-    return modes
+    fluxes = np.zeros_like(joint.mismatches)
+    resistance = joint.resistance[np.ix_(allowed, allowed)]
+    fluxes[allowed] = np.linalg.solve(resistance, joint.mismatches[allowed])
+    return extended(orthonormalised(modes, joint.resistance), joint.resistance, fluxes, tolerance)

@@ -105,13 +105,12 @@ class PlateSolution:
         return chain.solve(left, right, self.cells)
 
     def _margin(self, end: int) -> Margin:
-        layout, box, sides = self.layout, self.model.cell.box, self.level.reduced.sides
-        assert box and sides, "only flat cells have margins"
-        height = box.height if layout.has_full_margins else box.floor
-        edges = self.model.meshes.in_margin(height, is_left=end == LEFT_END)
+        layout, sides = self.layout, self.level.reduced.sides
+        assert sides, "only flat cells have margins"
+        edges = self.model.meshes.in_margin(is_left=end == LEFT_END)
         outward, upward = (LineSpace(each, self.order) for each in edges)
         side_loads = sides.loads_on(upward)[
-            :, : None if layout.has_full_margins else sides.in_floor
+            :, : None if layout.has_full_margins else sides.beside_margin
         ]
         patches = []
         for patch in layout.patches:

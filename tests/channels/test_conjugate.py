@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 import ductwise
+from ductwise.fem.plate.cell import CellProblem
 from tests.channels.rigs import (
     COPPER,
     GAS,
@@ -118,8 +119,38 @@ def test_the_error_covers_the_slow_convergence_at_a_groove(monkeypatch):
         "inlet_temperature": 300,
     }
     usual = ductwise.conjugate(**request)
-    monkeypatch.setattr("ductwise.fem.adaptive.conjugate.TOLERANCE", 1e-7)
+    monkeypatch.setattr("ductwise.fem.plate.accuracy.TOLERANCE", 1e-7)
     finest = ductwise.conjugate(**request)
     assert finest.error < usual.error
     assert usual.Nu_mean == pytest.approx(finest.Nu_mean, rel=2 * usual.error)
     assert usual.rise.heated_outlet == pytest.approx(finest.rise.heated_outlet, rel=2 * usual.error)
+
+
+def test_the_energy_imbalance_sees_a_wrong_solution(monkeypatch):
+    solve = CellProblem.solve
+    monkeypatch.setattr(CellProblem, "solve", lambda self, loads: 1.5 * solve(self, loads))
+    result = ductwise.conjugate(SLOT, solid=COPPER, **USUAL)
+    assert result.energy_imbalance == approx(0.5, rel=0.01)
+    assert result.error > 0.4 and "not_converged" in codes(result)
+
+
+def test_the_local_nusselt_number_is_that_of_the_conjugate_profiles():
+    request = USUAL | {"solid": COPPER, "inlet_velocity": "uniform", "points": 21}
+    along = ductwise.conjugate(SLOT, **request).profiles
+    rating = ductwise.channel(SLOT, **request)
+    coefficients = np.array(along.heat_flux) / np.subtract(along.wall, along.bulk)
+    nusselt = coefficients * 1e-6 * rating.geometry.hydraulic_diameter / LIQUID["conductivity"]
+    assert rating.profiles.Nu[2:] == approx(nusselt[2:], rel=5e-3)
+
+
+def test_the_velocity_develops_over_an_unheated_inlet_before_a_solid():
+    """Behind a long unheated inlet, a uniform velocity has become the developed one."""
+    run = {"reynolds": 500, "inlet_temperature": 300, "outlet_temperature": 302}
+    rig = {"solid": COPPER, "fluid": LIQUID, "runs": [run | {"wall_temperature": 320}]}
+
+    def nusselt(**options):
+        return ductwise.reduce(SLOT, **rig, **options).runs[0].Nu_predicted
+
+    developed = nusselt(length=0.005, inlet_velocity="developed")
+    assert nusselt(length=0.105, unheated_inlet=0.1) == approx(developed, rel=1e-3)
+    assert nusselt(length=0.005) > 1.03 * developed

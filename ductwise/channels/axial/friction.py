@@ -138,8 +138,9 @@ def _entrance_increments(flow: MeanFlow, entrance_loss: AxialFunction) -> Reals:
     passes = flow.dimensions.passes
     lengths = sum_from_inlet(whole_grid_widths(flow.dimensions))
     passes_before, within = place_in_pass(lengths / passes, passes)
-    of_one_pass = entrance_loss(np.array(flow.laminar_x_plus))
-    return np.diff(passes_before * of_one_pass + entrance_loss(within * flow.laminar_x_plus))
+    losses = entrance_loss(within * flow.laminar_x_plus)
+    # The last point is the end of a pass.
+    return np.diff(passes_before * losses[-1] + losses)
 
 
 def blend_with_turbulent_losses(

@@ -274,7 +274,7 @@ class CoupledSolver:
         if previous is None or _relative_change(previous, response) > SOLID_TOLERANCE:
             self.balance = replace(self.balance, solid=response)
             return True
-        if previous.error is not None:
+        if previous.error is not None or not self._model.checks_solid:
             return False
         # Only now that nothing else changes is the error worth its cost. It may raise the order.
         checked = self._solid_solver.checked(previous)

@@ -77,7 +77,7 @@ class FaceMaps(Output):
 class SinkProfiles(Output):
     """Along the channels, on the line through the hottest point."""
 
-    x: list[float] = Field(description="Distance from the inlet of the first pass, in m.")
+    x: list[float] = Field(description="From the footprint's edge at the inlet, in m.")
     base: list[float] = Field(description="The heated face's temperature, in K.")
     coolant: list[float] = Field(description="Bulk temperature in the channel there, in K.")
 

@@ -127,7 +127,7 @@ class WholePlate:
 def solve_whole_plate(state: ChannelState, arrangement: SinkArrangement, count: int) -> WholePlate:
     """Solve a plate of `count` channels, each with the flow and on average the heat of `state`."""
     response, geometry = state.point.solid, state.geometry
-    assert response and response.error and geometry.body, "the solid is solved and checked"
+    assert response and geometry.body, "a solid under a heat input is always solved"
     channel = response.solution
     power = arrangement.power * count / arrangement.count
     layout = arrangement.plate_layout(count, geometry.length_unit)
@@ -136,6 +136,7 @@ def solve_whole_plate(state: ChannelState, arrangement: SinkArrangement, count: 
             # No heat crosses the sides then, so the rated channel's discretisation serves as it is.
             layout = replace(layout, has_side_flux=False)
             solution = solve_plate(channel.model, layout, channel.coolant, channel.order)
+            assert response.error, "an evenly heated channel is checked"
             return WholePlate(state, solution, response.error, power)
         coolant = channel.coolant
         if state.fluid.data and layout.passes > 1:
