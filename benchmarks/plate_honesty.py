@@ -48,7 +48,8 @@ def main(first_seed: int = 1000, count: int = 40) -> None:
         print(f"{name:14} median {np.median(errors):.3%}, largest {errors.max():.3%}")
     ratios = true / claimed
     print(f"Covered: {(ratios <= 1).sum()} of {count}")
-    print(f"Largest true over claimed: {ratios.max():.2f}, at seed {seeds[ratios.argmax()]}")
+    for k in np.argsort(-ratios)[:3].tolist():
+        print(f"Seed {seeds[k]}: true {true[k]:.3%}, claimed {claimed[k]:.3%}")
 
 
 if __name__ == "__main__":

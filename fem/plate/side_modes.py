@@ -19,11 +19,14 @@ from ductwise.fem.elements.line import LineSpace
 from ductwise.fem.plate.basis import WeightedLoads, balanced, extended, orthonormalised
 from ductwise.fem.plate.cross_section import CrossSection
 from ductwise.fem.plate.shifted import ShiftedProblem
-from ductwise.geometry.cells import LEFT, RIGHT
+from ductwise.geometry.cells import HEATED, LEFT, RIGHT
 
 # A flux that the mesh cannot feel would seem to cost nothing. Each polynomial is therefore given
-# at least this energy, as a multiple of (its flux times its facet's length)²/k.
+# at least this energy, as a multiple of flux²/k times the area that its facet acts on.
 LEAST_ENERGY = 1e-3
+# The modes serve heating that varies across the channels as a wave, whose phase advances by these
+# angles from cell to cell. At 0, heat only passes through the row.
+WAVE_PHASES = (0.0, 0.1, 0.4, 1.6)
 # Mismatches of any shape up to this degree in z count with this energy. That brings them in at the
 # higher orders, so that the modes converge also for loads that were not thought of.
 ANY_SHAPE_DEGREE = 4
@@ -92,7 +95,8 @@ class SideModeFit:
         self._polynomials = SideModes(facets, np.eye(facets.order * len(facets.widths)))
         self._loads = [balanced(section, loads) for loads in self._polynomials.cell_loads(section)]
         lengths = np.repeat(facets.widths, facets.order)
-        self._least_resistance = np.diag(LEAST_ENERGY * lengths**2 / solid_conductivity)
+        areas = lengths * np.minimum(lengths, section.trace(HEATED).line.edges[-1])
+        self._least_resistance = np.diag(LEAST_ENERGY * areas / solid_conductivity)
         heights = 2 * facets.nodes / facets.edges[-1] - 1
         shapes = legendre.legvander(heights, ANY_SHAPE_DEGREE)
         self._any_shapes = self._polynomials.loads_on(facets).T @ shapes
@@ -118,24 +122,28 @@ class SideModeFit:
         beside_margin = modes.shape[1]
         for problem, (from_left, from_right) in zip(problems, responses, strict=True):
             faces = problem.unit_responses(face_loads.loads) * np.sqrt(face_loads.weights)
-            joint = self._cell_joint(from_left, from_right, faces)
-            modes = _with_fluxes(modes, joint, np.arange(len(modes)), tolerance)
+            for phase in WAVE_PHASES:
+                joint = self._cell_joint(from_left, from_right, faces, phase)
+                modes = _with_fluxes(modes, joint, np.arange(len(modes)), tolerance)
         return SideModes(self._facets, modes, beside_margin)
 
-    def _cell_joint(self, from_left: Reals, from_right: Reals, faces: Reals) -> _Joint:
-        """Join two cells, given one's responses to the polynomials and to its face loads."""
+    def _cell_joint(self, from_left: Reals, from_right: Reals, faces: Reals, phase: float) -> _Joint:
+        """Join a row of cells under a wave of heating, whose phase advances so much in each.
+
+        The responses are one cell's, to the polynomials on either side and to its face loads.
+        """
         left, right = self._loads
+        across = left.T @ from_right
         resistance = left.T @ from_left + right.T @ from_right + self._least_resistance
+        resistance -= math.cos(phase) * (across + across.T)
         any_shapes = _of_unit_energy(self._any_shapes, resistance, slice(None))
-        plain_flux = np.linalg.solve(resistance, any_shapes[:, 0])
+        # The difference between two neighbours' heating is this share of the wave.
+        step = 2 * math.sin(phase / 2)
         mismatches = [
             any_shapes[:, 0],
-            # That flux also arrives at the cells' far sides.
-            left.T @ from_right @ plain_flux,
-            right.T @ from_left @ plain_flux,
-            left.T @ faces,
-            right.T @ faces,
             math.sqrt(ANY_SHAPE_ENERGY) * any_shapes[:, 1:],
+            step * left.T @ faces,
+            step * right.T @ faces,
         ]
         return _Joint(resistance, np.column_stack(mismatches))
 

@@ -161,18 +161,24 @@ def _check_source(
     sizes = f"{path}.{size_name} is {size:g} m and footprint.{size_name} is {whole:g} m"
     if size > whole * (1 + OVERHANG):
         detail = f"{sizes}: the chip is larger than its base. The length runs along the channels."
-        raise InputError("source_too_large", detail)
+        raise _about_field("source_too_large", f"{path}.{size_name}", detail)
     if size < SMALLEST_SOURCE * whole:
         detail = f"{sizes}; the chip needs at least 1/{1 / SMALLEST_SOURCE:g} of it. Both are in m."
-        raise InputError("invalid_dimensions", detail)
+        raise _about_field("invalid_dimensions", f"{path}.{size_name}", detail)
     room = max(whole - size, 0) / 2
     if abs(centre) > room + OVERHANG * whole:
-        raise InputError(
+        raise _about_field(
             "source_outside_footprint",
+            f"{path}.{axis}",
             f"{path}.{axis} is {centre:g} m, so the source leaves the footprint: {sizes}, which "
             f"allows ±{room:.6g} m. x and y place its centre from the footprint's centre, x along "
             "the channels and y across them.",
         )
+
+
+def _about_field(code: str, field: str, detail: str) -> InputError:
+    """Return a refusal that names its field as data, so that a form can mark it."""
+    return InputError(code, detail, extra={"errors": [{"field": field, "message": detail}]})
 
 
 def _whole_count(request: HeatSinkRequest, pitch: float) -> int:

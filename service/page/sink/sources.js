@@ -88,14 +88,10 @@ export const keptInside = (centre, size, footprint) =>
     room > 0 ? Math.min(Math.max(centre[axis], -room), room) : 0,
   );
 
-/** The problem with the name of the source that it is about, and that source's field among its errors. */
+/** The problem with the name of the source whose field it is about. */
 export function withSourceNamed(problem, values) {
-  const [field, index] = /sources\[(\d+)\]\.\w+/.exec(problem?.detail ?? "") ?? [];
+  const [, index] = /^sources\[(\d+)\]/.exec(problem?.errors?.[0]?.field ?? "") ?? [];
   const source = listedSources(values)[index];
   if (!source) return problem;
-  return {
-    ...problem,
-    detail: `${sourceName(source, Number(index))}: ${problem.detail}`,
-    errors: [...(problem.errors ?? []), { field }],
-  };
+  return { ...problem, detail: `${sourceName(source, Number(index))}: ${problem.detail}` };
 }
