@@ -3,7 +3,7 @@
     python -m benchmarks.plate_honesty [FIRST_SEED] [COUNT]
 
 The finer solution has order 5, smaller elements, and a march of a higher order with twice the
-steps. The solver's constants were chosen on the seeds 0 to 39 and 200 to 234.
+steps. The solver's constants were chosen on the seeds below 1060.
 """
 
 import sys
@@ -40,7 +40,7 @@ def true_and_claimed_error(seed: int) -> tuple[float, float]:
     return abs(usual.thermal_resistance.total / finer.thermal_resistance.total - 1), usual.error
 
 
-def main(first_seed: int = 1000, count: int = 40) -> None:
+def main(first_seed: int = 2000, count: int = 60) -> None:
     with Pool() as pool:
         seeds = range(first_seed, first_seed + count)
         true, claimed = np.array(pool.map(true_and_claimed_error, seeds, chunksize=1)).T

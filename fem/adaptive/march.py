@@ -90,9 +90,12 @@ class MarchSolution:
         used = [station for station in self.stations if station.x > self.first_trusted_x / 4]
         self.largest_residual = max(station.residual for station in used)
         """The largest residual at which the iteration of a step ended."""
-        self.has_oscillated = np.array([station.nusselt for station in used]).min(axis=0) <= 0
+        # Where a solid has carried the heat elsewhere, Nu means little, and is not used.
+        uses_nusselt = not (setup.varying_properties and setup.varying_properties.solid_wall)
+        is_negative = uses_nusselt & (np.array([station.nusselt for station in used]) <= 0)
+        self.has_oscillated = is_negative.any(axis=0)
         """For each condition, whether Nu oscillated below zero where it should be trusted."""
-        if min(used[-1].nusselt, default=1) <= 0:
+        if is_negative[-1].any():
             raise FloatingPointError
 
     def reaches(self, x: float) -> bool:

@@ -20,13 +20,13 @@ from ductwise.fem.plate.side_modes import MarginSize, SideModeFit, SideModes
 from ductwise.geometry.cells import Cell
 
 # At order 3, the reduced basis and the side modes may miss these shares of a response's energy.
-BASIS_TOLERANCE = 5e-4
+BASIS_TOLERANCE = 1e-4
 SIDE_TOLERANCE = 1e-3
 # Convection is not symmetric, so the basis needs more of the coolant's responses than their energy
 # says. They are few, and count this many times.
-COOLANT_IMPORTANCE = 200.0
+COOLANT_IMPORTANCE = 40.0
 # Each further order divides them by this, so that comparing two orders shows their errors too.
-TOLERANCE_GAIN = 5.0
+TOLERANCE_GAIN = 10.0
 # The basis is made from responses that grow at rates from 1/length up to this over the length of
 # the shortest source. Two successive rates differ by at most the second factor.
 FASTEST_RATE = 30.0
@@ -34,7 +34,7 @@ RATE_RATIO = 31.0
 # One channel alone reports Nu, which at a low Pe depends on the first few diameters. It has few
 # loads, so it can afford these in place of FASTEST_RATE and BASIS_TOLERANCE.
 FASTEST_SINGLE_RATE = 900.0
-SINGLE_TOLERANCE = 2e-6
+SINGLE_TOLERANCE = 5e-7
 # A model serves flows whose x*, ratio of conductivities and film lie within this factor of its own.
 SIMILAR_FACTOR = 2.0
 

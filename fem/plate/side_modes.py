@@ -127,7 +127,9 @@ class SideModeFit:
                 modes = _with_fluxes(modes, joint, np.arange(len(modes)), tolerance)
         return SideModes(self._facets, modes, beside_margin)
 
-    def _cell_joint(self, from_left: Reals, from_right: Reals, faces: Reals, phase: float) -> _Joint:
+    def _cell_joint(
+        self, from_left: Reals, from_right: Reals, faces: Reals, phase: float
+    ) -> _Joint:
         """Join a row of cells under a wave of heating, whose phase advances so much in each.
 
         The responses are one cell's, to the polynomials on either side and to its face loads.

@@ -87,12 +87,15 @@ class ChannelTemperatures:
         The cell must be heated evenly by 1, and have insulated sides. The fluid then gets the heat
         that is put in, plus what the solid conducts to that place along x.
         """
+        return self._interpolated(self._heat_flow_at_nodes[None], fractions)[0]
+
+    @cached_property
+    def _heat_flow_at_nodes(self) -> Reals:
         problem = self.problem
         reduced, grid = problem.reduced, problem.grid
         conductance = problem.coolant.solid_conductivity * reduced.uniform @ reduced.solid_along
         leaving = grid.stiffness @ (self.amplitudes @ conductance)
-        arriving = np.asarray(np.linalg.solve(grid.mass, -leaving))
-        return self._interpolated(1 + problem.length * arriving[None], fractions)[0]
+        return np.asarray(1 - problem.length * np.linalg.solve(grid.mass, leaving))
 
 
 class FacePeak(NamedTuple):

@@ -105,9 +105,9 @@ class March:
         self._rms_weights = np.sqrt(abs(transport.uniform_load) / transport.area)
 
         prandtl = setup.prandtl
-        wall_shape = setup.varying_properties.wall_shape if setup.varying_properties else None
+        solid_wall = setup.varying_properties.solid_wall if setup.varying_properties else None
         self._heating = [
-            EnergyEquation(transport, duct, each, prandtl, wall_shape=wall_shape)
+            EnergyEquation(transport, duct, each, prandtl, solid_wall=solid_wall)
             for each in setup.conditions
         ]
         # These are all the energy equations: those of the heating, and then that of dissipation.

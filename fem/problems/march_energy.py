@@ -6,7 +6,8 @@
     Heated walls, H2   k·∂θ/∂n = Q/P_h
     Weak form          Pr·∫ (u·∂θ/∂x + ∇φ·∇θ)·v + ∫ k·∇θ·∇v = ∫ s·v + ∮ k·(∂θ/∂n)·v
 
-The shape g is 1, unless a solid makes the wall's temperature uneven. Its mean is always 1.
+The shape g is 1, unless a solid makes the wall's temperature uneven. Its mean round the wall is
+always 1. A solid also makes Q vary about its mean along the channel.
 
 For given u, μ and k the equation is linear. So the temperature is split into two fields, which are
 solved apart: that of the walls' heating, with s = 0 and Q = 1, and that of viscous dissipation,
@@ -22,7 +23,6 @@ changes of its coefficients goes to the right side.
 """
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +30,7 @@ import numpy as np
 from ductwise.fem.arrays import Reals
 from ductwise.fem.duct import Duct, WallCondition
 from ductwise.fem.problems.march_momentum import VelocityState
+from ductwise.fem.problems.march_setup import SolidWall
 from ductwise.fem.problems.stepping import DIFFERENCE_ORDER, BackwardDifference
 from ductwise.fem.problems.transport import LinearSolve, Transport, TransportCoefficients
 
@@ -67,13 +68,13 @@ class EnergyEquation:
         condition: WallCondition,
         prandtl: float,
         is_dissipation: bool = False,
-        wall_shape: Callable[[float], Reals] | None = None,
+        solid_wall: SolidWall | None = None,
     ) -> None:
         """The field is that of viscous dissipation if `is_dissipation`, else of the heating.
 
-        `wall_shape` is that of `VaryingProperties`.
+        A `solid_wall` makes the heating under H1 uneven.
         """
-        self._wall_shape = wall_shape
+        self._solid_wall = solid_wall
         self._transport = transport
         self._condition = condition
         self._prandtl = prandtl
@@ -115,6 +116,8 @@ class EnergyEquation:
     def begin_step(self, difference: BackwardDifference) -> Reals:
         """Prepare the step to a new station, and return the field predicted there."""
         self._difference = difference
+        if self._solid_wall:
+            self._imposed_heat = self._solid_wall.heat(difference.x)
         self._history = self._transport.values(difference.history(self.earlier_fields))
         self._last_decay_rate = self._decay_rate
         return np.asarray(difference.extrapolate(self.earlier_fields))
@@ -152,10 +155,10 @@ class EnergyEquation:
     def _response_to_wall(self) -> Reals:
         """Return the solution for θ_w = 1 and no load."""
         transport = self._transport
-        if self._wall_shape is None:
+        if self._solid_wall is None:
             return transport.one - self._solve(transport.load(self._frozen.storage))
         assert self._wall_condition, "H1 fixes the temperature at the walls"
-        shape = self._wall_shape(self._difference.x)
+        shape = self._solid_wall.shape(self._difference.x)
         shape = shape / (self._wall_mean_load @ shape)
         return self._solve(transport.wall_value_load(self._wall_condition, shape))
 

@@ -2,9 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ductwise.fem.arrays import Reals
 from ductwise.fem.duct import WallCondition
+
+
+class SolidWall(NamedTuple):
+    """How a conducting solid makes the heating under H1 uneven. Both functions take an x⁺."""
+
+    heat: Callable[[float], float]
+    """Gives the heat per length, over its mean."""
+    shape: Callable[[float], Reals]
+    """Gives a field that is in proportion to the heated walls' rise above the inlet temperature."""
 
 
 @dataclass(frozen=True)
@@ -18,9 +28,8 @@ class VaryingProperties:
     """The heating's temperature scale in K: T_wall − T_inlet under T, else (heat per length)/k."""
     dissipation_scale: float
     """The dissipation's temperature scale μ·ū²/k, in K."""
-    wall_shape: Callable[[float], Reals] | None = None
-    """Where a solid makes the wall's temperature uneven under H1: takes an x⁺, and gives a field
-    whose values on the heated walls are in proportion to their rise above the inlet temperature."""
+    solid_wall: SolidWall | None = None
+    """None if the heating is even."""
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,7 @@ from tests.channels.rigs import (
     codes,
     pick,
     refusal,
+    tube,
 )
 
 CASES = cases("conjugate")
@@ -154,3 +155,28 @@ def test_the_velocity_develops_over_an_unheated_inlet_before_a_solid():
     developed = nusselt(length=0.005, inlet_velocity="developed")
     assert nusselt(length=0.105, unheated_inlet=0.1) == approx(developed, rel=1e-3)
     assert nusselt(length=0.005) > 1.03 * developed
+
+
+@pytest.mark.parametrize("inlet_velocity", ["developed", "uniform"])
+def test_a_solid_heats_as_the_two_limits_of_a_bare_wall_do(inlet_velocity):
+    """A tube that conducts endlessly has one wall temperature, and a foil passes its heat evenly.
+
+    The viscosity at the wall is less than half that at the inlet.
+    """
+    flow = {"fluid": "MEG-50%", "length": 0.05, "mass_flow": 2e-4, "inlet_velocity": inlet_velocity}
+    block = tube(**flow, power=12, solid={"outer_diameter": 3e-3, "conductivity": 1e5})
+    isothermal = tube(**flow, wall_temperature=block.wall_temperature.mean)
+    assert isothermal.power == approx(12, rel=5e-3)
+    assert block.pressure_drop.total == approx(isothermal.pressure_drop.total, rel=0.01)
+    foil = tube(**flow, power=12, solid={"outer_diameter": 1.01e-3, "conductivity": 1})
+    even = tube(**flow, power=12)
+    assert foil.Nu_mean == approx(even.Nu_mean, rel=2e-3)
+    assert foil.pressure_drop.total == approx(even.pressure_drop.total, rel=1e-3)
+
+
+def test_heating_that_raises_the_pressure_at_the_inlet_is_rated_in_transitional_flow():
+    solid = {"outer_diameter": 9e-3, "conductivity": 15, "heating": "volume"}
+    flow = {"reynolds": 4400, "inlet_velocity": "developed", "outlet_pressure": 1e6}
+    result = tube(2.4e-3, 0.04, "water", 310, solid=solid, power=175, **flow)
+    unheated = tube(2.4e-3, 0.04, "water", 310, **flow)
+    assert 0.5 < result.pressure_drop.total / unheated.pressure_drop.total < 1

@@ -118,9 +118,9 @@ def test_the_peak_is_continuous_in_the_pitch_and_in_a_sources_place(seed):
     assert max(largest_jump(moved), largest_jump(narrowed)) < 1e-3
 
 
-@pytest.mark.parametrize("seed", [130, 131, 1027])
+@pytest.mark.parametrize("seed", [130, 1012, 1027])
 def test_the_error_covers_the_distance_to_a_far_finer_solution(seed, monkeypatch):
-    """The last has fine channels in a thick base, through which heat passes many cells."""
+    """The second is ruled by its steel. In the third, heat passes many thin cells."""
     request = developed(seed)
     usual = rate(request)
     monkeypatch.setattr(accuracy, "TOLERANCE", 0)

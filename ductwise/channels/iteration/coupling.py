@@ -84,6 +84,9 @@ class CoupledSolver:
         self._solid_solver = None if boundary.condition == "T" else model.solid_solver
         self._marches = MarchHistory()
         self._marched_fields: MarchSolution | None = None
+        self._unmarched_solid: SolidResponse | None = None
+        """The solid's response before the first march, from which every march takes its heating.
+        A later one would feed each march's ripples back into the next."""
         self._last_state: AxialState | None = None
         self._has_converged = True
         self.is_marched = False
@@ -247,7 +250,7 @@ class CoupledSolver:
         # One march stands for all passes, and starts where the middle one does.
         passes = solution.flow.dimensions.passes
         pass_inlet = inlet + (passes - 1) / (2 * passes) * (temperatures.outlet - inlet)
-        solid = self.balance.solid
+        solid = self._unmarched_solid
         return MarchHeating(
             condition=self.balance.boundary.condition,
             isobar=self.balance.isobar,
@@ -270,6 +273,8 @@ class CoupledSolver:
                 solution.flow, self._march_heating(solution)
             )
         response = self._solid_solver.respond(solution, self.balance.numbers.duct, march)
+        if len(self._marches) == 0:
+            self._unmarched_solid = response
         previous = self.balance.solid
         if previous is None or _relative_change(previous, response) > SOLID_TOLERANCE:
             self.balance = replace(self.balance, solid=response)

@@ -40,7 +40,9 @@ class MarchCorrections(NamedTuple):
         The others enter terms that the balances already weight by 1 − γ.
         """
         exponent = 1 - turbulent_share
-        return self._replace(friction=self.friction**exponent, hot_spot=self.hot_spot**exponent)
+        # Near the inlet, strong heating can flatten the velocity so fast that the pressure rises.
+        friction = np.sign(self.friction) * abs(self.friction) ** exponent
+        return self._replace(friction=friction, hot_spot=self.hot_spot**exponent)
 
 
 def default_corrections(flow: MeanFlow) -> MarchCorrections:

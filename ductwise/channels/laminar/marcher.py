@@ -1,6 +1,5 @@
 """Decides what a channel needs marched, and keeps the mesh and the marches that can be reused."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -29,7 +28,7 @@ from ductwise.fem.arrays import Reals
 from ductwise.fem.duct import Duct, WallCondition
 from ductwise.fem.plate.temperatures import ChannelTemperatures
 from ductwise.fem.problems.march import March
-from ductwise.fem.problems.march_setup import MarchSetup, VaryingProperties
+from ductwise.fem.problems.march_setup import MarchSetup, SolidWall, VaryingProperties
 from ductwise.fem.problems.transport import Transport
 from ductwise.fluids.isobar import Isobar
 
@@ -70,6 +69,8 @@ NEGLIGIBLE_RISE = 3e-2
 BULK_WARMING_DISCOUNT = 10
 # A step whose iteration ends on a larger relative change is warned of.
 LARGEST_STEP_CHANGE = 1e-2
+# The march keeps this share of the mean heat per length, where a solid leaves the fluid even less.
+LEAST_HEAT_FLOW = 0.02
 
 _VELOCITY_ALONE = MarchSetup(uniform_inlet=True)
 
@@ -88,7 +89,7 @@ class MarchHeating:
     has_solid: bool = False
     """If so, Nu comes from the conjugate solution, which needs only the march's fields."""
     cell: ChannelTemperatures | None = None
-    """The latest conjugate solution, which tells how the temperature varies round the wall."""
+    """A conjugate solution, which tells how uneven the heating is."""
 
 
 class MarchOutcome(NamedTuple):
@@ -229,16 +230,15 @@ class Marcher:
             if not setup.conditions:
                 return MarchOutcome(default_corrections(flow), self._velocity_march)
             if setup.varying_properties and heating.cell:
-                shape = self._wall_shape(heating.cell, end)
-                uneven = replace(setup.varying_properties, wall_shape=shape)
+                wall = self._solid_wall(heating.cell, end)
+                uneven = replace(setup.varying_properties, solid_wall=wall)
                 setup = replace(setup, varying_properties=uneven)
             actual = self._march(setup, end)
             is_reference = not (setup.uniform_inlet or setup.varying_properties)
             reference = None
             if not heating.has_solid:
                 reference = actual if is_reference else self._march_reference(setup, end)
-        has_oscillated = actual.has_oscillated.any() and not heating.has_solid
-        has_failed = actual.largest_residual > LARGEST_STEP_CHANGE or has_oscillated
+        has_failed = actual.largest_residual > LARGEST_STEP_CHANGE or actual.has_oscillated.any()
         self._thermal_march_converged = not has_failed
         corrections = self._corrections(flow, actual, reference)
         return MarchOutcome(corrections, None if is_reference else actual)
@@ -268,14 +268,17 @@ class Marcher:
             corrections = corrections._replace(scaled_adiabatic_rise=rise)
         return corrections
 
-    def _wall_shape(self, cell: ChannelTemperatures, end: float) -> Callable[[float], Reals]:
-        """Return the conjugate solution's temperatures as the march's `wall_shape`."""
+    def _solid_wall(self, cell: ChannelTemperatures, end: float) -> SolidWall:
+        """Return the conjugate solution's heat flow and wall temperatures, in the march's terms."""
         transport = self._transport
         assert transport, "the mesh is prepared first"
         grid = cell.problem.grid
         fields = np.empty((grid.size, transport.size))
         fields[:, transport.dofs] = cell.fluid_fields(transport.space)
-        return lambda x_plus: grid.at(fields, [x_plus / end * grid.edges[-1]])[0]
+        return SolidWall(
+            heat=lambda x_plus: max(float(cell.heat_flow([x_plus / end])[0]), LEAST_HEAT_FLOW),
+            shape=lambda x_plus: grid.at(fields, [x_plus / end * cell.problem.length])[0],
+        )
 
     def _prepare_mesh(self, setup: MarchSetup, end: float, has_solid: bool) -> None:
         """Make a new mesh, unless the last one resolves these boundary layers well enough."""
