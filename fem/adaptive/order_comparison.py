@@ -16,32 +16,15 @@ from typing import TypeVar
 import numpy as np
 
 from ductwise.base.errors import InputError
-from ductwise.base.limits import current_limits
 from ductwise.fem.arrays import NotPositiveDefinite, Reals
 from ductwise.fem.elements.space import InvertedElement, Space
 from ductwise.fem.linalg.threads import single_threaded
 from ductwise.fem.mesh.mesh import Mesh
 
-# A basis of many fields is kept, so only this share of the limit on unknowns fits in memory.
-BASIS_SHARE = 0.4
 # One more order divides the error by at least this much.
 LEAST_GAIN = 2.0
-# These orders are tried: as a rule, on a mesh of many elements, and where the limit leaves no room.
-USUAL_ORDERS, ORDERS_IF_LARGE, SPARING_ORDERS = (4, 6, 8, 10), (3, 4, 5, 6, 8), (2, 3)
-MANY_ELEMENTS = 1500
 
 ComparedT = TypeVar("ComparedT")
-
-
-def raise_order(
-    mesh: Mesh, tolerance: float, solve: Callable[[Space], tuple[ComparedT, Reals]]
-) -> tuple[Space, ComparedT, Reals]:
-    """Call `compare_orders` with the orders and the limit that suit a reduced basis."""
-    orders: Sequence[int] = USUAL_ORDERS if len(mesh.vertices) < MANY_ELEMENTS else ORDERS_IF_LARGE
-    limit = BASIS_SHARE * current_limits().max_unknowns
-    if mesh.unknowns(orders[1]) > limit:
-        orders = SPARING_ORDERS
-    return compare_orders(mesh, orders, limit, lambda _: tolerance, solve)
 
 
 def compare_orders(

@@ -14,7 +14,6 @@ import numpy as np
 
 from ductwise.base.errors import InputError
 from ductwise.base.limits import current_limits
-from ductwise.fem.adaptive.order_comparison import BASIS_SHARE
 from ductwise.fem.arrays import NotPositiveDefinite, Reals
 from ductwise.fem.elements.space import InvertedElement
 from ductwise.fem.linalg.threads import single_threaded
@@ -30,6 +29,8 @@ HIGHEST_ORDER = 6
 # or what cancels between them. `benchmarks/plate_honesty.py` measures how well that holds.
 SHARE_OF_CHANGE = 0.35
 UNSEEN_ERROR = 1e-3
+# A basis of many fields is kept, so only this share of the limit on unknowns fits in memory.
+BASIS_SHARE = 0.4
 # The order is not raised if the vector between two cells would then be longer than this.
 LONGEST_SIDE_VECTOR = 900
 

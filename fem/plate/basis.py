@@ -12,7 +12,7 @@ from ductwise.fem.plate.cross_section import CrossSection
 from ductwise.fem.plate.shifted import ShiftedProblem
 
 # So many derivatives by the rate are offered to the basis, beside each response.
-RATE_DERIVATIVES = 2
+RATE_DERIVATIVES = 3
 
 
 class WeightedLoads(NamedTuple):
