@@ -81,9 +81,8 @@ def conjugate(
 
     Notes
     -----
-    Under a developed laminar velocity and constant properties the error is below 0.5%. A developing
-    velocity, properties that vary and slip correct that solution through the local h. Above
-    Re = 2300 that h comes from a correlation. The solid's ends are insulated.
+    The numerical error is below 0.5%. A developing velocity and properties that vary come from a
+    march. Above Re = 2300, h comes from a correlation. The solid's ends are insulated.
 
     References
     ----------

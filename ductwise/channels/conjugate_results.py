@@ -70,7 +70,7 @@ class ConjugateResult(Drawable):
     )
     error: float = Field(
         description="Estimated relative error of the rises and of Nu_mean by the finite elements "
-        "of the solid. That of a correction or a correlation is not in it."
+        "of fluid and solid. That of the march or of a correlation is not in it."
     )
     method: str = Field(description="How the temperatures were obtained.")
     solver: Solver = Field(description="Convergence to 0.5%, and cost.")
