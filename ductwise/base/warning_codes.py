@@ -203,6 +203,7 @@ _OPTIMISING = {
         "The objective goes on improving towards points that are refused."
     ),
     "not_settled": WarningCode("The search was still gaining after 12 runs of SLSQP."),
+    "sources_overlap": WarningCode("The search has laid one heat source over another."),
     "trials_refused": WarningCode(
         "Some trial points were refused. The message gives the last reason."
     ),

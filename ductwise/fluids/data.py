@@ -53,7 +53,7 @@ class FluidData(ABC):
                 "outside_property_range",
                 f"{self.name} is at {temperature:.5g} K {place}, but has data as a fluid only "
                 f"from {self.coldest:.5g} to {self.hottest:.5g} K. Temperatures are in kelvin, and "
-                "flow and power are per channel.",
+                "a single channel takes its own flow and power, not the totals.",
             )
         if pressure > self.highest_pressure:
             raise InputError(

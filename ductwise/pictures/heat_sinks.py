@@ -50,8 +50,11 @@ def draw_heat_sink(
 
 def _draw_resistances(axes: Any, resistances: Mapping[str, float]) -> None:
     values = list(resistances.values())
-    bars = axes.barh(list(resistances), values, color=ORANGE, height=0.6)
-    axes.bar_label(bars, [f"{value:.3g}" for value in values], padding=3)
+    axes.barh(list(resistances), values, color=ORANGE, height=0.6)
+    for row, value in enumerate(values):
+        # The number of a negative part stands on the right too, clear of the axis's labels.
+        place = {"xytext": (3, 0), "textcoords": "offset points", "va": "center"}
+        axes.annotate(f"{value:.3g}", (max(value, 0), row), **place)
     axes.invert_yaxis()
     axes.margins(x=0.2)
     axes.locator_params(axis="x", nbins=5)
@@ -82,15 +85,13 @@ def _draw_temperatures(
     coolant: Sequence[float],
     peak: tuple[float, float],
 ) -> None:
-    x = 1e3 * np.array(distance)
+    # The map above measures x from the footprint's centre, so this does too.
+    half_length = distance[-1] / 2
+    x = 1e3 * (np.array(distance) - half_length)
     axes.plot(x, base, color=RED, label="heated face")
     axes.plot(x, coolant, color=BLUE, label="coolant")
     place, highest = peak
-    axes.plot(1e3 * place, highest, "o", color=INK, label=f"source's peak, {highest:.1f} K")
-    label(
-        axes,
-        "distance from the edge at the inlet (mm)",
-        "temperature (K)",
-        "Through the hottest point",
-    )
-    axes.legend(frameon=False)
+    text = f"source's peak, {highest:.1f} K"
+    axes.plot(1e3 * (place - half_length), highest, "o", color=INK, label=text)
+    label(axes, "x (mm)", "temperature (K)", "Through the hottest point")
+    axes.legend(frameon=False, loc="lower right", bbox_to_anchor=(1, 1), ncols=3, borderaxespad=0)

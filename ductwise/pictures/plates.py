@@ -11,10 +11,13 @@ from matplotlib.ticker import MaxNLocator
 from ductwise.pictures.style import BLUE, INK, label, literal
 
 MM = 1e3
-# Of more channels, only every so many is drawn. Of more passes or sources, none is marked.
+# Of more channels, only every so many is drawn. Of more passes no turn is drawn, and of more
+# sources only the hottest is labelled.
 MOST_CHANNEL_LINES = 60
 MOST_MARKED_PASSES = 40
 MOST_LABELLED_SOURCES = 12
+# A source narrower than this share of the plate has its label beside it.
+SMALL_SOURCE = 0.12
 # The arrows and the turns reach this share of the length past the plate.
 PAST_PLATE = 0.05
 # A plate is drawn to scale, unless one side is more than this many times the other.
@@ -71,6 +74,7 @@ def draw_plate(figure: Any, plate: PlateDrawing) -> None:
     bar = figure.colorbar(
         filled, ax=all_axes, label="temperature (K)", shrink=0.85, pad=0.02, panchor=False
     )
+    bar.set_ticks(MaxNLocator(5, steps=[1, 2, 5, 10]))
     bar.formatter.set_useOffset(False)
 
 
@@ -105,28 +109,35 @@ def _draw_coolant_path(axes: Any, plate: PlateDrawing) -> None:
 def _draw_sources(axes: Any, plate: PlateDrawing, face: str) -> None:
     """Outline this face's sources and mark their peaks. Those of the other face are dotted."""
     for source in plate.sources:
-        is_here = source["face"] == face
         length, width = MM * source["length"], MM * source["width"]
-        left, low = MM * source["x"] - length / 2, MM * source["y"] - width / 2
-        style = "-" if is_here else ":"
-        axes.add_patch(
-            Rectangle((left, low), length, width, fill=False, color=INK, linestyle=style)
-        )
-        if not is_here:
-            continue
+        corner = MM * source["x"] - length / 2, MM * source["y"] - width / 2
+        style = "-" if source["face"] == face else ":"
+        axes.add_patch(Rectangle(corner, length, width, fill=False, color=INK, linestyle=style))
+    own = [source for source in plate.sources if source["face"] == face]
+    # The hottest comes last, so that no other label covers its own.
+    own.sort(key=lambda source: source["peak_temperature"])
+    for source in own:
         axes.plot(MM * source["peak_x"], MM * source["peak_y"], "+", color="white", markersize=7)
-        if len(plate.sources) <= MOST_LABELLED_SOURCES:
-            name = literal(source["name"])
-            # The label goes on the side that faces the plate's middle, where there is room.
-            is_below = source["y"] > 0 or width > 1.6 * MM * plate.y[-1]
-            corner = (left + length / 2, low if source["y"] > 0 else low + width)
-            axes.annotate(
-                f"{name}: {source['peak_temperature']:.1f} K",
-                corner,
-                xytext=(0, -4 if is_below else 4),
-                textcoords="offset points",
-                ha="center",
-                va="top" if is_below else "bottom",
-                fontsize=8.5,
-                bbox={"facecolor": "white", "alpha": 0.8, "edgecolor": "none", "pad": 1.5},
-            )
+    for source in own if len(own) <= MOST_LABELLED_SOURCES else own[-1:]:
+        _label_source(axes, plate, source)
+
+
+def _label_source(axes: Any, plate: PlateDrawing, source: Mapping[str, Any]) -> None:
+    """Write a source's name and peak at its centre, or beside it if that would hide it."""
+    x, y = source["x"], source["y"]
+    upward = 0
+    if source["width"] < SMALL_SOURCE * 2 * plate.y[-1]:
+        upward = -1 if y > 0 else 1
+    elif abs(source["peak_y"] - y) < source["width"] / 8:
+        # The label makes way for the mark of the peak.
+        y -= source["width"] / 4
+    axes.annotate(
+        f"{literal(source['name'])}: {source['peak_temperature']:.1f} K",
+        (MM * x, MM * (y + upward * source["width"] / 2)),
+        xytext=(0, 9 * upward),
+        textcoords="offset points",
+        ha="center",
+        va="center",
+        fontsize=8.5,
+        bbox={"facecolor": "white", "alpha": 0.85, "edgecolor": "none", "pad": 1.5},
+    )

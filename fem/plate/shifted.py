@@ -5,9 +5,9 @@ Such responses at a few rates σ span the solution for any heating (rational Kry
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.linalg import splu
 
-from ductwise.fem.arrays import NotPositiveDefinite, Reals
+from ductwise.fem.arrays import Reals
+from ductwise.fem.linalg.sparse_lu import REORDERED, factorise
 from ductwise.fem.plate.coolant import Coolant
 from ductwise.fem.plate.cross_section import CrossSection
 from ductwise.fem.plate.flow_modes import FlowModes
@@ -56,17 +56,7 @@ class ShiftedProblem:
         self.rate = rate
         self.matrix = matrix
         self._axial = axial
-        try:
-            self._factors = splu(
-                matrix.T,
-                "MMD_AT_PLUS_A",
-                diag_pivot_thresh=0.0,
-                relax=1,
-                panel_size=2,
-                options={"SymmetricMode": True},
-            )
-        except RuntimeError as singular:
-            raise NotPositiveDefinite from singular
+        self._factors = factorise(matrix.T, REORDERED)
 
     def solve(self, loads: Reals) -> Reals:
         return np.asarray(self._factors.solve(loads))

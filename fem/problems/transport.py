@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csc_matrix
-from scipy.sparse.linalg import SuperLU, splu
 
-from ductwise.fem.arrays import PENALTY, Flags, Indices, NotPositiveDefinite, Reals, scatter
+from ductwise.fem.arrays import PENALTY, Flags, Indices, Reals, scatter
 from ductwise.fem.elements.hierarchical import FACETS
 from ductwise.fem.elements.space import Space
+from ductwise.fem.linalg.sparse_lu import AS_NUMBERED, REORDERED, factorise
 
 LinearSolve = Callable[[Reals], Reals]
 """Takes a load, and gives the field that solves a factorised system for it."""
@@ -73,7 +73,7 @@ class Transport:
 
         # Ordering costs more than factorising, so the unknowns are renumbered once for all.
         self._use_numbering(space.dofs)
-        trial = self._factorise(self.matrix(_REGULAR), ordering="MMD_AT_PLUS_A")
+        trial = factorise(self.sparse(self.matrix(_REGULAR)), REORDERED)
         self.numbers: Indices = trial.perm_c.astype(np.intp)
         """The place in a vector of each of the space's unknowns."""
         self._use_numbering(self.numbers[space.dofs])
@@ -191,25 +191,12 @@ class Transport:
         self._matrix.data = entries
         return self._matrix
 
-    def _factorise(self, entries: Reals, ordering: str) -> SuperLU:
-        try:
-            return splu(
-                self.sparse(entries),
-                ordering,
-                diag_pivot_thresh=0.0,
-                relax=1,
-                panel_size=2,
-                options={"SymmetricMode": True},
-            )
-        except RuntimeError as singular:
-            raise NotPositiveDefinite from singular
-
     def solver(self, entries: Reals, wall: WallEntries | None) -> LinearSolve:
         """Factorise a matrix under a boundary condition. With None, no flux crosses the walls."""
         if wall is not None:
             entries = entries.copy()
             entries[wall.slots] += wall.entries
-        solve: LinearSolve = self._factorise(entries, ordering="NATURAL").solve
+        solve: LinearSolve = factorise(self.sparse(entries), AS_NUMBERED).solve
         return solve
 
     def wall_condition(self, facets: Flags, length: float) -> WallEntries:

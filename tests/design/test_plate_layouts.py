@@ -199,6 +199,44 @@ def test_the_best_so_far_always_has_equal_passes_of_whole_channels():
     assert (again.count, again.thermal_resistance.total) == (best.result.count, best.objective)
 
 
+def test_a_search_warns_where_it_lays_one_source_over_another():
+    request = under(drilled(), source(0.01, 0.02, 30, x=0.02), source(0.01, 0.02, 10, x=-0.06))
+    search = {"minimize": "sources[0].x", "workers": 1}
+    best = ductwise.optimize("heat_sink", request, vary={"sources[0].x": [-0.05, 0.05]}, **search)
+    assert "sources_overlap" in codes(best)
+
+
+def test_a_search_narrows_the_row_where_that_brings_it_under_the_chip():
+    """The search comes from channels that just fit, where a wider row would be rated otherwise."""
+    request = under(drilled(passes=2, mass_flow=0.001), source(0.008, 0.05, 40))
+    best = ductwise.optimize(
+        "heat_sink",
+        request,
+        vary={"solid.pitch": [0.0045, 0.006]},
+        minimize="thermal_resistance.total",
+        workers=1,
+    )
+    pitch, count = best.values["solid.pitch"], best.result.count
+    for factor in (0.97, 1.03):
+        if 0.0045 <= factor * pitch <= 0.03 / count:
+            other = rate(request | {"solid": request["solid"] | {"pitch": factor * pitch}})
+            assert other.thermal_resistance.total > best.objective
+    assert best.converged
+
+
+def test_a_sweep_moves_a_source_and_has_columns_for_each():
+    sources = [source(0.01, 0.02, 30, x=[0.05, -0.05]), source(0.01, 0.02, 10)]
+    rows = ductwise.screen(
+        analysis="heat_sink",
+        sweep=drilled(power=None, sources=sources),
+        sort="-sources[1].peak_temperature",
+        workers=1,
+    )
+    assert [row["sources[0].x"] for row in rows] == [-0.05, 0.05]
+    alone = rate(under(drilled(), sources[0] | {"x": -0.05}, sources[1]))
+    assert rows[0]["sources[1].mean_temperature"] == approx(alone.sources[1].mean_temperature)
+
+
 def test_a_search_does_not_gain_by_leaving_a_rim_uncooled():
     """By NGSolve, eight bores are 32% worse at a pitch of 38.26 mm than at one of 40 mm."""
     request = drilled(

@@ -126,7 +126,7 @@ class HeatSinkRequest(SectionRequest):
         Field(
             default=None,
             description="In place of `power` and `source`: the heat sources, each with its own "
-            "size, place and power. Where they overlap, their heat adds up.",
+            "size, place and power. Where they overlap, their heat adds up in the metal.",
         )
     )
     interface_resistance: NonNegative = Field(

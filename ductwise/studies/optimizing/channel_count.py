@@ -113,6 +113,17 @@ def count_margins(trial: Trial) -> CountMargins:
     return CountMargins(channels_fit, no_more_fit)
 
 
+def leaves_the_footprint(centre: Trial, neighbour: Trial) -> bool:
+    """Return whether a trial's channels fit, and those of its neighbour do not.
+
+    Past that limit the plate is rated as a wider one, so the objective has a kink there.
+    """
+    fits, still_fits = (
+        count_margins(trial).channels_fit >= -NEGLIGIBLE_VIOLATION for trial in (centre, neighbour)
+    )
+    return fits and not still_fits
+
+
 def heat_sink_trial(
     problem: OptimizationProblem, fields: dict[str, Any], point: TrialPoint
 ) -> Trial:

@@ -21,6 +21,7 @@ from ductwise.studies.optimizing.results import (
 )
 from ductwise.studies.optimizing.scoring import Relation, TrialScorer
 from ductwise.studies.optimizing.search import search_for_optimum
+from ductwise.studies.optimizing.source_overlap import warn_if_sources_collide
 from ductwise.studies.optimizing.termination import BudgetExhausted, Termination
 from ductwise.studies.optimizing.trial import Trial
 
@@ -81,6 +82,7 @@ def _result_of_search(evaluator: TrialEvaluator, termination: Termination) -> Op
     pass_on(problem.notices)
     _warn_if_unfinished(termination)
     _warn_about_trials(evaluator, incumbent)
+    warn_if_sources_collide(problem.request, incumbent.result)
     pass_on(incumbent.result.warnings)
     limits = [
         *_bound_states(problem, incumbent),

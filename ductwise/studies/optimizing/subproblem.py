@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ductwise.fem.arrays import Reals
+from ductwise.studies.optimizing.channel_count import leaves_the_footprint
 from ductwise.studies.optimizing.evaluator import TrialEvaluator
 from ductwise.studies.optimizing.problem import OptimizationProblem
 from ductwise.studies.optimizing.scoring import TrialScorer
@@ -92,23 +93,30 @@ class Subproblem:
         """Return the gradients by finite differences, at a position that is not refused.
 
         The differences are central if trials are cheap, and one-sided if they are costly. Where the
-        neighbour on one side is refused, the difference is taken to the other side.
+        neighbour on one side is refused, or lies past a kink, it is taken to the other side.
         """
         centre = self.trial_at(position)
+
+        def is_unusable(trial: Trial) -> bool:
+            return bool(trial.refusal) or leaves_the_footprint(centre, trial)
+
         steps = np.diag(self.difference_steps(position))
         forward = self._neighbours(centre, [position + step for step in steps])
         backward_axes = [
             axis
             for axis, trial in enumerate(forward)
-            if trial.refusal or not self.problem.is_costly
+            if is_unusable(trial) or not self.problem.is_costly
         ]
         neighbours = self._neighbours(centre, [position - steps[axis] for axis in backward_axes])
         backward = dict(zip(backward_axes, neighbours, strict=True))
         of_objective = []
         of_margins = []
         for axis in range(len(steps)):
-            pair = (forward[axis], backward.get(axis, centre))
-            ahead, behind = (centre if trial.refusal else trial for trial in pair)
+            ahead, behind = forward[axis], backward.get(axis, centre)
+            if behind.refusal:
+                behind = centre
+            if ahead.refusal or (is_unusable(ahead) and behind.point != centre.point):
+                ahead = centre
             distance = self.position_of(ahead)[axis] - self.position_of(behind)[axis]
             if distance == 0:
                 # There is no neighbour on either side, so the derivatives come out as zero.

@@ -19,6 +19,7 @@ from ductwise.studies.screening.solve_columns import (
     SOLVE_COLUMNS,
     solve_cells,
 )
+from ductwise.studies.screening.source_columns import source_cells, source_powers
 
 FlatRow = dict[str, Any]
 
@@ -114,6 +115,7 @@ def flat_row(item: Item, nested_row: bytes, condition: str) -> FlatRow:
         value = value_or_none(result, path)
         if value is not None:
             flat[name] = _cell(name, value)
+    flat |= source_cells(result)
     if analysis.name in DERIVED_COLUMNS:
         flat |= DERIVED_COLUMNS[analysis.name].cells(flat)
     return flat
@@ -131,6 +133,7 @@ def _input_values(item: Item, analysis: ScreenedAnalysis) -> dict[str, Any]:
     for path, value in (item.swept or {}).items():
         if names_list_member(path):
             values[path.removeprefix("section.")] = value
+    values |= source_powers(item.request)
     section = item.request.get("section")
     if isinstance(section, dict):
         values |= {name: section[name] for name in SECTION_FIELDS if name in section}

@@ -7,9 +7,10 @@ from pydantic import Field
 
 from ductwise.base.outputs import Output
 from ductwise.geometry.shapes import SHAPES
-from ductwise.studies.screening.analyses import ScreenedAnalysis
+from ductwise.studies.screening.analyses import LeafField, ScreenedAnalysis
 from ductwise.studies.screening.flat import SECTION_FIELDS, SECTION_SIZES
 from ductwise.studies.screening.solve_columns import SUBMODELS
+from ductwise.studies.screening.source_columns import source_column_description
 
 # Each entry is a column's unit and its meaning. L stands for the row's own unit of length.
 _MEANINGS = {
@@ -89,6 +90,8 @@ def legend(columns: list[str], analysis: ScreenedAnalysis) -> list[FlatColumn]:
 def _meaning(name: str, analysis: ScreenedAnalysis) -> _ColumnMeaning:
     """Return what a column holds. A result takes the place of an input of the same name."""
     is_solve = analysis.name == "solve"
+    if of_source := source_column_description(name):
+        return _ColumnMeaning(LeafField(of_source, frozenset()).unit, of_source)
     if not is_solve and name != "error" and name in analysis.outputs:
         return _ColumnMeaning(analysis.outputs[name].unit, analysis.outputs[name].description)
     if name in analysis.inputs:

@@ -19,6 +19,7 @@ from ductwise.studies.screening.analyses import SCREENED_ANALYSES, ScreenedAnaly
 from ductwise.studies.screening.flat import FlatRow, flat_row, result_columns
 from ductwise.studies.screening.items import Item
 from ductwise.studies.screening.solve_columns import nusselt_and_fre
+from ductwise.studies.screening.source_columns import source_result_columns
 
 ParetoKind = Literal["Dh", "sqrtA", "resistance"]
 NusseltCondition = Literal["H1", "H2", "T"]
@@ -78,7 +79,7 @@ def table_columns(
     if models_only and ranking.condition != "H1":
         raise InputError("invalid_request", "condition: the compact models only estimate H1.")
     results = result_columns(screened, models_only, has_front=ranking.pareto is not None)
-    columns = list(dict.fromkeys([*inputs, *results]))
+    columns = list(dict.fromkeys([*inputs, *results, *source_result_columns(inputs)]))
     if ranking.sort is not None and _sort_column(ranking) not in columns:
         name = _sort_column(ranking)[:80]
         similar = difflib.get_close_matches(name, columns, n=3, cutoff=0.4)

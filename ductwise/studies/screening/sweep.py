@@ -30,6 +30,7 @@ _LIST_DEPTH = {
     "inside": 1,
     "pump_curve": 2,
     "x_star": 1,
+    "sources": 1,
 }
 
 
