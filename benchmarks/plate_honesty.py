@@ -20,6 +20,7 @@ FINER = {
     "fem.plate.accuracy.TOLERANCE": 0,
     "fem.plate.accuracy.HIGHEST_ORDER": 5,
     "fem.plate.accuracy.LONGEST_SIDE_VECTOR": 2000,
+    "fem.plate.model.LONGEST_SIDE_VECTOR": 2000,
     "fem.plate.meshes.EDGE_ELEMENT_ALONG": 0.18,
     "fem.plate.meshes.RESOLVED_FRACTION": 0.004,
     "fem.plate.model.FASTEST_RATE": 300,

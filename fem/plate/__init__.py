@@ -6,11 +6,11 @@ above the inlet for a total heat input of 1, in units of power/(k_fluid·size of
 
 - `layout` and `coolant` state the problem. One channel alone is a plate of one cell.
 - `cross_section` has the finite elements across one cell, and `flow_modes` its marched velocity.
-- `basis` reduces those to a few dozen fields, and `side_modes` the heat flux between two cells.
-- `cell` solves a cell along the channel with `axial`, and condenses it on its sides.
-- `margin` does the same for the metal beside the channels, and `chain` joins all of them.
-- `model` chooses the meshes, `solve` puts the parts together and estimates the error, and
-  `temperatures` reads the results.
+- `basis` reduces those to a few dozen `shifted` responses, and `side_modes` does the same for the
+  heat flux between two cells. `model` holds both for each order, on the `meshes`.
+- `cell` solves a cell along the channel with `axial`, and `condensed_cell` reduces it to its sides.
+- `margin` is the metal beside the channels. `row` joins it and the cells, as a `chain`.
+- `solution` and `temperatures` read the results, and `accuracy` raises the order until they agree.
 
 docs/theory.md gives the equations.
 """

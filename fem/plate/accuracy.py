@@ -19,7 +19,7 @@ from ductwise.fem.elements.space import InvertedElement
 from ductwise.fem.linalg.threads import single_threaded
 from ductwise.fem.plate.coolant import Coolant
 from ductwise.fem.plate.layout import PlateLayout
-from ductwise.fem.plate.model import PlateModel
+from ductwise.fem.plate.model import LONGEST_SIDE_VECTOR, PlateModel
 from ductwise.fem.plate.solution import PlateSolution
 
 TOLERANCE = 5e-3
@@ -29,10 +29,10 @@ HIGHEST_ORDER = 6
 # or what cancels between them. `benchmarks/plate_honesty.py` measures how well that holds.
 SHARE_OF_CHANGE = 0.35
 UNSEEN_ERROR = 1e-3
+# Where the sources' edges lie inside the elements, an order gains less, and this share holds.
+COARSENED_SHARE = 1.0
 # A basis of many fields is kept, so only this share of the limit on unknowns fits in memory.
 BASIS_SHARE = 0.4
-# The order is not raised if the vector between two cells would then be longer than this.
-LONGEST_SIDE_VECTOR = 900
 
 
 class CheckedPlate(NamedTuple):
@@ -73,9 +73,10 @@ def refine(solution: PlateSolution) -> CheckedPlate:
     """
     model, layout, coolant = solution.model, solution.layout, solution.coolant
     lower = solve_plate(model, layout, coolant, solution.order - 1)
+    share = COARSENED_SHARE if model.is_coarsened else SHARE_OF_CHANGE
     while True:
         change = float(abs(_relative_changes(lower, solution)).max())
-        error = SHARE_OF_CHANGE * change + UNSEEN_ERROR + abs(solution.energy_imbalance)
+        error = share * change + UNSEEN_ERROR + abs(solution.energy_imbalance)
         if error <= TOLERANCE or not _can_raise_order(solution):
             return CheckedPlate(solution, error)
         lower, solution = solution, solve_plate(model, layout, coolant, solution.order + 1)

@@ -20,8 +20,6 @@ from ductwise.geometry.cells import HEATED, LEFT, RIGHT, TOP, Cell
 INLET_ELEMENT = 0.025
 OUTLET_ELEMENT = 0.08
 LONGEST_ELEMENT = 0.5
-# More elements along the channels would make the blocks of the chain too large.
-MOST_ELEMENTS_ALONG = 48
 # The elements at a source's edges are at most these shares of its length, and of its width.
 EDGE_ELEMENT_ALONG = 0.25
 EDGE_ELEMENT_ACROSS = 0.12
@@ -90,10 +88,7 @@ class PlateMeshes:
             # Round the end of a narrow strip, the temperature changes within the strip's width.
             largest = min(EDGE_ELEMENT_ALONG * patch.along.size, patch.across.size)
             features += self._features(patch.along, Span(0.0, length), largest)
-        edges = graded_edges(length, features, LONGEST_ELEMENT * length)
-        if len(edges) - 1 <= MOST_ELEMENTS_ALONG:
-            return edges
-        return edges[np.linspace(0, len(edges) - 1, MOST_ELEMENTS_ALONG + 1).round().astype(int)]
+        return graded_edges(length, features, LONGEST_ELEMENT * length)
 
     def _with_vertices(self) -> Cell:
         """Return the cell with vertices at the floor's height, and round the sources' edges."""

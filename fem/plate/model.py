@@ -37,6 +37,8 @@ FASTEST_SINGLE_RATE = 900.0
 SINGLE_TOLERANCE = 5e-7
 # A model serves flows whose x*, ratio of conductivities and film lie within this factor of its own.
 SIMILAR_FACTOR = 2.0
+# The vector between two cells has at most so many fluxes. The memory grows with their square.
+LONGEST_SIDE_VECTOR = 900
 
 
 class PlateLevel(NamedTuple):
@@ -56,6 +58,7 @@ class PlateModel:
         self.layout = layout
         self._coolant = coolant
         self.meshes = PlateMeshes(cell, layout, coolant)
+        self._edges_along = self.meshes.along
         self._levels: dict[int, PlateLevel] = {}
 
     def suits(self, coolant: Coolant) -> bool:
@@ -81,13 +84,27 @@ class PlateModel:
             section = CrossSection(self.cell, self.meshes.cell, order, coolant)
             modes = FlowModes(section, coolant.march)
             reduced = self._reduce(section, modes, coolant)
-            grid = LineSpace(self.meshes.along, order)
+            if not self._levels:
+                self._fit_elements_along(order * reduced.side_loads.shape[2])
+            grid = LineSpace(self._edges_along, order)
             level = PlateLevel(reduced, ReducedFlow(reduced, modes), grid)
         elif level.flow.modes.march is not coolant.march:
             modes = FlowModes(level.reduced.section, coolant.march)
             level = level._replace(flow=ReducedFlow(level.reduced, modes))
         self._levels[order] = level
         return level
+
+    @property
+    def is_coarsened(self) -> bool:
+        """Whether there are fewer elements along the channels than the sources' edges call for."""
+        return len(self._edges_along) < len(self.meshes.along)
+
+    def _fit_elements_along(self, fluxes_per_element: int) -> None:
+        """Leave out edges evenly if the vector between two cells would else be too long."""
+        most = LONGEST_SIDE_VECTOR // max(fluxes_per_element, 1)
+        edges = self.meshes.along
+        if len(edges) - 1 > most:
+            self._edges_along = edges[np.linspace(0, len(edges) - 1, most + 1).round().astype(int)]
 
     def _reduce(self, section: CrossSection, modes: FlowModes, coolant: Coolant) -> ReducedSection:
         """Find the side modes and the reduced basis of a cross-section."""

@@ -8,7 +8,7 @@ from pytest import approx
 
 import ductwise
 from benchmarks.random_plates import random_plate
-from ductwise.fem.plate import accuracy
+from ductwise.fem.plate import accuracy, model
 from tests.design.sinks import WATER, copper, drilled, source, under
 
 
@@ -116,6 +116,18 @@ def test_the_peak_is_continuous_in_the_pitch_and_in_a_sources_place(seed):
     pitches = [drilled()["solid"] | {"pitch": 5e-3 - 1e-5 * step} for step in steps]
     narrowed = peaks(under(drilled(solid=solid, count=6), chip) for solid in pitches)
     assert max(largest_jump(moved), largest_jump(narrowed)) < 1e-3
+
+
+def test_the_error_covers_what_too_few_elements_along_the_channels_miss(monkeypatch):
+    places = np.random.default_rng(0).uniform(-0.09, 0.09, 6)
+    steel = drilled(solid=drilled()["solid"] | {"conductivity": 16})
+    request = under(steel, *(source(0.01, 0.003, 1, x=x) for x in places))
+    usual = rate(request)
+    for module in (model, accuracy):
+        monkeypatch.setattr(module, "LONGEST_SIDE_VECTOR", 200)
+    coarse = rate(request)
+    assert usual.error < abs(rises(coarse) - rises(usual)).max() / rises(usual).max() < coarse.error
+    assert "too many different x" in coarse.warnings[0].message
 
 
 @pytest.mark.parametrize("seed", [130, 1012, 1027])

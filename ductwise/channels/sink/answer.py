@@ -90,7 +90,13 @@ def _warn_about_heat_sink(
     if hottest_walls:
         warn_if_viscosity_differs(operation.state, hottest_walls[0])
     if error > TOLERANCE and plate.layout.has_side_flux:
-        warn("not_converged", f"The plate's temperatures are only good to {error:.1e}.")
+        message = f"The plate's temperatures are only good to about {error:.1%} of the rise."
+        if plate.solution.model.is_coarsened:
+            message += (
+                " The sources begin and end at too many different x to be resolved, so a small one "
+                "may be off by more. Line them up, or merge those far from the one that matters."
+            )
+        warn("not_converged", message)
     if arrangement.passes > 1:
         warn(
             "turn_losses_left_out",

@@ -23,29 +23,35 @@ def check_hottest_channels(plate: WholePlate) -> list[WettedPoint]:
 
     The pressure falls from pass to pass, so each pass is judged on its own.
     """
-    state, solution = plate.state, plate.solution
-    if state.fluid.data is None:
+    solution = plate.solution
+    if plate.state.fluid.data is None:
         return []
-    within = profile_positions(CHECKED_POINTS)
-    hottest_bulk = solution.bulk.max(axis=1)
+    hottest_bulks = solution.bulk.max(axis=1)
     points = []
     for number in range(plate.layout.passes):
         places = np.flatnonzero(solution.pass_of_cell == number)
-        path = plate.path_fractions(np.array(number), within)
-        pressures = state.flow.outlet_pressure + np.interp(
-            path, STATIONS, state.point.solution.pressures.gauge
-        )
-        for place in {
-            int(places[values[places].argmax()])
-            for values in (hottest_bulk, solution.hottest_walls)
-        }:
-            bulk, wall = plate.along_channel(place, within)
-            channel = f"channel {solution.cells[place] + 1} of {plate.layout.count}"
-            for k in _hottest_and_last(bulk):
-                state.fluid.check_phase(float(bulk[k]), float(pressures[k]), f"in {channel}")
-            for k in _hottest_and_last(wall):
-                points.append(WettedPoint(float(wall[k]), float(pressures[k]), f"In {channel}: "))
+        by_bulk = places[hottest_bulks[places].argmax()]
+        by_wall = places[solution.hottest_walls[places].argmax()]
+        for place in sorted({int(by_bulk), int(by_wall)}):
+            points += _check_channel(plate, place)
     return sorted(points, reverse=True)
+
+
+def _check_channel(plate: WholePlate, place: int) -> list[WettedPoint]:
+    """Refuse a bulk that boils in one channel, and return the points at which to judge its wall."""
+    state, solution = plate.state, plate.solution
+    within = profile_positions(CHECKED_POINTS)
+    path = plate.path_fractions(solution.pass_of_cell[place], within)
+    gauge = np.interp(path, STATIONS, state.point.solution.pressures.gauge)
+    pressures = (state.flow.outlet_pressure + gauge).tolist()
+    bulk, wall = plate.along_channel(place, within)
+    channel = f"channel {solution.cells[place] + 1} of {plate.layout.count}"
+    for k in _hottest_and_last(bulk):
+        state.fluid.check_phase(float(bulk[k]), pressures[k], f"in {channel}")
+    return [
+        WettedPoint(float(wall[k]), pressures[k], f"In {channel}: ")
+        for k in _hottest_and_last(wall)
+    ]
 
 
 def warn_if_viscosity_differs(state: ChannelState, hottest: WettedPoint) -> None:
