@@ -57,7 +57,7 @@ class PlateSolution:
     def energy_imbalance(self) -> float:
         """The heat that the coolant carries off, less the heat input of 1."""
         capacity_rate = self.layout.channels_per_pass * self.coolant.capacity_rate
-        return capacity_rate * self.mixed_outlet - 1
+        return float(capacity_rate * self.mixed_outlet - 1)
 
     def channel(self, place: int) -> ChannelTemperatures:
         """Return the temperatures of the cell at this place among the reported ones."""
