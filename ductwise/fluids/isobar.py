@@ -105,6 +105,12 @@ class Isobar:
             enthalpies, self._enthalpies, self._temperatures, 1 / self._end_specific_heats
         )
 
+    def temperature_rise(self, start: float, enthalpy_gains: Reals) -> Reals:
+        """Return how far these gains of enthalpy, in J/kg, warm the fluid from `start`, in K."""
+        enthalpy = self.enthalpy(np.array(start))
+        # Taking both temperatures from the table keeps its interpolation error out of a small rise.
+        return self.temperature(enthalpy + enthalpy_gains) - self.temperature(enthalpy)
+
     def specific_heats(self, temperatures: Reals) -> Reals:
         """Return the mean cp = Δh/ΔT from each temperature to the next, in J/(kg·K)."""
         middle = (temperatures[1:] + temperatures[:-1]) / 2

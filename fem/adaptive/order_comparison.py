@@ -5,8 +5,8 @@ divides the error by a gain g, then two results that are Δp orders apart give
 
     error = |lower/higher − 1| / (g^Δp − 1)
 
-An error that both orders share, such as that of a corner's last layer, is not seen. The callers
-add an allowance for it.
+An error that both orders share, such as that of a corner's last layer, is not seen. The caller
+adds an allowance for it.
 """
 
 from collections.abc import Callable, Sequence
@@ -33,7 +33,7 @@ def compare_orders(
     max_unknowns: float,
     tolerance_for: Callable[[ComparedT], float],
     solve: Callable[[Space], tuple[ComparedT, Reals]],
-    usual_gain: float = LEAST_GAIN,
+    usual_gain: float,
 ) -> tuple[Space, ComparedT, Reals]:
     """Solve at rising orders, and return the last space, its result, and each value's error.
 

@@ -161,10 +161,7 @@ class CrossSection:
         elements, corners = elements[ranking], corners[ranking]
         line = LineSpace(np.append(ends.min(axis=1)[ranking], ends.max()), order)
 
-        nodes = line_reference(order).nodes
-        first, last = np.eye(3)[corners.T, :, None]
-        _, x, y = (first * (1 - nodes) + last * nodes).transpose(1, 0, 2)
-        shapes = shape_functions(order, x, y).transpose(1, 2, 0)
+        shapes = _shapes_along_facets(order, corners, line_reference(order).nodes)
         # Two facets share each inner vertex, so each gives half of its value.
         shapes = shapes / np.bincount(line.numbers.ravel())[line.numbers, None]
         rows, columns = np.broadcast_arrays(line.numbers[:, :, None], self._dofs[elements, None, :])
@@ -195,13 +192,23 @@ class CrossSection:
         """Return the matrix for the ends of these facets, and a few points between them."""
         order = self.space.order
         steps = np.linspace(0, 1, 2 * order - 1)
-        first, last = np.eye(3)[np.array(FACETS).T, :, None]
-        _, x, y = (first * (1 - steps) + last * steps).transpose(1, 0, 2)
         # Interior shape functions vanish on the facets.
         rim = 3 * order
         elements, sides = np.nonzero(facets)
-        shapes = shape_functions(order, x, y)[:rim].transpose(1, 2, 0)[sides]
+        shapes = _shapes_along_facets(order, np.array(FACETS), steps)[sides, :, :rim]
         columns = np.broadcast_to(self._dofs[elements, None, :rim], shapes.shape)
         count = shapes.size // rim
         entries = shapes.ravel(), columns.ravel(), rim * np.arange(count + 1)
         return csr_array(entries, shape=(count, self.size))
+
+
+def _shapes_along_facets(order: int, corners: Indices, fractions: Reals) -> Reals:
+    """Return the shape functions along facets of the reference triangle, (facets, points, shapes).
+
+    Each row of `corners` has a facet's two vertices. The points lie at `fractions` of the way from
+    the first to the second.
+    """
+    # A vertex's barycentric coordinates are a row of the identity, and the last two are x and y.
+    first, last = np.eye(3)[corners.T, :, None]
+    _, x, y = (first * (1 - fractions) + last * fractions).transpose(1, 0, 2)
+    return np.asarray(shape_functions(order, x, y).transpose(1, 2, 0))

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ductwise.fem.arrays import Indices, Reals
+from ductwise.fem.arrays import Flags, Indices, Reals
 
 Face = Literal["bottom", "top"]
 
@@ -81,6 +81,15 @@ class PlateLayout:
     @property
     def channels_per_pass(self) -> int:
         return self.count // self.passes
+
+    def flows_back(self, passes: Indices | int) -> Flags:
+        """Return whether each of these passes flows toward −x, as every second one does."""
+        return np.asarray(passes % 2 == 1)
+
+    def fractions_of_pass(self, passes: Indices | int, x: Reals) -> Reals:
+        """Return how much of each of these passes its coolant has behind it at the positions x."""
+        toward_x = x / self.length
+        return np.where(self.flows_back(passes), 1 - toward_x, toward_x)
 
     @cached_property
     def load_changes(self) -> Indices:

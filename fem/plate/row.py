@@ -61,10 +61,9 @@ class PlateRow:
             problem = CellProblem(reduced, flow, coolant, coolant.stages[stage], along_flow)
             return CondensedCell(problem, is_reversed, heatings, layout.channels_per_pass)
 
-        return [
-            condensed(number * len(coolant.stages) // layout.passes, number % 2 == 1)
-            for number in range(layout.passes)
-        ]
+        passes = np.arange(layout.passes)
+        stages = passes * len(coolant.stages) // layout.passes
+        return list(map(condensed, stages.tolist(), layout.flows_back(passes).tolist()))
 
     def _margin(self, end: int) -> Margin:
         """Return one margin, with the parts of the sources that lie on it."""

@@ -62,11 +62,12 @@ class PlateSolution:
     def channel(self, place: int) -> ChannelTemperatures:
         """Return the temperatures of the cell at this place among the reported ones."""
         number = self.pass_of_cell[place]
-        along_flow = self._amplitudes[place, ::-1] if number % 2 else self._amplitudes[place]
+        toward_x = self._amplitudes[place]
+        along_flow = toward_x[::-1] if self.layout.flows_back(number) else toward_x
         return ChannelTemperatures(self._problem_of_pass[number], along_flow)
 
     @cached_property
-    def hottest_walls(self) -> Reals:
+    def highest_wall_means(self) -> Reals:
         """For each reported cell, the highest mean temperature round its wetted wall."""
         return np.asarray((self._amplitudes @ self.level.reduced.wall).max(axis=1))
 

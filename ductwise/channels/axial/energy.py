@@ -169,11 +169,8 @@ def temperatures_under_power(
     the whole heated area A. With one, both come from the conjugate solution.
     """
     response = _response_of_solid(solid) if solid else _response_to_even_heat(flow, exchange)
-    inlet_enthalpy = isobar.enthalpy(np.array(inlet))
     gained = (power * response.heat_share + exchange.friction_heat) / flow.mass_flow
-    # Taking both temperatures from the table keeps its interpolation error out of a small rise.
-    rise = isobar.temperature(inlet_enthalpy + gained) - isobar.temperature(inlet_enthalpy)
-    bulk = inlet + rise
+    bulk = inlet + isobar.temperature_rise(inlet, gained)
     return TemperatureProfile(
         power=power,
         bulk=bulk,

@@ -265,13 +265,7 @@ class CoupledSolver:
         """Take the solid's new response if it differs from the one in use."""
         if self._solid_solver is None:
             return False
-        march = self._marched_fields
-        if solution.flow.turbulent_share == 1:
-            march = None
-        elif len(self._marches) == 0:
-            march = self._model.marcher.unheated_velocity(
-                solution.flow, self._march_heating(solution)
-            )
+        march = self._march_for_solid(solution)
         response = self._solid_solver.respond(solution, self.balance.numbers.duct, march)
         if len(self._marches) == 0:
             self._unmarched_solid = response
@@ -285,6 +279,14 @@ class CoupledSolver:
         checked = self._solid_solver.checked(previous)
         self.balance = replace(self.balance, solid=checked)
         return checked.solution is not previous.solution
+
+    def _march_for_solid(self, solution: AxialSolution) -> MarchSolution | None:
+        """Return the march from which the solid takes its laminar velocity, if there is one."""
+        if solution.flow.turbulent_share == 1:
+            return None
+        if len(self._marches) > 0:
+            return self._marched_fields
+        return self._model.marcher.unheated_velocity(solution.flow, self._march_heating(solution))
 
     def solve_greatest_flow(self, choked: AxialSolution) -> AxialSolution:
         """Return the flow that just escapes choking, at whichever end's pressure is given."""

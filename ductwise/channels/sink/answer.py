@@ -221,10 +221,7 @@ def _profiles(plate: WholePlate, source: int) -> SinkProfiles:
     layout, solution, peak = plate.layout, plate.solution, plate.peaks[source]
     x = _points_along(plate)
     place = int(abs(solution.cells - layout.cell_at(np.array(peak.y))).argmin())
-    toward_x = x / layout.length
-    bulk, _ = plate.along_channel(
-        place, 1 - toward_x if solution.pass_of_cell[place] % 2 else toward_x
-    )
+    bulk, _ = plate.along_channel(place, layout.fractions_of_pass(solution.pass_of_cell[place], x))
     face = plate.faces[layout.patches[source].face]
     return SinkProfiles(
         x=(x * plate.state.geometry.length_unit).tolist(),

@@ -31,7 +31,7 @@ def check_hottest_channels(plate: WholePlate) -> list[WettedPoint]:
     for number in range(plate.layout.passes):
         places = np.flatnonzero(solution.pass_of_cell == number)
         by_bulk = places[hottest_bulks[places].argmax()]
-        by_wall = places[solution.hottest_walls[places].argmax()]
+        by_wall = places[solution.highest_wall_means[places].argmax()]
         for place in sorted({int(by_bulk), int(by_wall)}):
             points += _check_channel(plate, place)
     return sorted(points, reverse=True)

@@ -72,8 +72,7 @@ class WholePlate:
     def _in_kelvin(self, face: FaceTemperatures) -> FaceTemperatures:
         layout = self.layout
         passes = layout.cell_at(face.across.nodes)[:, None] // layout.channels_per_pass
-        toward_x = face.along.nodes / layout.length
-        within = np.where(passes % 2, 1 - toward_x, toward_x)
+        within = layout.fractions_of_pass(passes, face.along.nodes)
         offsets = self._solid_offset(self.path_fractions(passes, within))
         return replace(face, values=self._kelvin * face.values + offsets)
 
@@ -98,9 +97,8 @@ class WholePlate:
         point, inlet = self.state.point, self.state.fluid.inlet_temperature
         friction_heat = np.interp(path_fractions, STATIONS, point.solution.exchange.friction_heat)
         heat = self.power * self.solution.coolant.capacity_rate * rises
-        entering = point.isobar.enthalpy(np.array(inlet))
-        enthalpy = entering + (heat + friction_heat) / point.flow.mass_flow
-        return inlet + point.isobar.temperature(enthalpy) - point.isobar.temperature(entering)
+        gained = (heat + friction_heat) / point.flow.mass_flow
+        return inlet + point.isobar.temperature_rise(inlet, gained)
 
     @cached_property
     def outlet_temperatures(self) -> Reals:
